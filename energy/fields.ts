@@ -1,0 +1,83 @@
+import type { Instant } from "./time.ts";
+
+/** Values by field name. An unknown value is left out. */
+export type Fields = Record<string, number>;
+
+/** What one device measured at one moment. */
+export interface Reading {
+  time: Instant;
+  fields: Fields;
+}
+
+/** How a field's samples fold into a minute. */
+export type FieldKind = "counter" | "energy" | "gauge";
+
+/** The pseudo-device that holds the whole house's balance. */
+export const HOUSE = "house";
+
+/** Field names are lower snake case, so they are safe in a column name, a CSV header and a URL. */
+export const FIELD_NAME = /^[a-z][a-z0-9_]{0,47}$/;
+
+/** Device names follow the same rule, and may hold hyphens. */
+export const DEVICE_NAME = /^[a-z][a-z0-9_-]{0,31}$/;
+
+/** Whether a name may be a field's. `constructor` is the one match that every plain object already answers to. */
+export function isFieldName(name: string): boolean {
+  return FIELD_NAME.test(name) && name !== "constructor";
+}
+
+/** The suffix decides: `_total_wh` keeps its last good value, `_wh` adds, the rest are averaged. */
+export function kindOf(field: string): FieldKind {
+  if (field.endsWith("_total_wh")) return "counter";
+  return field.endsWith("_wh") ? "energy" : "gauge";
+}
+
+/** The stored column of a device's field. */
+export function columnOf(device: string, field: string): string {
+  return `${device}.${field}`;
+}
+
+/** The device and the field of a column. */
+export function splitColumn(column: string): [device: string, field: string] {
+  const dot = column.indexOf(".");
+  return [column.slice(0, dot), column.slice(dot + 1)];
+}
+
+const RANGES: readonly [name: RegExp, least: number, most: number][] = [
+  [/^on$/, 0, 1],
+  [/^battery_pct$/, 0, 100],
+  [/_total_wh$/, 0, 1e12],
+  [/_wh$/, 0, 1e7],
+  [/_w$/, -1e6, 1e6],
+  [/^/, -1e15, 1e15],
+];
+
+/** Whether a house could have measured this value. NaN and infinities never pass. */
+export function isPossible(field: string, value: number): boolean {
+  const [, least, most] = RANGES.find(([name]) => name.test(field))!;
+  return value >= least && value <= most;
+}
+
+/** Keeps the values that are possible, and names the others. An undefined value was simply not measured. */
+export function screen(values: Readonly<Record<string, number | undefined>>): { fields: Fields; skipped: string[] } {
+  const fields: Fields = {};
+  const skipped: string[] = [];
+  for (const [field, value] of Object.entries(values)) {
+    if (value === undefined) continue;
+    if (isPossible(field, value)) fields[field] = value;
+    else skipped.push(field);
+  }
+  return { fields, skipped };
+}
+
+/** Rounds to a millionth. Sums of such values come out the same in any order. */
+export function tidy(value: number): number {
+  return Math.abs(value) < 1e9 ? Math.round(value * 1e6) / 1e6 + 0 : value;
+}
+
+/** Adds up the known values. The sum of none is unknown, not zero. */
+export function sumKnown(values: Iterable<number | undefined>): number | undefined {
+  let sum: number | undefined;
+  for (const value of values) if (value !== undefined) sum = (sum ?? 0) + value;
+  return sum;
+}

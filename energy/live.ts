@@ -1,0 +1,94 @@
+import { type Balance, type Expected, type HousePlan, PART_FIELDS, PARTS, powerBalance } from "./balance.ts";
+import type { PlugState } from "./decide.ts";
+import type { Fields, Reading } from "./fields.ts";
+import type { GridReading } from "./surplus.ts";
+import type { Instant } from "./time.ts";
+
+interface Latest {
+  value: number;
+  time: Instant;
+  received: Instant;
+  freshMs: number;
+}
+
+/** The newest value of every field, and what they say about the house now. */
+export class Live {
+  readonly #devices = new Map<string, Map<string, Latest>>();
+  readonly #expected: Record<keyof Expected, string[]>;
+
+  /** `expected` names the sources that history already knows. */
+  constructor(readonly plan: HousePlan, expected: Expected) {
+    this.#expected = { grid: [...expected.grid], solar: [...expected.solar], battery: [...expected.battery] };
+  }
+
+  /** Takes a reading. One that fills in history is stale from the start, so it can never switch a plug. */
+  take(device: string, reading: Reading, freshMs: number, now: Instant): void {
+    const latest = this.#devices.get(device) ?? new Map<string, Latest>();
+    this.#devices.set(device, latest);
+    const time = Math.min(reading.time, now);
+    for (const [field, value] of Object.entries(reading.fields)) {
+      const held = latest.get(field);
+      if (!held || held.time <= time || held.received > now) latest.set(field, { value, time, received: now, freshMs });
+    }
+    for (const part of PARTS) {
+      const measures = PART_FIELDS[part].some((field) => field in reading.fields);
+      if (measures && !this.#expected[part].includes(device)) this.#expected[part].push(device);
+    }
+  }
+
+  /** Every field that a device has reported, null where it is stale. */
+  fields(device: string, now: Instant): Record<string, number | null> {
+    const latest = [...this.#devices.get(device) ?? []];
+    return Object.fromEntries(latest.map(([field, it]) => [field, isFresh(it, now) ? it.value : null]));
+  }
+
+  /** The time of a device's newest value. */
+  updated(device: string): Instant | undefined {
+    const times = [...this.#devices.get(device)?.values() ?? []].map(({ time }) => time);
+    return times.length > 0 ? Math.max(...times) : undefined;
+  }
+
+  /** Whether any of a device's values is fresh. */
+  isHeard(device: string, now: Instant): boolean {
+    return [...this.#devices.get(device)?.values() ?? []].some((it) => isFresh(it, now));
+  }
+
+  balance(now: Instant): Balance {
+    const fresh = (latest: Map<string, Latest>): Fields =>
+      Object.fromEntries([...latest].filter(([, it]) => isFresh(it, now)).map(([field, it]) => [field, it.value]));
+    const snapshot = new Map([...this.#devices].map(([device, latest]) => [device, fresh(latest)]));
+    return powerBalance(this.plan, snapshot, this.#expected);
+  }
+
+  /** The grid figure of a balance, if it comes from meters that see exports. It is as old as its oldest part. */
+  gridReading({ fields, sources }: Balance, now: Instant): GridReading | undefined {
+    const meters = sources.grid.map((device) => this.#fresh(device, "grid_w", now));
+    if (meters.length === 0 || meters.includes(undefined)) return undefined;
+    return { time: Math.min(...meters.map((it) => it!.time)), gridW: fields.grid_w!, batteryW: fields.battery_w ?? 0 };
+  }
+
+  /** The device that measures the grid, if it sees only imports and there is no other that counts. */
+  importOnly(): string | undefined {
+    const meters = this.#expected.grid.filter((device) => this.plan.chosen.grid?.includes(device) ?? true);
+    const has = (device: string, field: string): boolean => this.#devices.get(device)?.has(field) ?? false;
+    const blind = (device: string): boolean => !has(device, "grid_w") && has(device, "grid_import_w");
+    return meters.every(blind) ? meters[0] : undefined;
+  }
+
+  /** A plug's state, if it is fresh. */
+  plug(device: string, now: Instant): PlugState | undefined {
+    const [on, power] = [this.#fresh(device, "on", now), this.#fresh(device, "power_w", now)];
+    // A figure from an earlier reading may be from before a switch.
+    return on && { on: on.value > 0, powerW: power?.time === on.time ? power.value : undefined, time: on.time };
+  }
+
+  #fresh(device: string, field: string, now: Instant): Latest | undefined {
+    const latest = this.#devices.get(device)?.get(field);
+    return latest && isFresh(latest, now) ? latest : undefined;
+  }
+}
+
+/** A value from the future means that the clock was set back, so its age is unknown. */
+function isFresh({ time, freshMs }: Latest, now: Instant): boolean {
+  return now - time <= freshMs && time <= now;
+}

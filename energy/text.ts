@@ -1,0 +1,43 @@
+/** Decodes a file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, else Windows-1252. */
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  if (first === 0xff && second === 0xfe || first && second === 0) return new TextDecoder("utf-16le").decode(bytes);
+  if (first === 0xfe && second === 0xff || first === 0 && second) return new TextDecoder("utf-16be").decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+
+/** A plain decimal number, or undefined. Unlike `Number`, it does not take "" for 0, or hex. */
+export function parseNumber(text: string): number | undefined {
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) ? Number(text) : undefined;
+}
+
+/** Someone else's text, cut short and in quotes, for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+}
+
+/** " Did you mean …?" for the option nearest to a mistyped word, or a list of the options if none is near. */
+export function suggest(word: string, options: readonly string[]): string {
+  const typed = word.slice(0, 40).toLowerCase();
+  const [nearest] = options.map((option) => ({ option, edits: editDistance(typed, option) }))
+    .sort((a, b) => a.edits - b.edits);
+  if (!nearest) return "";
+  const near = nearest.edits <= Math.max(2, typed.length / 3) && nearest.edits < typed.length;
+  return near ? ` Did you mean ${nearest.option}?` : ` Choose from: ${options.join(", ")}.`;
+}
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      next.push(Math.min(row[j + 1]! + 1, next[j]! + 1, row[j]! + Number(a[i] !== b[j])));
+    }
+    row = next;
+  }
+  return row[b.length]!;
+}

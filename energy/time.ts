@@ -1,0 +1,58 @@
+/** Milliseconds since the Unix epoch. */
+export type Instant = number;
+
+/** Whole minutes since the Unix epoch: the key of a stored row. */
+export type Minute = number;
+
+/** A run of minutes. `to` is exclusive. */
+export interface Span {
+  from: Minute;
+  to: Minute;
+}
+
+/** The source of time. Everything that waits or stamps is handed one, so tests can run a day in milliseconds. */
+export interface Clock {
+  now(): Instant;
+  /** Calls `run` once after `delayMs`. Returns a function that cancels it. */
+  after(delayMs: number, run: () => void): () => void;
+}
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+const UNITS = { d: DAY, h: HOUR, m: MINUTE, s: SECOND, ms: 1 } as const;
+
+/** The minute that holds an instant. */
+export function minuteOf(time: Instant): Minute {
+  return Math.floor(time / MINUTE);
+}
+
+/** An instant as ISO 8601 in UTC. */
+export function iso(time: Instant): string {
+  return new Date(time).toISOString();
+}
+
+/** Reads `30s`, `1.5h` or `1h30m` as milliseconds. A bare number has no unit, so only 0 is taken. */
+export function parseDuration(text: string): number | undefined {
+  const compact = text.toLowerCase().replaceAll(" ", "").replaceAll("min", "m");
+  if (compact === "0") return 0;
+  if (!/^(\d+(\.\d+)?(ms|[dhms]))+$/.test(compact)) return undefined;
+  let total = 0;
+  for (const [, amount, unit] of compact.matchAll(/([\d.]+)(ms|[dhms])/g)) {
+    total += Number(amount) * UNITS[unit as keyof typeof UNITS];
+  }
+  return Math.round(total);
+}
+
+/** Writes milliseconds the way `parseDuration` reads them. */
+export function formatDuration(ms: number): string {
+  let text = "";
+  let left = Math.round(ms);
+  for (const [unit, size] of Object.entries(UNITS)) {
+    if (left >= size) text += `${Math.floor(left / size)}${unit}`;
+    left %= size;
+  }
+  return text || "0s";
+}
