@@ -1,0 +1,99 @@
+import { PART_FIELDS } from "../energy/balance.ts";
+import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts";
+import { columnOf, kindOf, type Reading, splitColumn, tidy } from "../energy/fields.ts";
+import { FLOWS } from "../energy/flows.ts";
+import { fold, reachMs, type Series } from "../energy/fold.ts";
+import type { Instant, Minute, Span } from "../energy/time.ts";
+import { writeCounter } from "./counters.ts";
+import type { Minutes } from "./minutes.ts";
+import { foldedId, markFolded, samplesAfter, samplesBetween } from "./samples.ts";
+import type { Connection } from "./sqlite.ts";
+import { markStale } from "./stale.ts";
+
+const SAMPLES_PER_SLICE = 500;
+
+const SOURCE_FIELDS = new Set(Object.values(PART_FIELDS).flat());
+
+/** Folds the next slice of the journal into minutes. Returns whether more may be waiting. */
+export function foldSlice(db: Connection, minutes: Minutes, maxGapMs: (device: string) => number | undefined): boolean {
+  const folded = foldedId(db);
+  const fresh = samplesAfter(db, folded, SAMPLES_PER_SLICE);
+  const newest = fresh.at(-1)?.id;
+  if (newest === undefined) return false;
+  for (const [device, samples] of Map.groupBy(fresh, (it) => it.device)) {
+    const reach = reachMs(maxGapMs(device));
+    for (const [from, to] of clusters(samples.map((it) => it.time), reach)) {
+      const nearby = samplesBetween(db, device, from - reach, to + reach);
+      const upTo = (id: number): Reading[] => nearby.filter((it) => it.id <= id);
+      // Only the difference is written. So the order of arrival cannot matter, and older minutes stay as they are.
+      const before = fold(upTo(folded), maxGapMs(device));
+      const after = fold(upTo(newest), maxGapMs(device));
+      for (const field of new Set([...before.keys(), ...after.keys()])) {
+        writeField(db, minutes, columnOf(device, field), before.get(field) ?? new Map(), after.get(field) ?? new Map());
+      }
+    }
+  }
+  markFolded(db, newest);
+  return fresh.length === SAMPLES_PER_SLICE;
+}
+
+/** The first and last time of each run of times that lie within `apartMs` of the next. */
+function clusters(times: Instant[], apartMs: number): [Instant, Instant][] {
+  const runs: [Instant, Instant][] = [];
+  for (const time of times.sort((a, b) => a - b)) {
+    const run = runs.at(-1);
+    // Runs that are further apart than this cannot see each other's samples, so no energy is added twice.
+    if (run && time - run[1] <= 2 * apartMs) run[1] = time;
+    else runs.push([time, time]);
+  }
+  return runs;
+}
+
+function writeField(db: Connection, minutes: Minutes, column: string, before: Series, after: Series): void {
+  const changed = [...new Set([...before.keys(), ...after.keys()])].filter((it) => before.get(it) !== after.get(it));
+  if (changed.length === 0) return;
+  changed.sort((a, b) => a - b);
+  const values = <T>(at: (minute: Minute) => T): Map<Minute, T> => new Map(changed.map((it) => [it, at(it)]));
+  const [device, field] = splitColumn(column);
+  const extent = minutes.columns.get(column);
+  let span = { from: changed[0]!, to: changed.at(-1)! + 1 };
+
+  if (kindOf(field) === "gauge") minutes.write(column, values((it) => after.get(it) ?? null));
+  else if (kindOf(field) === "counter") span = writeCounter(db, minutes, column, values((it) => after.get(it)!));
+  else {
+    minutes.write(column, values((it) => tidy(after.get(it)! - (before.get(it) ?? 0))), "add");
+    span = { from: span.from - REPORT_REACH_MINUTES, to: span.to + REPORT_REACH_MINUTES };
+    // Until now this series was implied by the device's power, and the summaries hold it that way.
+    if (!extent) span = union(span, impliedSpan(minutes, device, field));
+  }
+  // From a source's first minute on, the house's load depends on whether that source was heard.
+  if (SOURCE_FIELDS.has(field) && span.from < (extent?.first ?? Infinity)) {
+    span = union(span, { from: span.from, to: extent?.first ?? minutes.span()?.to ?? span.to });
+  }
+  markStale(db, withCounterIntervals(minutes, device, span));
+}
+
+function union(a: Span, b: Span | undefined): Span {
+  return b ? { from: Math.min(a.from, b.from), to: Math.max(a.to, b.to) } : a;
+}
+
+function impliedSpan(minutes: Minutes, device: string, energy: string): Span | undefined {
+  const flow = Object.values(FLOWS).find((it) => it.energy === energy);
+  const extent = flow && minutes.columns.get(columnOf(device, flow.power));
+  return extent && { from: extent.first, to: extent.last + 1 };
+}
+
+/** A counter's gain is shaped by the power between its two values, so a change there moves the whole interval. */
+function withCounterIntervals(minutes: Minutes, device: string, span: Span): Span {
+  let widened = span;
+  for (const { counter } of Object.values(FLOWS)) {
+    for (const edge of [span.from, span.to]) {
+      const [before] = minutes.nearest(columnOf(device, counter), "before", edge, 1);
+      const [after] = before ? minutes.nearest(columnOf(device, counter), "from", edge, 1) : [];
+      if (before && after && after.minute - before.minute <= SHAPED_MINUTES) {
+        widened = union(widened, { from: before.minute, to: after.minute });
+      }
+    }
+  }
+  return widened;
+}

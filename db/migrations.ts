@@ -1,0 +1,62 @@
+import { type ColumnDefinitionBuilder, sql } from "kysely";
+import { type Connection, query } from "./sqlite.ts";
+
+const key = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey();
+const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
+
+/** "Watt" in ASCII. It tells our files from other programs' databases. */
+const APPLICATION_ID = 0x57617474;
+
+/** Step N takes a database from format N - 1 to format N. A released step is never edited. */
+export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
+  (db) => {
+    const { schema } = query;
+    db.run(sql`pragma application_id = ${sql.lit(APPLICATION_ID)}`);
+    db.run(schema.createTable("readings").addColumn("minute", "integer", key));
+    db.run(schema.createTable("hours").addColumn("hour", "integer", key));
+    db.run(
+      schema.createTable("columns").addColumn("name", "text", key)
+        .addColumn("first_minute", "integer").addColumn("last_minute", "integer"),
+    );
+    db.run(
+      schema.createTable("samples").addColumn("id", "integer", key).addColumn("device", "text", required)
+        .addColumn("time", "integer", required).addColumn("received", "integer", required)
+        .addColumn("fields", "text", required),
+    );
+    db.run(schema.createIndex("samples_by_time").on("samples").columns(["device", "time"]));
+    db.run(
+      schema.createTable("suspects").addColumn("name", "text", required).addColumn("minute", "integer", required)
+        .addColumn("value", "real", required).addPrimaryKeyConstraint("suspects_key", ["name", "minute"])
+        .modifyEnd(sql`without rowid`),
+    );
+    db.run(
+      schema.createTable("stale").addColumn("from_minute", "integer", key).addColumn("to_minute", "integer", required),
+    );
+    db.run(
+      schema.createTable("decisions").addColumn("id", "integer", key).addColumn("time", "integer", required)
+        .addColumn("plug", "text", required).addColumn("on", "integer", required)
+        .addColumn("kind", "text", required).addColumn("reason", "text", required),
+    );
+    db.run(schema.createTable("state").addColumn("key", "text", key).addColumn("value", "text", required));
+  },
+];
+
+/** Brings a database up to date, a transaction a step. A newer or foreign one is refused before anything is written. */
+export function migrate(db: Connection, migrations = MIGRATIONS): void {
+  const version = db.get(sql<{ user_version: number }>`pragma user_version`)!.user_version;
+  if (version > migrations.length) {
+    throw new Error(
+      `it is from a newer version of Wattshed (format ${version}; this one reads up to ${migrations.length}). Upgrade Wattshed`,
+    );
+  }
+  const owner = db.get(sql<{ application_id: number }>`pragma application_id`)!.application_id;
+  if (owner !== APPLICATION_ID && db.get(sql`select 1 from sqlite_schema limit 1`)) {
+    throw new Error("it is another program's database. Choose another folder with --data");
+  }
+  migrations.slice(version).forEach((step, i) =>
+    db.transaction(() => {
+      step(db);
+      db.run(sql`pragma user_version = ${sql.lit(version + i + 1)}`);
+    })
+  );
+}

@@ -1,0 +1,51 @@
+import { join } from "node:path";
+import { sql } from "kysely";
+import { messageOf } from "../energy/errors.ts";
+import { migrate } from "./migrations.ts";
+import { Connection } from "./sqlite.ts";
+
+/** A data folder that this process holds alone. */
+export interface DataFolder {
+  db: Connection;
+  close(): void;
+}
+
+/** Locks the data folder, making it if need be, and opens its database at the current format. */
+export function openDataFolder(folder: string): DataFolder {
+  const lock = lockFolder(folder);
+  const path = join(folder, "wattshed.db");
+  let db: Connection | undefined;
+  try {
+    db = new Connection(path);
+    db.all(sql`pragma busy_timeout = 2000`);
+    migrate(db);
+    db.all(sql`pragma journal_mode = wal`);
+    // A commit is an acknowledgement to a meter, so it must outlive a power cut.
+    db.all(sql`pragma synchronous = full`);
+  } catch (error) {
+    db?.close();
+    lock.close();
+    throw new Error(`Cannot open ${path}: ${messageOf(error)}. The file was left as it is.`);
+  }
+  return {
+    db,
+    close(): void {
+      db.close();
+      lock.close();
+    },
+  };
+}
+
+/** The system drops this lock when the process dies, so a crash leaves nothing to clean up. */
+function lockFolder(folder: string): Deno.FsFile {
+  let lock: Deno.FsFile;
+  try {
+    Deno.mkdirSync(folder, { recursive: true });
+    lock = Deno.openSync(join(folder, "lock"), { create: true, write: true });
+  } catch (error) {
+    throw new Error(`Cannot use ${folder} as the data folder: ${messageOf(error)}`);
+  }
+  if (lock.tryLockSync(true)) return lock;
+  lock.close();
+  throw new Error(`Another hub is already running on ${folder}. Stop it, or choose another folder with --data.`);
+}

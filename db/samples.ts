@@ -1,0 +1,54 @@
+import type { Reading } from "../energy/fields.ts";
+import type { Instant } from "../energy/time.ts";
+import { type Connection, query } from "./sqlite.ts";
+import { readState, writeState } from "./state.ts";
+
+/** A reading in the journal. Ids rise in the order of arrival. */
+export interface Sample extends Reading {
+  id: number;
+}
+
+const FOLDED = "samples.folded";
+
+/** Adds raw readings to the journal, where they wait to be folded into minutes. */
+export function appendSamples(db: Connection, device: string, readings: readonly Reading[], received: Instant): void {
+  const insert = db.prepare(query.insertInto("samples").values({ device, time: 0, received, fields: "" }));
+  for (const { time, fields } of readings) insert.run(device, time, received, JSON.stringify(fields));
+}
+
+/** The id of the last sample that was folded. */
+export function foldedId(db: Connection): number {
+  return readState<number>(db, FOLDED) ?? 0;
+}
+
+/** Records that every sample up to `id` is in the minutes. */
+export function markFolded(db: Connection, id: number): void {
+  writeState(db, FOLDED, id);
+}
+
+/** The next samples to fold. */
+export function samplesAfter(
+  db: Connection,
+  id: number,
+  count: number,
+): { id: number; device: string; time: Instant }[] {
+  return db.all(
+    query.selectFrom("samples").select(["id", "device", "time"]).where("id", ">", id).orderBy("id").limit(count),
+  );
+}
+
+/** A device's samples between two times, both included. */
+export function samplesBetween(db: Connection, device: string, from: Instant, to: Instant): Sample[] {
+  return db.all(
+    query.selectFrom("samples").select(["id", "time", "fields"])
+      .where("device", "=", device).where("time", ">=", from).where("time", "<=", to).orderBy("time").orderBy("id"),
+  ).map((row) => ({ ...row, fields: JSON.parse(row.fields) }));
+}
+
+/** Forgets folded samples that arrived before a time. The last folded one stays, so that its id is never reused. */
+export function pruneSamples(db: Connection, receivedBefore: Instant): void {
+  const firstKept = db.get(
+    query.selectFrom("samples").select("id").where("received", ">=", receivedBefore).orderBy("id").limit(1),
+  );
+  db.run(query.deleteFrom("samples").where("id", "<", Math.min(firstKept?.id ?? Infinity, foldedId(db))));
+}

@@ -1,0 +1,15 @@
+import type { Generated } from "kysely";
+
+/** The tables as they stand after the last migration. docs/data.md describes them. */
+export interface Schema {
+  /** `minute`, and a column per `<device>.<field>`. */
+  readings: { minute: number };
+  /** `hour`, and for each series its total and, as `<series>#n`, how many minutes had a value. */
+  hours: { hour: number };
+  columns: { name: string; first_minute: number | null; last_minute: number | null };
+  samples: { id: Generated<number>; device: string; time: number; received: number; fields: string };
+  suspects: { name: string; minute: number; value: number };
+  stale: { from_minute: number; to_minute: number };
+  decisions: { id: Generated<number>; time: number; plug: string; on: number; kind: string; reason: string };
+  state: { key: string; value: string };
+}

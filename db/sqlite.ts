@@ -1,0 +1,92 @@
+// The one file that touches the SQLite binding.
+import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
+import {
+  type Compilable,
+  DummyDriver,
+  Kysely,
+  type RawBuilder,
+  SqliteAdapter,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
+} from "kysely";
+import type { Schema } from "./schema.ts";
+
+/** Builds queries. `Connection` runs them synchronously, so nothing else can run in the middle of a transaction. */
+export const query: Kysely<Schema> = new Kysely({
+  dialect: {
+    createAdapter: () => new SqliteAdapter(),
+    createDriver: () => new DummyDriver(),
+    createIntrospector: (db) => new SqliteIntrospector(db),
+    createQueryCompiler: () => new SqliteQueryCompiler(),
+  },
+});
+
+type Query<Row> = Compilable<Row> | RawBuilder<Row>;
+
+/** A query compiled once for a hot loop. Each call gives new values for its parameters, in order. */
+export interface Prepared<Row> {
+  run(...values: SQLInputValue[]): void;
+  all(...values: SQLInputValue[]): Row[];
+}
+
+const MOST_CACHED_STATEMENTS = 200;
+
+/** An open database file. */
+export class Connection {
+  readonly #db: DatabaseSync;
+  readonly #statements = new Map<string, StatementSync>();
+
+  constructor(path: string) {
+    this.#db = new DatabaseSync(path);
+  }
+
+  /** Runs a query and returns its rows. */
+  all<Row>(built: Query<Row>): Row[] {
+    const { sql, parameters } = built.compile(query);
+    return this.#statement(sql).all(...parameters as SQLInputValue[]) as Row[];
+  }
+
+  /** Runs a query and returns its first row. */
+  get<Row>(built: Query<Row>): Row | undefined {
+    return this.all(built)[0];
+  }
+
+  /** Runs a query that returns no rows. */
+  run(built: Query<unknown>): void {
+    const { sql, parameters } = built.compile(query);
+    this.#statement(sql).run(...parameters as SQLInputValue[]);
+  }
+
+  /** Compiles a query for reuse. The values that it was built with only mark the places. */
+  prepare<Row>(built: Query<Row>): Prepared<Row> {
+    const statement = this.#statement(built.compile(query).sql);
+    return { run: (...values) => void statement.run(...values), all: (...values) => statement.all(...values) as Row[] };
+  }
+
+  /** Does all of `work` or none of it. */
+  transaction<T>(work: () => T): T {
+    this.#db.exec("begin immediate");
+    try {
+      const result = work();
+      this.#db.exec("commit");
+      return result;
+    } catch (error) {
+      // After a full disk, SQLite has already rolled back.
+      if (this.#db.isTransaction) this.#db.exec("rollback");
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#db.close();
+  }
+
+  #statement(sql: string): StatementSync {
+    let statement = this.#statements.get(sql);
+    if (!statement) {
+      if (this.#statements.size >= MOST_CACHED_STATEMENTS) this.#statements.clear();
+      this.#statements.set(sql, statement = this.#db.prepare(sql));
+    }
+    return statement;
+  }
+}

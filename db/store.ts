@@ -1,0 +1,111 @@
+import type { HousePlan } from "../energy/balance.ts";
+import { columnOf, type Reading } from "../energy/fields.ts";
+import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
+import { pruneSuspects } from "./counters.ts";
+import { foldSlice } from "./folding.ts";
+import { summarise } from "./hours.ts";
+import { reworkHouse } from "./house.ts";
+import { Minutes } from "./minutes.ts";
+import { appendSamples, pruneSamples } from "./samples.ts";
+import type { Connection } from "./sqlite.ts";
+import { markStale, takeStale } from "./stale.ts";
+
+/** Columns are never dropped, so a sender that makes up names must not be able to use them all. */
+export const MOST_FIELDS_PER_DEVICE = 200;
+
+/** SQLite allows 2,000 columns, and the summary takes two for each series. */
+export const MOST_SERIES = 900;
+
+/** How long raw readings are kept after they arrive, so that a late one can be folded in among them. */
+const JOURNAL_MS = 6 * HOUR;
+
+const MINUTES_PER_SLICE = 720;
+
+/** Readings from one device. */
+export interface Batch {
+  device: string;
+  readings: readonly Reading[];
+}
+
+/** What folding and the balance need to know from the config. */
+export interface StoreSettings {
+  plan: HousePlan;
+  maxGapMs(device: string): number | undefined;
+}
+
+/**
+ * The way readings become history. `append` puts them on disk at once; `work` then folds them into minutes, and works
+ * out the house and the summaries. Each step is a transaction, so a crash at any point loses nothing.
+ */
+export class Store {
+  readonly minutes: Minutes;
+
+  constructor(readonly db: Connection, public settings: StoreSettings) {
+    this.minutes = new Minutes(db);
+  }
+
+  /** Stores batches, and makes any other `writes`, in one transaction. Returns why each batch was refused, if it was. */
+  append(batches: readonly Batch[], now: Instant, writes: readonly (() => void)[] = []): (string | undefined)[] {
+    return this.#transaction(() => {
+      for (const write of writes) write();
+      return batches.map(({ device, readings }) => {
+        const columns = new Set(readings.flatMap((it) => Object.keys(it.fields)).map((it) => columnOf(device, it)));
+        const added = [...columns].filter((name) => !this.minutes.columns.has(name));
+        const refusal = added.length > 0 ? this.#noRoom(device, added) : undefined;
+        if (refusal) return refusal;
+        for (const name of added) this.minutes.ensure(name);
+        appendSamples(this.db, device, readings, now);
+        return undefined;
+      });
+    });
+  }
+
+  /**
+   * Does one slice of the outstanding work, short enough not to hold up the hub. Returns whether more may be left.
+   * With a `focus`, it does only what is needed for that span to read right.
+   */
+  work(focus: Span = { from: 0, to: Number.MAX_SAFE_INTEGER }): boolean {
+    return this.#transaction(() => {
+      if (foldSlice(this.db, this.minutes, this.settings.maxGapMs)) return true;
+      for (let left = MINUTES_PER_SLICE; left > 0;) {
+        const span = takeStale(this.db, focus, left);
+        if (!span) return false;
+        reworkHouse(this.minutes, this.settings.plan, span);
+        summarise(this.db, this.minutes, span);
+        left -= Math.max(span.to - span.from, 60);
+      }
+      return true;
+    });
+  }
+
+  /** Has `work` go over all of history again. */
+  rebuild(): void {
+    const span = this.minutes.span();
+    if (span) this.#transaction(() => markStale(this.db, span));
+  }
+
+  /** Drops raw readings that are no longer needed. */
+  prune(now: Instant): void {
+    this.#transaction(() => {
+      pruneSamples(this.db, now - JOURNAL_MS);
+      pruneSuspects(this.db, minuteOf(now - 7 * DAY));
+    });
+  }
+
+  #noRoom(device: string, added: readonly string[]): string | undefined {
+    const full = (what: string): string => `Too many fields: ${what}, so ${added[0]} cannot be added.`;
+    if (this.minutes.columnsOf(device).length + added.length > MOST_FIELDS_PER_DEVICE) {
+      return full(`a device can have ${MOST_FIELDS_PER_DEVICE}`);
+    }
+    return this.minutes.series.size + added.length > MOST_SERIES ? full(`the hub can hold ${MOST_SERIES}`) : undefined;
+  }
+
+  #transaction<T>(work: () => T): T {
+    try {
+      return this.db.transaction(work);
+    } catch (error) {
+      this.minutes.reload();
+      throw error;
+    }
+  }
+}
