@@ -1,0 +1,91 @@
+import { type Instant, MINUTE, SECOND } from "../../energy/time.ts";
+import { DeviceError, type Host, type Link } from "../driver.ts";
+import { block } from "../registers.ts";
+import { type Address, Dongle } from "./dongle.ts";
+import { type Model, toFields } from "./fields.ts";
+
+/** Older firmware fails a read of more than 40 registers, or one across a multiple of 40. */
+const BLOCK = 40;
+const POWER = 0;
+const TOTALS = 40;
+const PHASES = 160;
+
+const MISSES_BEFORE_REOPENING = 3;
+/** The slowest dongles push every 5 minutes. */
+const LISTEN_FOR_SERIALS_MS = 6 * MINUTE;
+const LONGEST_BACKOFF_MS = MINUTE;
+
+/** How long the totals count as live. They are read once a minute, or at every poll if that is slower. */
+export function totalsFreshMs(pollMs: number): number {
+  return Math.max(3 * pollMs, 150 * SECOND);
+}
+
+/** Polls a LuxPower inverter, and reopens the connection when it drops or stalls. */
+export function connectLuxpower(address: Address, model: Model, pollMs: number, host: Host): Link {
+  const { clock } = host;
+  let dongle: Dongle | undefined;
+  let openedAt: Instant = 0;
+  let totalsAt: Instant = -Infinity;
+  let phases = { registers: new Map<number, number>(), time: -Infinity };
+  let misses = 0;
+  let failedOpens = 0;
+  let pause = { polls: 0, error: new DeviceError() };
+  // Learnt serials outlive a dropped connection, but not a stalled one: the unit may have been replaced.
+  let learnt: Dongle["heard"] = {};
+
+  function onInputs(first: number, values: number[]): void {
+    // Unused addresses read as zeros, and a block of nothing else is no measurement.
+    if (values.every((value) => value === 0) && first < PHASES) return;
+    const registers = block(first, values);
+    if (registers.has(180)) phases = { registers, time: clock.now() };
+    const recent = clock.now() - phases.time <= 10 * SECOND ? phases.registers : [];
+    const { power, totals } = toFields(new Map([...recent, ...registers]), model);
+    host.emit(power);
+    host.emit(totals, totalsFreshMs(pollMs));
+  }
+
+  async function read(from: Dongle): Promise<void> {
+    if (model.threePhase && from.knowsSerials) await from.readInputs(PHASES, BLOCK);
+    await from.readInputs(POWER, BLOCK);
+    misses = failedOpens = 0;
+    if (!learnt.inverter && !(address.dongleSerial && address.inverterSerial)) {
+      host.note(`learnt the serials: dongle_serial: ${from.heard.dongle}, inverter_serial: "${from.heard.inverter}"`);
+    }
+    learnt = { ...from.heard };
+    if (Math.abs(clock.now() - totalsAt) < MINUTE - pollMs / 2) return;
+    // Set first: a unit that never gives its totals must not slow every poll.
+    totalsAt = clock.now();
+    await from.readInputs(TOTALS, BLOCK).catch(() => host.count("missed_totals"));
+  }
+
+  function afterMiss(from: Dongle, error: DeviceError): void {
+    const listening = !from.knowsSerials && clock.now() - openedAt < LISTEN_FOR_SERIALS_MS;
+    if (!from.isClosed && !listening && ++misses >= MISSES_BEFORE_REOPENING) {
+      from.close();
+      learnt = {};
+    }
+    if (!from.isClosed) return;
+    const backoffMs = Math.min(SECOND * 2 ** failedOpens++, LONGEST_BACKOFF_MS);
+    pause = { polls: Math.ceil(backoffMs / pollMs) - 1, error };
+  }
+
+  return {
+    async poll(): Promise<void> {
+      if (pause.polls-- > 0) throw pause.error;
+      try {
+        if (!dongle || dongle.isClosed) {
+          if (dongle) host.count("reconnects");
+          dongle = new Dongle(address, host, onInputs);
+          Object.assign(dongle.heard, learnt);
+          [openedAt, misses] = [clock.now(), 0];
+          await dongle.open();
+        }
+        await read(dongle);
+      } catch (error) {
+        if (error instanceof DeviceError) afterMiss(dongle!, error);
+        throw error;
+      }
+    },
+    close: () => dongle?.close(),
+  };
+}
