@@ -1,0 +1,93 @@
+import { type Config, planOf } from "../config/settings.ts";
+import { type Balance, type Expected, PARTS } from "../energy/balance.ts";
+import { Live } from "../energy/live.ts";
+import type { GridReading } from "../energy/surplus.ts";
+import { type Instant, iso, SECOND } from "../energy/time.ts";
+import type { HubSystem, Topics } from "./messages.ts";
+import type { Actor } from "./runtime/actor.ts";
+
+/** One device now. `waiting` has sent nothing since the start; `error` is a device that the hub fails to read. */
+export interface DeviceView {
+  status: "ok" | "waiting" | "stale" | "error";
+  updated: Instant | undefined;
+  fields: Record<string, number | null>;
+}
+
+/** The house now. */
+export interface HouseView extends Balance {
+  time: Instant;
+  devices: Map<string, DeviceView>;
+}
+
+interface Handlers {
+  reading(message: Topics["reading"]): void;
+  view(): HouseView;
+}
+
+/** The actor that holds the newest readings and works out the live balance. */
+export type House = Actor<Handlers>;
+
+export function startHouse(system: HubSystem, config: Config, expected: Expected): House {
+  const { clock, log, bus } = system;
+  const devices = [...config.devices.values()];
+  const plugs = devices.filter((it) => it.driver.switches).map((it) => it.name);
+
+  return system.spawn<Handlers>({
+    name: "house",
+    start(context) {
+      const live = new Live(planOf(config), expected);
+      const told = new Set<string>();
+      let grid: GridReading | undefined;
+
+      function announce(): void {
+        const now = clock.now();
+        const balance = live.balance(now);
+        grid = live.gridReading(balance, now) ?? grid;
+        const states = new Map(plugs.map((plug) => [plug, live.plug(plug, now)]));
+        bus.publish("balance", { grid, importOnly: live.importOnly(), plugs: states });
+        for (const part of PARTS) {
+          const choice = `${part} is taken from ${balance.sources[part].join(" + ")}`;
+          if (balance.sources[part].length === 0 || told.has(choice)) continue;
+          told.add(choice);
+          log.info("house", config.chosen[part] ? choice : `${choice}. To choose otherwise, set house.${part}`);
+        }
+      }
+
+      // A polled device reports its own faults. For one that posts, silence is the only sign.
+      function watchSenders(): void {
+        for (const { name, posted } of devices) {
+          const updated = live.updated(name);
+          if (!posted || updated === undefined) continue;
+          if (live.isHeard(name, clock.now())) log.recovered(name);
+          else if (!log.faults.has(name)) log.fault(name, `has sent nothing newer than ${iso(updated)}.`);
+        }
+      }
+
+      function statusOf(name: string, polled: boolean, now: Instant): DeviceView["status"] {
+        if (polled && log.faults.has(name)) return "error";
+        if (live.updated(name) === undefined) return "waiting";
+        return live.isHeard(name, now) ? "ok" : "stale";
+      }
+
+      context.every(SECOND, announce);
+      context.every(SECOND, watchSenders);
+      return {
+        reading({ device, readings, freshMs }): void {
+          const now = clock.now();
+          for (const reading of readings) {
+            live.take(device, reading, freshMs ?? config.devices.get(device)!.freshMs, now);
+          }
+          context.after(0, announce);
+        },
+        view(): HouseView {
+          const time = clock.now();
+          const views = devices.map(({ name, polled }): [string, DeviceView] => [
+            name,
+            { status: statusOf(name, !!polled, time), updated: live.updated(name), fields: live.fields(name, time) },
+          ]);
+          return { time, ...live.balance(time), devices: new Map(views) };
+        },
+      };
+    },
+  }, { reading: "every" });
+}

@@ -1,0 +1,31 @@
+import type { LoggedDecision } from "../db/decisions.ts";
+import type { Override, PlugState, Situation } from "../energy/decide.ts";
+import type { Reading } from "../energy/fields.ts";
+import type { Rule } from "../energy/rules.ts";
+import type { System } from "./runtime/system.ts";
+
+/** Everything that travels on the bus, by topic. */
+export interface Topics {
+  /** What a device measured. */
+  reading: {
+    device: string;
+    readings: readonly Reading[];
+    /** How long these values count as live, where that differs from the device's usual. */
+    freshMs?: number | undefined;
+    /** Set when the sender has the recorder store it by asking, in order to hear that it is on disk. */
+    storedByAsking?: boolean;
+  };
+  /** The house as the diverter needs it. Sent after new readings, and every second. */
+  balance: Pick<Situation, "grid" | "importOnly"> & { plugs: ReadonlyMap<string, PlugState | undefined> };
+  /** Whether each plug that the hub controls should be on. Sent every second: a plug that stops hearing it goes off. */
+  orders: ReadonlyMap<string, boolean>;
+  /** An order changed. */
+  decision: LoggedDecision;
+  /** The owner's overrides, whenever they change. */
+  overrides: ReadonlyMap<string, Override>;
+  /** The rules were edited. */
+  rules: readonly Rule[];
+}
+
+/** The hub's actors, with what they share. */
+export type HubSystem = System<Topics>;

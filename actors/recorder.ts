@@ -1,0 +1,126 @@
+import { logDecision } from "../db/decisions.ts";
+import { writeState } from "../db/state.ts";
+import type { Batch, Store } from "../db/store.ts";
+import { messageOf } from "../energy/errors.ts";
+import { HOUR, MINUTE, type Span } from "../energy/time.ts";
+import type { HubSystem, Topics } from "./messages.ts";
+import { type Actor, Unavailable } from "./runtime/actor.ts";
+import { breathe } from "./runtime/clock.ts";
+
+interface Handlers {
+  reading(message: Topics["reading"]): void;
+  decision(message: Topics["decision"]): void;
+  overrides(message: Topics["overrides"]): void;
+  rules(message: Topics["rules"]): void;
+  /** Queues a batch for the next commit. The answer is wrapped, so that the actor goes on while the sender waits. */
+  store(batch: Batch): { refusal: Promise<string | undefined> };
+  /** Does a slice of the work that a span needs, and says whether more is left. */
+  work(focus: Span): boolean;
+  stop(): void;
+}
+
+/** The one actor that writes to the database. */
+export type Recorder = Actor<Handlers>;
+
+/** The key that overrides are stored under. */
+export const OVERRIDES = "overrides";
+
+/** While the disk fails, this many writes wait in memory. Beyond it the recorder's mailbox fills, and pushes back. */
+const MOST_WAITING = 50_000;
+
+/** Starts the recorder. Posts are committed at once, in groups; polled readings once a minute, to spare an SD card. */
+export function startRecorder(system: HubSystem, store: Store): Recorder {
+  const { clock, log } = system;
+  // Kept outside a run, so that a restart loses nothing.
+  let polled: Batch[] = [];
+  let writes: (() => void)[] = [];
+  let asked: (Batch & PromiseWithResolvers<string | undefined>)[] = [];
+
+  /** A failing disk is a fault to report and outlast. Starting the actor again would not mend it. */
+  function attempt<T>(who: string, write: () => T): T | undefined {
+    try {
+      const result = write();
+      log.recovered(who);
+      return result;
+    } catch (error) {
+      log.fault(
+        who,
+        `cannot write to the database: ${messageOf(error)}. Check that the disk has room and is writable.`,
+      );
+      return undefined;
+    }
+  }
+
+  function commit(): void {
+    const senders = asked;
+    asked = [];
+    if (senders.length + polled.length + writes.length === 0) return;
+    const refusals = attempt("storage", () => store.append([...senders, ...polled], clock.now(), writes));
+    senders.forEach((sender, i) =>
+      refusals
+        ? sender.resolve(refusals[i])
+        : sender.reject(new Unavailable("The reading could not be written to disk"))
+    );
+    if (!refusals) return;
+    polled.forEach(({ device }, i) => {
+      const refusal = refusals[senders.length + i];
+      if (refusal) log.fault(`${device} (storage)`, refusal);
+    });
+    [polled, writes] = [[], []];
+  }
+
+  function work(focus?: Span): boolean {
+    commit();
+    return attempt("history", () => store.work(focus)) ?? false;
+  }
+
+  function write(job: () => void): void {
+    writes.push(job);
+    commit();
+  }
+
+  return system.spawn<Handlers>({
+    name: "recorder",
+    start(context) {
+      const catchUp = async (): Promise<void> => {
+        if (!work()) return;
+        await breathe();
+        context.after(0, catchUp);
+      };
+      // Posts that arrive in the same turn of the event loop share one flush to disk.
+      const groupCommit = (): Promise<void> => breathe().then(() => context.after(0, commit));
+      context.every(MINUTE, catchUp);
+      context.every(HOUR, () => attempt("history", () => store.prune(clock.now())));
+      return {
+        reading({ device, readings, storedByAsking }): void {
+          if (storedByAsking) return;
+          if (polled.push({ device, readings }) < MOST_WAITING) return;
+          commit();
+          if (polled.length > 0) throw new Error("too many readings are waiting for the disk");
+        },
+        store(batch): ReturnType<Handlers["store"]> {
+          const sender = { ...batch, ...Promise.withResolvers<string | undefined>() };
+          if (asked.push(sender) === 1) context.after(0, groupCommit);
+          return { refusal: sender.promise };
+        },
+        decision: (decision) => write(() => logDecision(store.db, decision)),
+        overrides: (overrides) => write(() => writeState(store.db, OVERRIDES, [...overrides])),
+        rules(rules): void {
+          store.settings.plan = { ...store.settings.plan, diverted: rules.map((rule) => rule.plug) };
+        },
+        work,
+        stop: () => void work(),
+      };
+    },
+  }, { reading: "every", decision: "every", overrides: "every", rules: "newest" });
+}
+
+/** Stores a batch. Resolves when it is on disk, or with the reason that it was refused. */
+export async function storeDurably(recorder: Recorder, batch: Batch): Promise<string | undefined> {
+  return await (await recorder.ask("store", batch)).refusal;
+}
+
+/** Resolves when everything received so far shows in a span of history, or the recorder cannot go on. */
+export async function settle(recorder: Recorder, span: Span): Promise<void> {
+  while (await recorder.ask("work", span).catch(() => false)) await breathe();
+}

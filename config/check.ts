@@ -1,0 +1,25 @@
+import type { z } from "zod";
+import { suggest } from "../energy/text.ts";
+
+/** The way to a setting, such as `["rules", 0, "watts"]`. */
+export type Path = readonly (string | number)[];
+
+/** A setting that is wrong. Its message never repeats the value, which could be a password. */
+export class SettingError extends Error {
+  constructor(readonly path: Path, readonly problem: string) {
+    const key = path.map((step) => typeof step === "number" ? `[${step}]` : `.${step}`).join("").slice(1);
+    super(`${key || "the whole of it"} ${problem}${/[.?]$/.test(problem) ? "" : "."}`);
+  }
+}
+
+/** Checks one group of keys, or throws a `SettingError`. A mistyped key comes first, as it explains a missing one. */
+export function check<Keys extends z.ZodObject>(keys: Keys, value: unknown, path: Path): z.output<Keys> {
+  const result = keys.safeParse(value ?? {});
+  if (result.success) return result.data;
+  const { issues } = result.error;
+  const unknown = issues.find((issue) => issue.code === "unrecognized_keys")?.keys[0];
+  if (unknown !== undefined) {
+    throw new SettingError([...path, unknown], `is not a known key.${suggest(unknown, Object.keys(keys.shape))}`);
+  }
+  throw new SettingError([...path, ...issues[0]!.path as Path], issues[0]!.message);
+}

@@ -1,0 +1,59 @@
+import { messageOf } from "../energy/errors.ts";
+import { decodeText } from "../energy/text.ts";
+import { SettingError } from "./check.ts";
+import { checkConfig, type Config } from "./settings.ts";
+import { type Environment, expand, parseSource } from "./source.ts";
+
+/** The flags that override settings. */
+export interface Flags {
+  host?: string | undefined;
+  port?: string | undefined;
+}
+
+/** The settings that can be given outside the file. A flag beats a variable, which beats the file. */
+const OVERRIDES: readonly { path: [string] | [string, string]; flag?: keyof Flags; variables: string[] }[] = [
+  { path: ["timezone"], variables: ["WATTSHED_TIMEZONE"] },
+  { path: ["http", "host"], flag: "host", variables: ["WATTSHED_HOST", "WATTSHED_HTTP_HOST"] },
+  { path: ["http", "port"], flag: "port", variables: ["WATTSHED_PORT", "WATTSHED_HTTP_PORT"] },
+  { path: ["http", "auth"], variables: ["WATTSHED_HTTP_AUTH"] },
+];
+
+/** The text of a config file, in whichever encoding it was saved. */
+export function readConfigText(file: string): string {
+  try {
+    return decodeText(Deno.readFileSync(file));
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) {
+      throw new Error(`There is no ${file}. The serve command writes a first one.`);
+    }
+    throw new Error(`Cannot read ${file}: ${messageOf(error)}`);
+  }
+}
+
+/** Reads a config's text. An error is one line that names the file, line and key, or the flag or variable. */
+export function parseConfig(text: string, file: string, environment: Environment, flags: Flags = {}): Config {
+  const source = parseSource(text, file);
+  const origins = new Map<string, string>();
+  try {
+    let raw = expand(source.document.toJS(), environment) || {};
+    for (const { path, flag, variables } of OVERRIDES) {
+      const given = [[`--${flag}`, flag && flags[flag]], ...variables.map((name) => [name, environment[name]])];
+      const [origin, value] = given.find(([, it]) => it) ?? [];
+      if (!origin) continue;
+      origins.set(path.join("."), origin);
+      raw = withValue(raw, path, value) as object;
+    }
+    return checkConfig(raw);
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw new Error(`${file}: ${messageOf(error)}`);
+    throw new Error(`${origins.get(error.path.join(".")) ?? `${file}:${source.lineOf(error.path)}`}: ${error.message}`);
+  }
+}
+
+function withValue(raw: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {
+  if (key === undefined) return value;
+  // Something that should be a set of keys and is not is left for the check to report.
+  if (raw !== undefined && (typeof raw !== "object" || Array.isArray(raw))) return raw;
+  const map = { ...raw } as Record<string, unknown>;
+  return { ...map, [key]: withValue(map[key], rest, value) };
+}

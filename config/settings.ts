@@ -1,0 +1,128 @@
+import { z } from "zod";
+import type { StoreSettings } from "../db/store.ts";
+import type { Driver, Setup } from "../drivers/driver.ts";
+import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
+import { DRIVERS } from "../drivers/registry.ts";
+import { type HousePlan, PARTS } from "../energy/balance.ts";
+import { isTimeZone } from "../energy/calendar.ts";
+import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
+import type { Rule } from "../energy/rules.ts";
+import { suggest } from "../energy/text.ts";
+import { check, SettingError } from "./check.ts";
+import { ruleOptions, toRule } from "./rules.ts";
+
+/** A configured device. */
+export interface Device extends Setup {
+  name: string;
+  driver: Driver;
+}
+
+/** Everything in the config, checked, with defaults filled in. */
+export interface Config {
+  timeZone: string;
+  http: z.output<typeof httpOptions>;
+  devices: ReadonlyMap<string, Device>;
+  chosen: HousePlan["chosen"];
+  rules: readonly Rule[];
+}
+
+const MAP = { error: "must be a set of keys and values" };
+
+const topOptions = z.strictObject({
+  timezone: setting("a time zone, such as Europe/London", (it) => isTimeZone(it) ? it : undefined).optional(),
+  http: z.unknown().optional(),
+  devices: z.record(z.string(), z.unknown(), { error: "must name each device, as in meter: { driver: push }" })
+    .optional(),
+  house: z.unknown().optional(),
+  rules: z.unknown().optional(),
+}, MAP);
+
+/** The keys under `http`. */
+export const httpOptions = z.strictObject({
+  host: host.prefault("0.0.0.0").describe("The address to listen on"),
+  port: integer(0, 65535).prefault(8080).describe("The port to listen on. 0 takes any free one"),
+  auth: oneOf("writes", "all").prefault("writes").describe("`all` makes reading need the token too"),
+  hosts: listOf(host).optional().describe(
+    "Public-looking names that browsers use for the hub, such as `hub.example.org`",
+  ),
+  trusted_proxies: listOf(network).optional().describe("Proxies whose `X-Forwarded-For` is believed"),
+}, MAP);
+
+const sources = listOf(text).optional();
+const houseOptions = z.strictObject({ grid: sources, solar: sources, battery: sources }, MAP);
+
+/** Checks the whole config, or throws a `SettingError` for the first thing that is wrong. */
+export function checkConfig(raw: unknown): Config {
+  const top = check(topOptions, raw, []);
+  const devices = new Map<string, Device>();
+  for (const [name, entry] of Object.entries(top.devices ?? {})) devices.set(name, checkDevice(name, entry, devices));
+
+  const house = check(houseOptions, top.house, ["house"]);
+  const chosen: Partial<Record<typeof PARTS[number], string[]>> = {};
+  for (const part of PARTS) {
+    const stranger = house[part]?.find((name) => !devices.has(name));
+    if (stranger) {
+      throw new SettingError(["house", part], `must name a device.${suggest(stranger, [...devices.keys()])}`);
+    }
+    if (house[part]) chosen[part] = [...new Set(house[part])];
+  }
+  return {
+    timeZone: top.timezone ?? Temporal.Now.timeZoneId(),
+    http: check(httpOptions, top.http, ["http"]),
+    devices,
+    chosen,
+    rules: checkRules(top.rules ?? [], devices),
+  };
+}
+
+function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, Device>): Device {
+  const path = ["devices", name];
+  if (!DEVICE_NAME.test(name) || name === HOUSE) {
+    throw new SettingError(
+      path,
+      'needs another name: up to 32 lower-case letters, digits, _ and -, a letter first, and not "house"',
+    );
+  }
+  const { driver: driverName, ...options } = check(z.looseObject({ driver: text.optional() }, MAP), entry, path);
+  const driver = DRIVERS.get(driverName ?? "");
+  if (!driver) {
+    const problem = driverName ? "is not a known driver." : "is missing.";
+    throw new SettingError([...path, "driver"], problem + suggest(driverName ?? "", [...DRIVERS.keys()]));
+  }
+  const setup = driver.setUp(check(driver.options, options, path));
+  const twin = setup.polled && [...others.values()].find((it) => it.polled?.target === setup.polled?.target);
+  if (twin) throw new SettingError(path, `is the same device as ${twin.name}`);
+  return { ...setup, name, driver };
+}
+
+/** Checks a list of rules against the devices. */
+export function checkRules(raw: unknown, devices: Config["devices"]): Rule[] {
+  if (!Array.isArray(raw)) throw new SettingError(["rules"], "must be a list of rules");
+  const plugs = [...devices.values()].filter((it) => it.driver.switches).map((it) => it.name);
+  const rules = raw.map((entry, i) => toRule(check(ruleOptions, entry, ["rules", i])));
+  rules.forEach(({ plug }, i) => {
+    const path = ["rules", i, "plug"];
+    if (!plugs.includes(plug)) {
+      throw new SettingError(path, `must name a plug under devices.${suggest(plug, plugs) || " There is none yet."}`);
+    }
+    if (rules.findIndex((it) => it.plug === plug) < i) {
+      throw new SettingError(path, `is ${plug} again. A plug can have one rule`);
+    }
+  });
+  return rules;
+}
+
+/** How the configured devices make up the house. */
+export function planOf({ devices, chosen, rules }: Config): HousePlan {
+  return {
+    devices: [...devices.keys()],
+    solarMeters: [...devices.values()].filter((it) => it.solarMeter).map((it) => it.name),
+    diverted: rules.map((rule) => rule.plug),
+    chosen,
+  };
+}
+
+/** What the store needs to know. */
+export function storeSettingsOf(config: Config): StoreSettings {
+  return { plan: planOf(config), maxGapMs: (device) => config.devices.get(device)?.maxGapMs };
+}

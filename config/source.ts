@@ -1,0 +1,64 @@
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { type Path, SettingError } from "./check.ts";
+
+/** Environment variables. */
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** A config file's text, parsed. */
+export interface Source {
+  document: Document;
+  /** The line of a setting, or of the nearest thing around it that is in the file. */
+  lineOf(path: Path): number;
+}
+
+/** Parses YAML with every value as text, so that a serial keeps its zeros and a password can be `no`. */
+export function parseSource(text: string, file: string): Source {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text.replace(/\r(?!\n)/g, "\n"), {
+    schema: "failsafe",
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+  });
+  const [error] = document.errors;
+  if (error) {
+    // The library's own message is not used, because it can quote a password.
+    const { line } = lineCounter.linePos(error.pos[0]);
+    const hint = /[{[].*[^"']\$\{/.test(text.split("\n")[line - 1] ?? "")
+      ? 'Inside { } or [ ], put quotes around "${NAME}".'
+      : SYNTAX_HINTS[error.code] ?? "Check the indentation, quotes and brackets here.";
+    throw new Error(`${file}:${line}: this is not valid YAML. ${hint}`);
+  }
+  return { document, lineOf: (path) => lineCounter.linePos(offsetOf(document.contents, path, 0)).line };
+}
+
+const SYNTAX_HINTS: Readonly<Record<string, string>> = {
+  DUPLICATE_KEY: "This key is given twice.",
+  TAB_AS_INDENT: "Indent with spaces, not tabs.",
+  MULTIPLE_DOCS: "The file must hold one document.",
+};
+
+function offsetOf(node: unknown, [step, ...rest]: Path, around: number): number {
+  const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+  const [marker, child] = isSeq(node) && typeof step === "number"
+    ? [node.items[step], node.items[step]]
+    : [pair?.key, pair?.value];
+  return isNode(marker) ? offsetOf(child, rest, marker.range?.[0] ?? around) : around;
+}
+
+/** Fills in `${NAME}` throughout, and drops keys that were left empty. `$${` stands for a plain `${`. */
+export function expand(value: unknown, environment: Environment, path: Path = []): unknown {
+  if (path.length > 8) throw new SettingError(path.slice(0, 2), "is nested too deeply");
+  if (typeof value === "string") {
+    return value.replace(/\$\$\{|\$\{(\w+)\}/g, (_, name?: string) => {
+      const found = name === undefined ? "${" : environment[name];
+      if (typeof found === "string") return found;
+      throw new SettingError(path, `needs the environment variable ${name}, which is not set`);
+    });
+  }
+  if (Array.isArray(value)) return value.map((item, i) => expand(item, environment, [...path, i]));
+  if (typeof value !== "object" || value === null) return value;
+  const isDevice = path.length === 1 && path[0] === "devices";
+  const given = Object.entries(value).filter(([, item]) => isDevice || (item !== "" && item !== null));
+  return Object.fromEntries(given.map(([key, item]) => [key, expand(item, environment, [...path, key])]));
+}
