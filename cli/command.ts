@@ -1,0 +1,27 @@
+import { type Flags, parseConfig, readConfigText } from "../config/load.ts";
+import type { Config } from "../config/settings.ts";
+import type { Environment } from "../config/source.ts";
+
+/** A command as it was called. */
+export interface Invocation {
+  positionals: string[];
+  flags: Flags & { verbose?: boolean | undefined };
+  configFile: string;
+  dataFolder: string;
+  environment: Environment;
+}
+
+/** One command. To fail, `run` throws an error whose message is the one line that the user sees. */
+export interface Command {
+  summary: string;
+  /** The names of the arguments that it needs. */
+  positionals?: readonly string[];
+  /** The flags that it takes besides `--config`, `--data` and `--help`. */
+  flags?: readonly (keyof Invocation["flags"])[];
+  run(invocation: Invocation): Promise<void> | void;
+}
+
+/** The config that an invocation names. */
+export function configOf({ configFile, environment, flags }: Invocation): Config {
+  return parseConfig(readConfigText(configFile), configFile, environment, flags);
+}

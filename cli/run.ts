@@ -1,0 +1,75 @@
+import { parseArgs } from "node:util";
+import type { Environment } from "../config/source.ts";
+import { messageOf } from "../energy/errors.ts";
+import { quote, suggest } from "../energy/text.ts";
+import { check } from "./check.ts";
+import type { Command } from "./command.ts";
+import { decode } from "./decode.ts";
+import { demo } from "./demo.ts";
+import { rebuild } from "./rebuild.ts";
+import { serve } from "./serve.ts";
+
+const COMMANDS: ReadonlyMap<string, Command> = new Map(Object.entries({ serve, demo, check, decode, rebuild }));
+
+const FLAGS = {
+  config: { type: "string", usage: "--config FILE", help: "The config. Default: WATTSHED_CONFIG, or wattshed.yaml" },
+  data: { type: "string", usage: "--data DIR", help: "The data folder. Default: WATTSHED_DATA, or data" },
+  host: { type: "string", usage: "--host ADDRESS", help: "The address to listen on" },
+  port: { type: "string", usage: "--port N", help: "The port to listen on. 0 takes any free one" },
+  verbose: { type: "boolean", usage: "--verbose", help: "Show every frame and register too" },
+  help: { type: "boolean", short: "h", usage: "--help", help: "Show this" },
+} as const;
+
+type Flag = keyof typeof FLAGS;
+
+/** Runs a command line, and returns the exit code. */
+export async function run(args: string[], environment: Environment): Promise<number> {
+  try {
+    await dispatch(args, environment);
+    return 0;
+  } catch (error) {
+    console.error(`wattshed: ${messageOf(error).replace(/\s*\n\s*/g, " ")}`);
+    return 1;
+  }
+}
+
+async function dispatch(args: string[], environment: Environment): Promise<void> {
+  const loose = parseArgs({ args, options: FLAGS, allowPositionals: true, strict: false });
+  const [name, ...positionals] = loose.positionals;
+  if (name === "help" || (name === undefined && (loose.values.help || args.length === 0))) {
+    return console.log(overview());
+  }
+  const command = COMMANDS.get(name ?? "");
+  if (!command) {
+    throw new Error(`${quote(name ?? args[0]!)} is not a command.${suggest(name ?? "", [...COMMANDS.keys()])}`);
+  }
+
+  const taken: Flag[] = [...command.flags ?? [], "config", "data", "help"];
+  const stray = Object.keys(loose.values).find((flag) => !taken.includes(flag as Flag));
+  if (stray) throw new Error(`${name} has no flag --${stray}.${suggest(`--${stray}`, taken.map((it) => `--${it}`))}`);
+  const { values } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const usage = ["wattshed", name, ...command.positionals ?? [], "[flags]"].join(" ");
+  if (values.help) {
+    return console.log(
+      `Usage: ${usage}\n\n${command.summary}\n\n${table(taken.map((it) => [FLAGS[it].usage, FLAGS[it].help]))}`,
+    );
+  }
+  if (positionals.length !== (command.positionals?.length ?? 0)) throw new Error(`The usage is: ${usage}`);
+
+  await command.run({
+    positionals,
+    flags: values,
+    configFile: values.config || environment.WATTSHED_CONFIG || "wattshed.yaml",
+    dataFolder: values.data || environment.WATTSHED_DATA || "data",
+    environment,
+  });
+}
+
+function table(rows: [string, string][]): string {
+  return rows.map(([left, right]) => `  ${left.padEnd(16)}${right}`).join("\n");
+}
+
+function overview(): string {
+  const commands = table([...COMMANDS].map(([name, { summary }]) => [name, summary]));
+  return `Usage: wattshed COMMAND [flags]\n\n${commands}\n\nEach command has --help.`;
+}

@@ -1,0 +1,118 @@
+import { existsSync, mkdirSync } from "node:fs";
+import { dirname } from "node:path";
+import { startDevice } from "../actors/device.ts";
+import { startDiverter } from "../actors/diverter.ts";
+import { startHouse } from "../actors/house.ts";
+import type { Topics } from "../actors/messages.ts";
+import { OVERRIDES, startRecorder } from "../actors/recorder.ts";
+import { within } from "../actors/runtime/clock.ts";
+import type { Log } from "../actors/runtime/log.ts";
+import { System } from "../actors/runtime/system.ts";
+import { Tally } from "../actors/tally.ts";
+import { saveRules } from "../config/edit.ts";
+import { planOf, storeSettingsOf } from "../config/settings.ts";
+import { STARTER_CONFIG } from "../config/starter.ts";
+import { loadToken } from "../config/token.ts";
+import { writeAtomically } from "../config/write_file.ts";
+import { expectedSources } from "../db/house.ts";
+import { openDataFolder } from "../db/open.ts";
+import { readState } from "../db/state.ts";
+import { Store } from "../db/store.ts";
+import { createPool } from "../drivers/pool.ts";
+import type { Override } from "../energy/decide.ts";
+import { SECOND } from "../energy/time.ts";
+import { createApp } from "../routes/app.ts";
+import type { App, Hub } from "../routes/hub.ts";
+import { listen } from "../routes/server.ts";
+import { type Command, configOf, type Invocation } from "./command.ts";
+import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
+
+/** A hub that is listening. */
+export interface RunningHub {
+  hub: Hub;
+  app: App;
+  url: string;
+  /** Switches the plugs off, stores what has arrived, and lets go of the data folder. */
+  stop(): Promise<void>;
+}
+
+/** How long devices get to finish at shutdown. An unreachable plug needs most of it to try twice. */
+const DEVICES_STOP_MS = 15 * SECOND;
+
+export const serve: Command = {
+  summary: "Runs the hub. With no config, it writes a first one.",
+  flags: ["host", "port"],
+  async run(invocation): Promise<void> {
+    const log = consoleLog();
+    const { configFile } = invocation;
+    if (!existsSync(configFile)) {
+      mkdirSync(dirname(configFile), { recursive: true });
+      writeAtomically(configFile, STARTER_CONFIG, 0o600);
+      log.info("config", `wrote ${configFile}. Add your devices there`);
+    }
+    await runUntilSignal(invocation, log, false);
+  },
+};
+
+/** Runs a hub until the process is told to stop. */
+export async function runUntilSignal(invocation: Invocation, log: Log, simulated: boolean): Promise<void> {
+  const signal = stopSignal();
+  const running = await startHub(invocation, log, simulated);
+  outliveStrayErrors(log);
+  await signal;
+  await running.stop();
+}
+
+/** Wires the hub together and starts it. The log brings the clock. */
+export async function startHub(invocation: Invocation, log: Log, simulated: boolean): Promise<RunningHub> {
+  const { configFile, dataFolder, environment } = invocation;
+  const config = configOf(invocation);
+  const devices = [...config.devices.values()];
+  const folder = openDataFolder(dataFolder);
+  const { token, origin } = loadToken(dataFolder, environment);
+  log.hide([token, ...devices.flatMap((it) => it.secrets ?? [])]);
+  // The port is taken before any actor starts, so that a hub that cannot run never touches a plug.
+  const server = await listen(() => app, config.http.host, config.http.port, log.clock).catch((error) => {
+    folder.close();
+    throw error;
+  });
+
+  const store = new Store(folder.db, storeSettingsOf(config));
+  const system = new System<Topics>(log.clock, log);
+  const [tally, pool] = [new Tally(), createPool()];
+  const hub: Hub = {
+    config,
+    token,
+    simulated,
+    system,
+    tally,
+    store,
+    recorder: startRecorder(system, store),
+    devices: new Map(devices.filter((it) => it.polled).map((it) => [it.name, startDevice(system, it, tally, pool)])),
+    diverter: startDiverter(system, {
+      plugs: devices.filter((it) => it.driver.switches).map((it) => it.name),
+      rules: config.rules,
+      overrides: readState<[string, Override][]>(folder.db, OVERRIDES) ?? [],
+    }),
+    house: startHouse(system, config, expectedSources(store.minutes, planOf(config))(Number.MAX_SAFE_INTEGER)),
+    saveRules: (rules) => saveRules(configFile, rules, environment),
+  };
+  const app: App = createApp(hub);
+
+  const host = config.http.host.replace(/^(0\.0\.0\.0|::)$/, "localhost");
+  const url = `http://${host.includes(":") ? `[${host}]` : host}:${server.port}`;
+  log.info("hub", `listening on ${url}${host === config.http.host ? "" : " and this machine's other addresses"}`);
+  log.info("hub", `days follow ${config.timeZone}. The token is in ${origin}`);
+
+  async function stop(): Promise<void> {
+    log.info("hub", "stopping");
+    await hub.diverter.stop();
+    const stopping = [...hub.devices.values()].map((device) => device.stop());
+    await Promise.all([server.close(), within(log.clock, DEVICES_STOP_MS, Promise.all(stopping))]);
+    await hub.house.stop();
+    await hub.recorder.stop();
+    folder.close();
+    log.info("hub", "stopped");
+  }
+  return { hub, app, url, stop };
+}

@@ -1,0 +1,123 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { Context } from "hono";
+import type { Config, Device } from "../config/settings.ts";
+import { quote } from "../energy/text.ts";
+import { inRanges, isLocalName, isLoopback, isPrivate } from "./addresses.ts";
+import type { Env } from "./hub.ts";
+import { Problem } from "./problem.ts";
+
+type Request = Context<Env>;
+
+/** Who may do what. Each method returns the reason to refuse a request, or undefined to let it through. */
+export class Access {
+  readonly #isProxy: (address: string | undefined) => boolean;
+  readonly #allowFrom = new Map<string, (address: string | undefined) => boolean>();
+  #reachableFromOutside = false;
+
+  constructor(readonly config: Config, readonly token: string) {
+    this.#isProxy = inRanges(config.http.trusted_proxies ?? []);
+    for (const { name, posted } of config.devices.values()) {
+      if (posted?.allowFrom) this.#allowFrom.set(name, inRanges(posted.allowFrom));
+    }
+  }
+
+  /** Switching and configuring. */
+  write(c: Request): Problem | undefined {
+    return this.#hasToken(c) ? undefined : needsToken("This needs");
+  }
+
+  /** Reading the API. */
+  read(c: Request): Problem | undefined {
+    if (this.#hasToken(c)) return undefined;
+    return this.page(c) ?? this.#closed() ?? this.#otherSite(c);
+  }
+
+  /** The page's own files. They hold no data, and the tablet needs them in order to enter the token. */
+  page(c: Request): Problem | undefined {
+    if (this.#hasToken(c)) return undefined;
+    return this.#outsider(c) ?? this.#otherName(c);
+  }
+
+  /** Posting a reading. A sketch may send any `Host`; a browser gives itself away by its `Origin`. */
+  post(c: Request, device: Device): Problem | undefined {
+    if (this.#hasToken(c)) return undefined;
+    const key = device.posted?.key;
+    const refusal = this.#sender(c, device) ?? this.#otherSite(c) ?? (c.req.header("origin") && this.#otherName(c));
+    if (refusal) return refusal;
+    if (key === undefined || [bearer(c), c.req.query("key")].some((given) => same(given, key))) return undefined;
+    return new Problem(401, `${device.name} needs its key, as "Authorization: Bearer <key>" or "?key=<key>".`);
+  }
+
+  /** The LCD's text. Its sketch may send any `Host` too, but none of the headers that a browser cannot leave out. */
+  display(c: Request, device: Device): Problem | undefined {
+    if (this.#hasToken(c)) return undefined;
+    const browser = ["accept-encoding", "origin", "referer"].some((name) => c.req.header(name) !== undefined);
+    return this.#sender(c, device) ?? (this.#allowFrom.has(device.name) ? undefined : this.#closed()) ??
+      (browser ? this.#otherName(c) ?? this.#otherSite(c) : undefined);
+  }
+
+  #hasToken(c: Request): boolean {
+    return same(bearer(c), this.token);
+  }
+
+  #closed(): Problem | undefined {
+    return this.config.http.auth === "all" ? needsToken("With http.auth set to all, reading needs") : undefined;
+  }
+
+  #outsider(c: Request): Problem | undefined {
+    return isPrivate(this.#client(c)) ? undefined : needsToken("From outside the home network, everything needs");
+  }
+
+  #sender(c: Request, { name }: Device): Problem | undefined {
+    const allowed = this.#allowFrom.get(name);
+    if (!allowed) return this.#outsider(c);
+    if (c.env.peer !== undefined && allowed(this.#client(c))) return undefined;
+    return new Problem(403, `This address is not in devices.${name}.allow_from.`);
+  }
+
+  /** The client's address: the peer's, or the last one in `X-Forwarded-For` that a trusted proxy vouches for. */
+  #client(c: Request): string | undefined {
+    const { peer, local } = c.env;
+    const forwarded = c.req.header("x-forwarded-for")?.split(",").map((it) => it.trim()) ?? [];
+    if (peer !== undefined && !isPrivate(peer)) this.#reachableFromOutside = true;
+    // With no peer to go by, the address that it reached stands in: that is proof on loopback, and on a home network
+    // it is good enough until an outsider has shown that the port is open to the internet.
+    if (peer === undefined && !isLoopback(local) && (this.#reachableFromOutside || forwarded.length > 0)) {
+      return undefined;
+    }
+    let client = peer ?? local;
+    while (forwarded.length > 0 && this.#isProxy(client)) client = forwarded.pop();
+    return client;
+  }
+
+  #otherName(c: Request): Problem | undefined {
+    const { hostname } = new URL(c.req.url);
+    if (isLocalName(hostname) || this.config.http.hosts?.some((it) => it.toLowerCase() === hostname)) return undefined;
+    return new Problem(
+      403,
+      `The hub does not know itself as ${quote(hostname)}. If that name is yours, add it to http.hosts.`,
+    );
+  }
+
+  #otherSite(c: Request): Problem | undefined {
+    const [origin, site] = [c.req.header("origin"), c.req.header("sec-fetch-site")];
+    const foreign = origin === undefined
+      ? site !== undefined && site !== "same-origin" && site !== "none"
+      : URL.parse(origin)?.host !== new URL(c.req.url).host;
+    return foreign ? new Problem(403, "A page on another site cannot use the hub.") : undefined;
+  }
+}
+
+function needsToken(what: string): Problem {
+  return new Problem(401, `${what} the hub's token, as "Authorization: Bearer <token>".`);
+}
+
+function bearer(c: Request): string | undefined {
+  return /^Bearer +(.+)$/i.exec(c.req.header("authorization") ?? "")?.[1];
+}
+
+/** Compares in constant time. */
+function same(given: string | undefined, secret: string): boolean {
+  const digest = (text: string): Uint8Array => createHash("sha256").update(text).digest();
+  return given !== undefined && timingSafeEqual(digest(given), digest(secret));
+}

@@ -1,0 +1,60 @@
+import { OpenAPIHono } from "@hono/zod-openapi";
+import { Unavailable } from "../actors/runtime/actor.ts";
+import { SettingError } from "../config/check.ts";
+import { quote } from "../energy/text.ts";
+import { Access } from "./access.ts";
+import { addHealthRoute } from "./health.ts";
+import { addHistoryRoutes } from "./history.ts";
+import type { App, Env, Hub } from "./hub.ts";
+import { addLiveRoutes } from "./live.ts";
+import { addMeterRoutes } from "./meters.ts";
+import { addMetricsRoute } from "./metrics.ts";
+import { addPageRoutes } from "./page.ts";
+import { addPlugRoutes } from "./plugs.ts";
+import { Problem, problemResponse } from "./problem.ts";
+import { addRuleRoutes } from "./rules.ts";
+
+/** The whole API. */
+export function createApp(hub: Hub): App {
+  const { log } = hub.system;
+  const access = new Access(hub.config, hub.token);
+  const app = new OpenAPIHono<Env>({
+    defaultHook(result): undefined {
+      const issue = result.success ? undefined : result.error.issues[0];
+      if (issue) throw new Problem(400, `${issue.path.join(".")} ${issue.message}.`);
+    },
+  });
+  app.use((c, next) => {
+    c.header("x-content-type-options", "nosniff");
+    c.header("cache-control", "no-store");
+    return next();
+  });
+
+  addMeterRoutes(app, hub, access);
+  addPageRoutes(app, access);
+
+  // Those two check access themselves. Every route from here on is guarded by its method, so none can forget to be.
+  app.use((c, next) => {
+    const refusal = c.req.method === "GET" || c.req.method === "HEAD" ? access.read(c) : access.write(c);
+    if (refusal) throw refusal;
+    return next();
+  });
+  addLiveRoutes(app, hub);
+  addHistoryRoutes(app, hub);
+  addPlugRoutes(app, hub);
+  addRuleRoutes(app, hub);
+  addHealthRoute(app, hub);
+  addMetricsRoute(app, hub);
+  app.openAPIRegistry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
+  app.doc31("/api/openapi.json", { openapi: "3.1.0", info: { title: "Wattshed", version: "1" } });
+
+  app.notFound((c) => problemResponse(404, `There is no ${c.req.method} ${quote(c.req.path)}. See /api/openapi.json.`));
+  app.onError((error, c) => {
+    if (error instanceof Problem) return problemResponse(error.status, error.message);
+    if (error instanceof SettingError) return problemResponse(400, error.message);
+    if (error instanceof Unavailable) return problemResponse(503, log.clean(`${error.message}. See /api/health.`));
+    log.warn("http", `${c.req.method} ${quote(c.req.path)} failed: ${error.stack ?? error.message}`);
+    return problemResponse(500, "The hub failed to answer. Its log says why.");
+  });
+  return app;
+}

@@ -1,0 +1,58 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { iso } from "../energy/time.ts";
+import type { App, Hub } from "./hub.ts";
+import { readLive, sourcesSchema, statusSchema } from "./live.ts";
+import { json, problems } from "./problem.ts";
+
+const healthSchema = z.object({
+  status: z.enum(["ok", "degraded"]).describe("`degraded` while there is any fault"),
+  started: z.iso.datetime(),
+  timezone: z.string(),
+  faults: z.array(z.object({ who: z.string(), message: z.string(), since: z.iso.datetime() })),
+  sources: sourcesSchema.optional(),
+  devices: z.record(
+    z.string(),
+    z.object({
+      driver: z.string(),
+      status: statusSchema.optional(),
+      updated: z.iso.datetime().nullish(),
+      fault: z.string().nullable(),
+      counts: z.record(z.string(), z.int()).describe(
+        "Since the start: bad frames, bad values, refused posts and so on",
+      ),
+    }),
+  ),
+  actors: z.array(z.object({ name: z.string(), state: z.string(), restarts: z.int(), mailbox: z.int() })),
+}).openapi("Health");
+
+export function addHealthRoute(app: App, hub: Hub): void {
+  const { log, clock } = hub.system;
+  const started = iso(clock.now());
+  app.openapi(
+    createRoute({
+      method: "get",
+      path: "/api/health",
+      summary: "What is wrong, if anything",
+      responses: { 200: json("The hub answers 200 whenever it runs", healthSchema), ...problems },
+    }),
+    async (c) => {
+      // Health must still answer while the house actor is the thing that is broken.
+      const live = await readLive(hub).catch(() => undefined);
+      const faults = [...log.faults].map(([who, { message, since }]) => ({ who, message, since: iso(since) }));
+      const devices = [...hub.config.devices.values()].map(({ name, driver }) => {
+        const { status, updated } = live?.devices[name] ?? {};
+        const fault = log.faults.get(name)?.message ?? null;
+        return [name, { driver: driver.name, status, updated, fault, counts: hub.tally.of(name) }] as const;
+      });
+      return c.json({
+        status: faults.length > 0 ? "degraded" as const : "ok" as const,
+        started,
+        timezone: hub.config.timeZone,
+        faults,
+        sources: live?.sources,
+        devices: Object.fromEntries(devices),
+        actors: hub.system.health(),
+      }, 200);
+    },
+  );
+}

@@ -1,0 +1,97 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { streamSSE } from "hono/streaming";
+import { tidy } from "../energy/fields.ts";
+import { iso, SECOND } from "../energy/time.ts";
+import type { App, Hub } from "./hub.ts";
+import { json, Problem, problems } from "./problem.ts";
+
+const value = z.number().nullable();
+const names = z.array(z.string());
+
+/** The house's live fields, each null when it is stale or unknown. */
+export const houseSchema = z.object({
+  solar_w: value,
+  grid_w: value,
+  battery_w: value,
+  battery_pct: value,
+  load_w: value,
+});
+
+export const sourcesSchema = z.object({ grid: names, solar: names, battery: names })
+  .describe("The devices that the house's figures come from now").openapi("Sources");
+
+export const statusSchema = z.enum(["ok", "waiting", "stale", "error"]);
+
+const liveSchema = z.object({
+  time: z.iso.datetime(),
+  simulated: z.boolean().describe("True in the demo"),
+  house: houseSchema,
+  sources: sourcesSchema,
+  devices: z.record(
+    z.string(),
+    z.object({ status: statusSchema, updated: z.iso.datetime().nullable(), fields: z.record(z.string(), value) }),
+  ),
+}).openapi("Live");
+
+const MOST_STREAMS = 100;
+
+/** The house and its devices now. */
+export async function readLive({ house, simulated }: Hub): Promise<z.infer<typeof liveSchema>> {
+  const { time, fields, sources, devices } = await house.ask("view");
+  const figures = Object.keys(houseSchema.shape).map((name) => [name, name in fields ? tidy(fields[name]!) : null]);
+  return {
+    time: iso(time),
+    simulated,
+    house: Object.fromEntries(figures),
+    sources,
+    devices: Object.fromEntries(
+      [...devices].map(([name, it]) => [name, { ...it, updated: it.updated === undefined ? null : iso(it.updated) }]),
+    ),
+  };
+}
+
+export function addLiveRoutes(app: App, hub: Hub): void {
+  app.openapi(
+    createRoute({
+      method: "get",
+      path: "/api/live",
+      summary: "The house and every device now",
+      responses: { 200: json("Stale or unknown values are null", liveSchema), ...problems },
+    }),
+    async (c) => c.json(await readLive(hub), 200),
+  );
+
+  let streams = 0;
+  app.openapi(
+    createRoute({
+      method: "get",
+      path: "/api/stream",
+      summary: "The same as /api/live, every second, as server-sent events",
+      responses: {
+        200: { description: "Each event's data is a Live", content: { "text/event-stream": { schema: z.string() } } },
+        ...problems,
+      },
+    }),
+    (c) => {
+      if (streams >= MOST_STREAMS) throw new Problem(503, `${MOST_STREAMS} streams are already open. Close one.`);
+      // Nobody would read or cancel the body of a HEAD, so its loop would never end.
+      if (c.req.method === "HEAD") return c.body(null, 200, { "content-type": "text/event-stream" });
+      streams++;
+      return streamSSE(c, async (stream) => {
+        let wake = (): void => {};
+        stream.onAbort(() => wake());
+        // A client that stops reading holds up only its own write, and nothing queues behind it.
+        while (!stream.aborted) {
+          const live = await readLive(hub).catch(() => undefined);
+          if (live) await stream.writeSSE({ data: JSON.stringify(live) });
+          if (stream.aborted) break;
+          await new Promise<void>((resolve) => {
+            const cancel = hub.system.clock.after(SECOND, resolve);
+            wake = () => resolve(cancel());
+          });
+        }
+        streams--;
+      });
+    },
+  );
+}

@@ -1,0 +1,35 @@
+import { STATUS_CODES } from "node:http";
+import { z } from "@hono/zod-openapi";
+
+/** An error that the client is told about. */
+export class Problem extends Error {
+  constructor(readonly status: number, detail: string) {
+    super(detail);
+  }
+}
+
+/** An RFC 9457 reply. */
+export function problemResponse(status: number, detail: string): Response {
+  const headers = new Headers({ "content-type": "application/problem+json" });
+  if (status === 401) headers.set("www-authenticate", "Bearer");
+  if (status === 503) headers.set("retry-after", "5");
+  return new Response(JSON.stringify({ title: STATUS_CODES[status], status, detail }), { status, headers });
+}
+
+const problem = z.object({ title: z.string(), status: z.int(), detail: z.string() }).openapi("Problem");
+
+/** The OpenAPI entry for every error. */
+export const problems = {
+  default: {
+    description: "An error. `detail` says what to do",
+    content: { "application/problem+json": { schema: problem } },
+  },
+};
+
+/** The OpenAPI entry for a JSON body. */
+export function json<Schema extends z.ZodType>(
+  description: string,
+  schema: Schema,
+): { description: string; content: { "application/json": { schema: Schema } } } {
+  return { description, content: { "application/json": { schema } } };
+}

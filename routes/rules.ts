@@ -1,0 +1,42 @@
+import { z } from "@hono/zod-openapi";
+import { ruleOptions, toKeys } from "../config/rules.ts";
+import { checkRules } from "../config/settings.ts";
+import { messageOf } from "../energy/errors.ts";
+import { readJson } from "./body.ts";
+import type { App, Hub } from "./hub.ts";
+import { json, Problem, problems } from "./problem.ts";
+
+/** The routes that read and replace the rules. */
+export function addRuleRoutes(app: App, hub: Hub): void {
+  const rules = json(
+    "The rules, highest priority first, with the keys that the config file uses",
+    z.array(ruleOptions),
+  );
+  const responses = { 200: rules, ...problems };
+
+  app.openAPIRegistry.registerPath({ method: "get", path: "/api/rules", summary: "The rules in force", responses });
+  app.get("/api/rules", async (c) => c.json((await hub.diverter.ask("view")).rules.map(toKeys)));
+
+  app.openAPIRegistry.registerPath({
+    method: "put",
+    path: "/api/rules",
+    summary: "Replace the rules, at once and in the config file",
+    security: [{ token: [] }],
+    request: { body: rules },
+    responses,
+  });
+  app.put("/api/rules", async (c) => {
+    const checked = checkRules(await readJson(c), hub.config.devices);
+    try {
+      hub.saveRules(checked);
+    } catch (error) {
+      throw new Problem(
+        409,
+        `The old rules stay in force, because the config file cannot be edited. ${messageOf(error)}`,
+      );
+    }
+    await hub.system.bus.publish("rules", checked);
+    hub.system.log.info("rules", "changed through the API");
+    return c.json(checked.map(toKeys));
+  });
+}
