@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { type Path, SettingError } from "./check.ts";
 
 /** Environment variables. */
@@ -20,15 +20,28 @@ export function parseSource(text: string, file: string): Source {
     prettyErrors: false,
     merge: true,
   });
+  // The library's own messages are not used, because they can quote a password.
+  const refuse = (offset = 0, hint = "Check the indentation, quotes and brackets here."): never => {
+    const { line } = lineCounter.linePos(offset);
+    const bareVariable = /[{[].*[^"']\$\{/.test(text.split("\n")[line - 1] ?? "");
+    throw new Error(
+      `${file}:${line}: this is not valid YAML. ${
+        bareVariable ? 'Inside { } or [ ], put quotes around "${NAME}".' : hint
+      }`,
+    );
+  };
   const [error] = document.errors;
-  if (error) {
-    // The library's own message is not used, because it can quote a password.
-    const { line } = lineCounter.linePos(error.pos[0]);
-    const hint = /[{[].*[^"']\$\{/.test(text.split("\n")[line - 1] ?? "")
-      ? 'Inside { } or [ ], put quotes around "${NAME}".'
-      : SYNTAX_HINTS[error.code] ?? "Check the indentation, quotes and brackets here.";
-    throw new Error(`${file}:${line}: this is not valid YAML. ${hint}`);
-  }
+  if (error) refuse(error.pos[0], SYNTAX_HINTS[error.code]);
+  visit(document, {
+    Alias(_, alias): void {
+      if (!alias.resolve(document)) refuse(alias.range?.[0], "Put quotes around a value that starts with *.");
+    },
+    // To YAML, { outlet:2 } is a key with no value. Passing over it would switch the wrong outlet.
+    Pair(_, { key, value }): void {
+      const hint = "Put a space after each colon, and quotes around a value that holds a comma.";
+      if (value === null) refuse(isNode(key) ? key.range?.[0] : 0, hint);
+    },
+  });
   return { document, lineOf: (path) => lineCounter.linePos(offsetOf(document.contents, path, 0)).line };
 }
 

@@ -67,8 +67,10 @@ function writeField(db: Connection, minutes: Minutes, column: string, before: Se
     if (!extent) span = union(span, impliedSpan(minutes, device, field));
   }
   // From a source's first minute on, the house's load depends on whether that source was heard.
-  if (SOURCE_FIELDS.has(field) && span.from < (extent?.first ?? Infinity)) {
-    span = union(span, { from: span.from, to: extent?.first ?? minutes.span()?.to ?? span.to });
+  const [was, is] = [extent?.first, minutes.columns.get(column)?.first];
+  if (SOURCE_FIELDS.has(field) && was !== is) {
+    const end = minutes.span()?.to ?? span.to;
+    markStale(db, { from: Math.min(was ?? end, is ?? end), to: Math.max(was ?? end, is ?? end) });
   }
   markStale(db, withCounterIntervals(minutes, device, span));
 }

@@ -4,7 +4,7 @@ import type { Minute, Span } from "../energy/time.ts";
 import { type Expression, seriesOf } from "./series.ts";
 import { type Connection, query } from "./sqlite.ts";
 
-/** The first and last minute that a column has ever had a value in. */
+/** The first minute that a column has a value in, and the last that it has ever had one in. */
 export interface Extent {
   first: Minute;
   last: Minute;
@@ -89,11 +89,15 @@ export class Minutes {
       upsert.run(minute, value);
       if (value !== null) [first, last] = [Math.min(first, minute), Math.max(last, minute)];
     }
-    if (first > last || (first === before?.first && last === before.last)) return;
+    if (first > last) return;
     this.#extents.set(column, { first, last });
-    this.#db.run(
-      query.updateTable("columns").set({ first_minute: first, last_minute: last }).where("name", "=", column),
-    );
+    // The first value can be taken back, as a false zero is. The balance depends on where a column really starts.
+    const start = values.get(first) === null ? this.nearest(column, "from", first, 1)[0]?.minute : first;
+    const extent = start === undefined ? undefined : { first: start, last };
+    this.#extents.set(column, extent);
+    if (extent?.first === before?.first && extent?.last === before?.last) return;
+    const row = { first_minute: extent?.first ?? null, last_minute: extent?.last ?? null };
+    this.#db.run(query.updateTable("columns").set(row).where("name", "=", column));
   }
 
   /** The minutes of a span in which any of one device's `columns` is known, in order, keyed by field. */

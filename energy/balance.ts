@@ -41,6 +41,7 @@ export interface Balance {
 interface Measure {
   solar: string;
   load: string;
+  imported: string;
   /** What each two-way part adds up, and the flow into the house that they give. */
   grid: readonly string[];
   battery: readonly string[];
@@ -50,6 +51,7 @@ interface Measure {
 const POWER: Measure = {
   solar: "solar_w",
   load: "load_w",
+  imported: "grid_import_w",
   grid: ["grid_w", "grid_import_w"],
   battery: ["battery_w"],
   net: (fields, part) => fields[`${part}_w`],
@@ -58,6 +60,7 @@ const POWER: Measure = {
 const ENERGY: Measure = {
   solar: "solar_wh",
   load: "load_wh",
+  imported: "grid_import_wh",
   grid: ["grid_import_wh", "grid_export_wh"],
   battery: ["battery_discharge_wh", "battery_charge_wh"],
   net(fields, part): number | undefined {
@@ -69,10 +72,8 @@ const ENERGY: Measure = {
 /** The house's power, from the devices' `_w` fields and charge levels. */
 export function powerBalance(plan: HousePlan, snapshot: Snapshot, expected: Expected): Balance {
   const { fields, sources } = combine(POWER, plan, snapshot, expected);
-  if (fields.grid_w === undefined && fields.grid_import_w !== undefined) {
-    // An import-only meter gives the grid figure while it counts. At zero, the house may be exporting any amount.
-    if (fields.grid_import_w > 0 || fields.solar_w === 0) fields.grid_w = fields.grid_import_w;
-  }
+  const gridW = gridFlow(POWER, fields);
+  if (gridW !== undefined) fields.grid_w = gridW;
   delete fields.grid_import_w;
   const loadW = load(POWER, { fields, sources }, plan, snapshot, expected);
   // Meters that are read moments apart can add up to less than nothing.
@@ -124,6 +125,12 @@ function combine(measure: Measure, plan: HousePlan, snapshot: Snapshot, expected
   return { fields, sources };
 }
 
+/** An import-only meter gives the net flow while it counts, or with no sun. Otherwise any amount may be exported. */
+function gridFlow(measure: Measure, fields: Fields): number | undefined {
+  const imported = fields[measure.imported];
+  return measure.net(fields, "grid") ?? (imported || fields[measure.solar] === 0 ? imported : undefined);
+}
+
 /** Whether a device that counts and is known to measure this part is missing from `present`. */
 function silent(expected: readonly string[], counted: readonly string[] | undefined, present: string[]): boolean {
   return expected.some((name) => (counted?.includes(name) ?? true) && !present.includes(name));
@@ -149,7 +156,7 @@ function load(
   const own = feeding.size === 1 && complete ? snapshot.get(only!)![measure.load] : undefined;
   if (own !== undefined) return own;
 
-  const grid = measure.net(fields, "grid");
+  const grid = gridFlow(measure, fields);
   const battery = sources.battery.length > 0 ? measure.net(fields, "battery") : 0;
   // A house that exports with no known source has one that nobody measures.
   const unmeasured = grid !== undefined && grid < 0 && sources.solar.length + sources.battery.length === 0;

@@ -34,7 +34,7 @@ export function deviceEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, s
         const shareAt = shares(gain, over, measured);
         for (let at = Math.max(previous.minute, span.from); at < Math.min(minute, span.to); at++) {
           if (at >= over.from) energy.set(at, shareAt(at));
-          else energy.delete(at);
+          else if (energy.has(at)) energy.set(at, 0);
         }
       }
     }
@@ -50,7 +50,8 @@ function measuredEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>): Serie
   for (const [minute, fields] of minutes) {
     while ((reports[nearest] ?? Infinity) < minute - REPORT_REACH_MINUTES) nearest++;
     const reported = (reports[nearest] ?? Infinity) <= minute + REPORT_REACH_MINUTES;
-    const wh = reported ? fields[flow.energy] : impliedWh(flow, fields);
+    const implied = impliedWh(flow, fields);
+    const wh = fields[flow.energy] ?? (reported && implied !== undefined ? 0 : implied);
     if (wh !== undefined) energy.set(minute, wh);
   }
   return energy;

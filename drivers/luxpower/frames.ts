@@ -28,7 +28,9 @@ export interface Frame {
   protocol: number;
   tcpFunction: number;
   dongleSerial: string;
+  /** The body of a data frame, or the plain bytes of any other. */
   data?: Data;
+  body?: number[];
 }
 
 const HEADER_BYTES = 18;
@@ -74,7 +76,8 @@ function frameLength(bytes: Buffer): number | "incomplete" | "noise" {
   if (tcpFunction === HEARTBEAT) return length === HEARTBEAT_BYTES && bytes[18] !== 0xa1 ? length : "noise";
   if (tcpFunction !== INVERTER_DATA) {
     if (bytes.subarray(2, length).includes("a11a", 0, "hex")) return "noise";
-    return bytes.length < length ? "incomplete" : length;
+    if (bytes.length < length) return "incomplete";
+    return bytes[length - 1] === 0xa1 ? "noise" : length;
   }
   if (length < SHORTEST_DATA_BYTES || bytes[18] !== (length - 20) % 256) return "noise";
   if (bytes.length < length) return "incomplete";
@@ -89,7 +92,7 @@ function parse(bytes: Buffer): Frame {
     tcpFunction: bytes[7]!,
     dongleSerial: bytes.toString("latin1", 8, 18),
   };
-  if (frame.tcpFunction !== INVERTER_DATA) return frame;
+  if (frame.tcpFunction !== INVERTER_DATA) return { ...frame, body: [...bytes.subarray(HEADER_BYTES)] };
   const header = {
     function: bytes[21]! & ~REFUSED,
     inverterSerial: bytes.toString("latin1", 22, 32),

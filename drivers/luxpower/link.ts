@@ -11,6 +11,8 @@ const TOTALS = 40;
 const PHASES = 160;
 
 const MISSES_BEFORE_REOPENING = 3;
+/** By then the unit may have been replaced. */
+const STALLS_BEFORE_RELEARNING = 3;
 /** The slowest dongles push every 5 minutes. */
 const LISTEN_FOR_SERIALS_MS = 6 * MINUTE;
 const LONGEST_BACKOFF_MS = MINUTE;
@@ -30,7 +32,7 @@ export function connectLuxpower(address: Address, model: Model, pollMs: number, 
   let misses = 0;
   let failedOpens = 0;
   let pause = { polls: 0, error: new DeviceError() };
-  // Learnt serials outlive a dropped connection, but not a stalled one: the unit may have been replaced.
+  // Learnt serials outlive a connection, since learning can take minutes.
   let learnt: Dongle["heard"] = {};
 
   function onInputs(first: number, values: number[]): void {
@@ -62,7 +64,7 @@ export function connectLuxpower(address: Address, model: Model, pollMs: number, 
     const listening = !from.knowsSerials && clock.now() - openedAt < LISTEN_FOR_SERIALS_MS;
     if (!from.isClosed && !listening && ++misses >= MISSES_BEFORE_REOPENING) {
       from.close();
-      learnt = {};
+      if (failedOpens >= STALLS_BEFORE_RELEARNING) learnt = {};
     }
     if (!from.isClosed) return;
     const backoffMs = Math.min(SECOND * 2 ** failedOpens++, LONGEST_BACKOFF_MS);

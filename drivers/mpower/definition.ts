@@ -39,9 +39,9 @@ export const mpower = defineDriver({
     const reply = parseReply(saved);
     if (!reply) throw new DeviceError("it is not the JSON that an mPower sends. It may be the login page");
     if (!reply.accepted) throw new DeviceError(`the plug refused the request: ${quote(reply.error ?? "")}`);
-    return reply.outlets.map(({ fields, port, locked }, i) => ({
+    return reply.outlets.map(({ fields, port, ...details }, i) => ({
       fields: screen(fields).fields,
-      details: { outlet: port ?? i + 1, locked },
+      details: { outlet: port ?? i + 1, ...details },
     }));
   },
 });

@@ -1,5 +1,7 @@
 import { z } from "zod";
 
+const WH_PER_PULSE = 0.3125;
+
 const measured = z.number().optional().catch(undefined);
 
 const state = z.object({
@@ -8,6 +10,7 @@ const state = z.object({
   power: measured,
   voltage: measured,
   energy: measured,
+  thismonth: measured,
 });
 
 // Whether the path or the firmware decides between the flat shape and the nested one is unknown, so both are taken.
@@ -24,6 +27,7 @@ export interface Outlet {
   /** From 1. The nested shape does not give it. */
   port: number | undefined;
   locked: boolean;
+  thisMonthWh: number | undefined;
   fields: { on: number; power_w: number | undefined; energy_total_wh: number | undefined };
 }
 
@@ -44,9 +48,9 @@ export function parseReply(body: string): Reply | undefined {
 }
 
 function toOutlet(entry: z.output<typeof sensor>): Outlet {
-  const { output, lock, power, voltage, energy } = "state" in entry ? entry.state : entry;
+  const { output, lock, power, voltage, energy, thismonth } = "state" in entry ? entry.state : entry;
   // With metering off, some firmware reads all zeros while the load runs. That is not a heater at rest.
   const metered = output === 0 || voltage !== 0;
   const fields = { on: output, power_w: metered ? power : undefined, energy_total_wh: metered ? energy : undefined };
-  return { port: entry.port, locked: lock === 1, fields };
+  return { port: entry.port, locked: lock === 1, thisMonthWh: thismonth && thismonth * WH_PER_PULSE, fields };
 }
