@@ -7,9 +7,12 @@ import type { Command } from "./command.ts";
 import { decode } from "./decode.ts";
 import { demo } from "./demo.ts";
 import { rebuild } from "./rebuild.ts";
+import { reference } from "./reference.ts";
 import { serve } from "./serve.ts";
 
-const COMMANDS: ReadonlyMap<string, Command> = new Map(Object.entries({ serve, demo, check, decode, rebuild }));
+const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  Object.entries({ serve, demo, check, decode, rebuild, reference }),
+);
 
 const FLAGS = {
   config: { type: "string", usage: "--config FILE", help: "The config. Default: WATTSHED_CONFIG, or wattshed.yaml" },

@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { ruleOptions } from "../config/rules.ts";
+import { httpOptions } from "../config/settings.ts";
+import { DRIVERS } from "../drivers/registry.ts";
+import type { Command } from "./command.ts";
+
+export const reference: Command = {
+  summary: "Prints every setting and field as Markdown. This is docs/reference.md.",
+  run: () => console.log(referenceText().trimEnd()),
+};
+
+/** The reference page, made from the same declarations that check the config. */
+export function referenceText(): string {
+  const drivers = [...DRIVERS.values()].flatMap(({ name, summary, options, fields }) => [
+    `## driver: ${name}`,
+    summary,
+    keysTable(options),
+    Object.keys(fields).length === 0
+      ? "Its fields are whatever it posts."
+      : table(["Field", "Meaning"], Object.entries(fields).map(([field, meaning]) => [`\`${field}\``, meaning])),
+  ]);
+  const intro =
+    "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
+  const settings = ["## http", keysTable(httpOptions), "## rules", keysTable(ruleOptions)];
+  return `${["# Settings and fields", intro, ...settings, ...drivers].join("\n\n")}\n`;
+}
+
+function keysTable(options: z.ZodObject): string {
+  const { properties = {}, required = [] } = z.toJSONSchema(options, { io: "input" });
+  const rows = Object.entries(properties).map(([key, schema]) => {
+    const { default: usual, description = "" } = schema as z.core.JSONSchema.JSONSchema;
+    return [`\`${key}\``, required.includes(key) ? "required" : usual === undefined ? "" : `\`${usual}\``, description];
+  });
+  return table(["Key", "Default", "Meaning"], rows);
+}
+
+function table(header: string[], rows: string[][]): string {
+  return [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}

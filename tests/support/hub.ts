@@ -1,0 +1,76 @@
+import { breathe } from "../../actors/runtime/clock.ts";
+import { startHub } from "../../cli/serve.ts";
+import { FakeClock, memoryLog } from "./clock.ts";
+
+export const TOKEN = "a-token-for-tests";
+export const AUTH = { authorization: `Bearer ${TOKEN}` };
+export const METERS = "devices:\n  arduino: { driver: arduino }\n  meter: { driver: push }\n";
+
+/** A folder that is removed at the end of a test. */
+export function tempFolder() {
+  const path = Deno.makeTempDirSync({ prefix: "wattshed-test-" });
+  return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
+}
+
+/** A simulator that is closed at the end of a test. */
+export async function simulated(starting) {
+  const simulator = await starting;
+  return Object.assign(simulator, { [Symbol.asyncDispose]: () => simulator.listening.close() });
+}
+
+/** The whole hub in this process, on a fake clock. Requests go straight to the routes, from any pretended address. */
+export async function testHub(config = METERS, { clock = new FakeClock(), environment = {} } = {}) {
+  const folder = tempFolder();
+  const configFile = `${folder.path}/wattshed.yaml`;
+  Deno.writeTextFileSync(configFile, config);
+  const { log, lines } = memoryLog(clock);
+  const start = () =>
+    startHub(
+      {
+        positionals: [],
+        flags: { host: "127.0.0.1", port: "0" },
+        configFile,
+        dataFolder: folder.path,
+        environment: { WATTSHED_TOKEN: TOKEN, WATTSHED_TIMEZONE: "Europe/London", ...environment },
+      },
+      log,
+      false,
+    );
+
+  const it = {
+    clock,
+    lines,
+    configFile,
+    running: await start(),
+    request(path, init = {}, connection = { peer: "127.0.0.1", local: "127.0.0.1" }) {
+      return it.running.app.request(path, init, connection);
+    },
+    get: async (path) => await (await it.request(path)).json(),
+    post: (path, body) =>
+      it.request(path, { method: "POST", body: typeof body === "string" ? body : JSON.stringify(body) }),
+    put: (path, body) => it.request(path, { method: "PUT", headers: AUTH, body: JSON.stringify(body) }),
+    /** Waits until the devices have finished what they are doing, and have acted on what that led to. */
+    async idle() {
+      for (let round = 0; round < 2; round++) {
+        await breathe();
+        await Promise.all([...it.running.hub.devices.values()].map((device) => device.ask("caughtUp").catch(() => {})));
+      }
+      await breathe();
+    },
+    /** Moves the clock, letting every device answer in time. */
+    run: (ms) => clock.advance(ms, it.idle),
+    async stop() {
+      await it.running?.stop();
+      it.running = undefined;
+    },
+    async restart() {
+      await it.stop();
+      it.running = await start();
+    },
+    async [Symbol.asyncDispose]() {
+      await it.stop();
+      folder[Symbol.dispose]();
+    },
+  };
+  return it;
+}
