@@ -1,5 +1,5 @@
 import { messageOf } from "../energy/errors.ts";
-import { decodeText } from "../energy/text.ts";
+import { decodeText, encodingOf } from "../energy/text.ts";
 import { SettingError } from "./check.ts";
 import { checkConfig, type Config } from "./settings.ts";
 import { type Environment, expand, parseSource } from "./source.ts";
@@ -20,8 +20,18 @@ const OVERRIDES: readonly { path: [string] | [string, string]; flag?: keyof Flag
 
 /** The text of a config file, in whichever encoding it was saved. */
 export function readConfigText(file: string): string {
+  const bytes = readBytes(file);
+  const text = decodeText(bytes);
+  // A guessed code page does for comments. In a value it could silently change a password.
+  const guessed = encodingOf(bytes) === "windows-1252" ? text.split("\n") : [];
+  const line = guessed.findIndex((it) => /\P{ASCII}/u.test(it.replace(/(^|\s)#.*/, ""))) + 1;
+  if (line > 0) throw new Error(`${file}:${line}: this line has special characters, so save the file as UTF-8.`);
+  return text;
+}
+
+function readBytes(file: string): Uint8Array {
   try {
-    return decodeText(Deno.readFileSync(file));
+    return Deno.readFileSync(file);
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) {
       throw new Error(`There is no ${file}. The serve command writes a first one.`);

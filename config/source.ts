@@ -13,8 +13,13 @@ export interface Source {
 
 /** Parses YAML with every value as text, so that a serial keeps its zeros and a password can be `no`. */
 export function parseSource(text: string, file: string): Source {
+  // Text pasted from a web page can have no-break spaces as its indentation, or after a colon.
+  const plain = text.replace(/\r(?!\n)/g, "\n").replace(
+    /^[ \u00a0-]*([\w-]+:\u00a0)?/gm,
+    (it) => it.replaceAll("\u00a0", " "),
+  );
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r(?!\n)/g, "\n"), {
+  const document = parseDocument(plain, {
     schema: "failsafe",
     lineCounter,
     prettyErrors: false,

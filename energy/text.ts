@@ -1,13 +1,19 @@
-/** Decodes a file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, else Windows-1252. */
-export function decodeText(bytes: Uint8Array): string {
+/** How a file was saved. Windows-1252 is only a guess, for bytes that are neither UTF-8 nor UTF-16. */
+export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
   const [first, second] = bytes;
-  if (first === 0xff && second === 0xfe || first && second === 0) return new TextDecoder("utf-16le").decode(bytes);
-  if (first === 0xfe && second === 0xff || first === 0 && second) return new TextDecoder("utf-16be").decode(bytes);
+  if (first === 0xff && second === 0xfe || first && second === 0) return "utf-16le";
+  if (first === 0xfe && second === 0xff || first === 0 && second) return "utf-16be";
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return "utf-8";
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    return "windows-1252";
   }
+}
+
+/** Decodes a file as people save it, with or without a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
 }
 
 /** A plain decimal number, or undefined. Unlike `Number`, it does not take "" for 0, or hex. */

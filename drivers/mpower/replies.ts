@@ -1,11 +1,13 @@
 import { z } from "zod";
+import { parseNumber } from "../../energy/text.ts";
 
 const WH_PER_PULSE = 0.3125;
 
-const measured = z.number().optional().catch(undefined);
+const number = z.preprocess((it) => typeof it === "string" ? parseNumber(it) : it, z.number());
+const measured = number.optional().catch(undefined);
 
 const state = z.object({
-  output: z.union([z.literal(0), z.literal(1)]),
+  output: number.pipe(z.literal([0, 1])),
   lock: measured,
   power: measured,
   voltage: measured,
@@ -19,7 +21,7 @@ const sensor = z.union([z.object({ port: measured, state }), state.extend({ port
 const reply = z.object({
   status: z.string(),
   error: z.string().optional().catch(undefined),
-  sensors: z.array(sensor).optional().catch(undefined),
+  sensors: z.array(sensor).optional(),
 });
 
 /** One outlet of a strip. */

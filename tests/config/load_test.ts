@@ -104,7 +104,13 @@ Deno.test("a config reads the same however it was saved", () => {
   const forms = [`\ufeff${text}`, text.replaceAll("\n", "\r\n"), text.replaceAll("\n", "\r")].map((it) =>
     Buffer.from(it)
   );
-  for (const bytes of [...forms, Buffer.from(`\ufeff${text}`, "utf16le"), Buffer.from(text, "latin1")]) {
+  for (
+    const bytes of [
+      ...forms,
+      Buffer.from(`\ufeff${text}`, "utf16le"),
+      Buffer.from(text.replace("devices:\n  m: ", "devices:\n\u00a0 m:\u00a0")),
+    ]
+  ) {
     Deno.writeFileSync(`${folder.path}/w.yaml`, bytes);
     assert.equal(parse(readConfigText(`${folder.path}/w.yaml`)).devices.get("m").posted.key, "clé");
   }
@@ -139,4 +145,13 @@ Deno.test("rules can be saved into a config that has none", () => {
     saveRules(file, rules, {});
     assert.equal(Deno.readTextFileSync(file), `${PLUG}rules:\n  - { plug: heater, watts: 1 }\n`);
   }
+});
+
+Deno.test("a code page is guessed for comments, and never for values", () => {
+  using folder = tempFolder();
+  const file = `${folder.path}/w.yaml`;
+  Deno.writeFileSync(file, Buffer.from("# 60 °C\nhttp: { port: 1 } # café", "latin1"));
+  assert.equal(readConfigText(file), "# 60 °C\nhttp: { port: 1 } # café");
+  Deno.writeFileSync(file, Buffer.from("devices:\n  m: { driver: push, key: clé }", "latin1"));
+  assert.throws(() => readConfigText(file), /w.yaml:2: .* save the file as UTF-8/);
 });

@@ -65,3 +65,9 @@ Deno.test("another kind of server is not taken for a plug", async () => {
   await assert.rejects(testLink(mpower, { url: `127.0.0.1:${server.port}` }).poll(), /\(HTTP 404\) is not an mPower's/);
   await server.close();
 });
+
+Deno.test("quoted numbers are read, and an outlet with no state is an error", () => {
+  const decode = (sensor) => mpower.decode(JSON.stringify({ sensors: [sensor], status: "success" }));
+  assert.deepEqual(decode({ output: "1", power: "12.5", voltage: "240" })[0].fields, { on: 1, power_w: 12.5 });
+  assert.throws(() => decode({ power: 12.5 }), /not the JSON that an mPower sends/);
+});
