@@ -1,7 +1,7 @@
 import type { Device } from "../config/settings.ts";
 import { DeviceError, type Host } from "../drivers/driver.ts";
 import { screen } from "../energy/fields.ts";
-import { type Instant, SECOND } from "../energy/time.ts";
+import { type Instant, pause, SECOND } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
 import type { Tally } from "./tally.ts";
@@ -14,12 +14,16 @@ interface Handlers {
 }
 
 /** The actor that polls one device and, if it is a plug, keeps it as ordered. */
-export type DeviceActor = Actor<Handlers>;
+export type DeviceActor = Actor<Handlers> & {
+  /** Whether it is a plug under orders that was switched on, or seen on, and has not been seen off since. */
+  mayBeOn(): boolean;
+};
 
 /** An order to be on lapses if it is not repeated, so that a fault in the diverter cannot leave a heater on. */
 const ORDER_LASTS_MS = 30 * SECOND;
 
-const TRIES_AT_SHUTDOWN = 2;
+/** At shutdown, a plug that may be on is tried again for this long. */
+const RETRY_AT_SHUTDOWN_MS = 4 * SECOND;
 
 /** Readings that may wait for room in a mailbox. Beyond this, the device goes unsampled until there is room. */
 const MOST_HELD_BACK = 1000;
@@ -30,11 +34,14 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
   let heldBack = 0;
   let wanted: boolean | undefined;
   let orderedAt: Instant = clock.now();
+  let mayBeOn = false;
 
-  return system.spawn<Handlers>({
+  const actor = system.spawn<Handlers>({
     name,
     start(context) {
       let actual: boolean | undefined;
+      let justWorked = false;
+      let overduePolls = 0;
       const link = device.polled!.connect({
         name,
         clock,
@@ -44,7 +51,7 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
         emit(values, freshMs): void {
           const { fields, skipped } = screen(values);
           tally.add(name, "bad_values", skipped.length);
-          if (fields.on !== undefined) actual = fields.on > 0;
+          if (fields.on !== undefined) mayBeOn = actual = fields.on > 0;
           if (Object.keys(fields).length === 0 || context.signal.aborted) return;
           // Not awaited: a plug must still be switched while the recorder pushes back.
           if (heldBack >= MOST_HELD_BACK) return tally.add(name, "unsampled");
@@ -61,22 +68,34 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
         try {
           await work();
           log.recovered(name);
-          return true;
+          return justWorked = true;
         } catch (error) {
           if (!(error instanceof DeviceError)) throw error;
           tally.add(name, "failures");
-          log.fault(name, error.message);
-          return false;
+          // One lost reply on Wi-Fi is counted, but is no fault.
+          if (!justWorked) log.fault(name, error.message);
+          return justWorked = false;
         }
       }
 
       async function enforce(): Promise<void> {
-        if (wanted !== undefined && wanted !== actual) await link.switchTo?.(wanted);
+        if (wanted === undefined || wanted === actual) return;
+        mayBeOn ||= wanted;
+        await link.switchTo?.(wanted);
+      }
+
+      /** It takes two polls, so that a pause of the whole process or a step of the clock does not flick the relay. */
+      function lapseOrder(): void {
+        overduePolls = wanted && Math.abs(clock.now() - orderedAt) > ORDER_LASTS_MS ? overduePolls + 1 : 0;
+        if (overduePolls < 2) return;
+        log.warn(name, "switching off, because the diverter has stopped giving orders.");
+        wanted = false;
       }
 
       context.every(device.polled!.everyMs, () =>
         attempt(async () => {
-          if (wanted && Math.abs(clock.now() - orderedAt) > ORDER_LASTS_MS) wanted = false;
+          lapseOrder();
+          const last = actual;
           actual = undefined;
           try {
             await link.poll();
@@ -84,6 +103,12 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
             // A plug that cannot be read may still take an off.
             if (wanted === false && actual === undefined) await link.switchTo?.(false).catch(() => {});
             throw error;
+          }
+          if (wanted !== undefined && last === wanted && actual === !wanted) {
+            log.info(
+              name,
+              `was found ${actual ? "on" : "off"}, as after a power cut or its button, and is being switched back.`,
+            );
           }
           await enforce();
         }));
@@ -97,10 +122,13 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
         caughtUp(): void {},
         async stop(): Promise<void> {
           if (wanted === undefined) return;
-          for (let i = 0; i < TRIES_AT_SHUTDOWN; i++) if (await attempt(() => link.switchTo!(false))) return;
-          log.warn(name, "could not be switched off, and may still be on. Switch it off by hand.");
+          const deadline = clock.now() + RETRY_AT_SHUTDOWN_MS;
+          while (!await attempt(() => link.switchTo!(false)) && mayBeOn && clock.now() < deadline) {
+            await pause(clock, SECOND);
+          }
         },
       };
     },
   }, device.driver.switches ? { orders: "newest" } : {});
+  return Object.assign(actor, { mayBeOn: () => mayBeOn && wanted !== undefined });
 }

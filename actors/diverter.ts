@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { decide, type Decision, type Memory, type Override, type PlugState } from "../energy/decide.ts";
 import { explain } from "../energy/reasons.ts";
 import type { Rule } from "../energy/rules.ts";
@@ -28,14 +29,14 @@ export type Diverter = Actor<Handlers>;
 export interface DiverterStart {
   plugs: readonly string[];
   rules: readonly Rule[];
-  overrides: Iterable<[string, Override]>;
+  kept: Topics["kept"];
 }
 
 export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterStart): Diverter {
   const { clock, log, bus } = system;
-  // The owner's choices outlive a restart of the actor.
+  // These outlive a restart of the actor.
   let rules = start.rules;
-  const overrides = new Map(start.overrides);
+  let kept = start.kept;
 
   return system.spawn<Handlers>({
     name: "diverter",
@@ -45,8 +46,11 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         importOnly: undefined,
         plugs: new Map(plugs.map((it) => [it, undefined])),
       };
-      // If the hub died with a plug on by hand and the time has since run out, that plug must still go off.
-      let memory: Memory = new Map([...overrides].filter(([, it]) => it.on).map(([plug]) => [plug, { wanted: true }]));
+      const saved = Object.entries(kept).filter(([plug]) => plugs.includes(plug));
+      const overrides = new Map(saved.flatMap(([plug, { override }]) => override ? [[plug, override]] : []));
+      let memory: Memory = new Map(
+        saved.map(([plug, { owedOff, offSince }]) => [plug, { owedOff, wantedSince: offSince }]),
+      );
       let decisions = new Map<string, Decision>();
 
       function order(next: Map<string, Decision>): void {
@@ -67,18 +71,16 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         const now = clock.now();
         const outcome = decide(rules, { ...house, overrides }, memory, now);
         memory = outcome.memory;
+        for (const [plug, { until = Infinity }] of overrides) if (now >= until) overrides.delete(plug);
+        keep();
         order(outcome.decisions);
-        for (const [plug, { until = Infinity }] of overrides) {
-          // Kept until the plug is seen to have followed, in case the hub dies first.
-          const followed = house.plugs.get(plug)?.on === (decisions.get(plug)?.on ?? house.plugs.get(plug)?.on ?? true);
-          if (now >= until && followed) setOverride(plug, undefined);
-        }
       }
 
-      function setOverride(plug: string, override: Override | undefined): void {
-        if (override) overrides.set(plug, override);
-        else overrides.delete(plug);
-        bus.publish("overrides", new Map(overrides));
+      function keep(): void {
+        const next = Object.fromEntries([...memory].map(([plug, { owedOff, wanted, wantedSince }]) => {
+          return [plug, { override: overrides.get(plug), owedOff, offSince: wanted ? undefined : wantedSince }];
+        }));
+        if (!isDeepStrictEqual(next, kept)) bus.publish("kept", kept = next);
       }
 
       // The house's messages drive the cycle. This keeps the stale rule working if they stop.
@@ -93,7 +95,8 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
           cycle();
         },
         override({ plug, override }): void {
-          setOverride(plug, override);
+          if (override) overrides.set(plug, override);
+          else overrides.delete(plug);
           cycle();
         },
         view: () => ({
@@ -107,6 +110,12 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         stop(): void {
           const ours = [...decisions].filter(([, { on }]) => on !== undefined);
           order(new Map(ours.map(([plug]) => [plug, { on: false, reason: { kind: "shutdown" } }])));
+          memory = new Map(
+            [...memory].map((
+              [plug, it],
+            ) => [plug, it.wanted ? { ...it, wanted: false, wantedSince: clock.now() } : it]),
+          );
+          keep();
         },
       };
     },

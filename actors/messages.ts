@@ -2,7 +2,15 @@ import type { LoggedDecision } from "../db/decisions.ts";
 import type { Override, PlugState, Situation } from "../energy/decide.ts";
 import type { Reading } from "../energy/fields.ts";
 import type { Rule } from "../energy/rules.ts";
+import type { Instant } from "../energy/time.ts";
 import type { System } from "./runtime/system.ts";
+
+/** The owner's override, whether the hub still has to see the plug off, and when its rest began. */
+export interface KeptPlug {
+  override?: Override | undefined;
+  owedOff?: boolean | undefined;
+  offSince?: Instant | undefined;
+}
 
 /** Everything that travels on the bus, by topic. */
 export interface Topics {
@@ -21,8 +29,8 @@ export interface Topics {
   orders: ReadonlyMap<string, boolean>;
   /** An order changed. */
   decision: LoggedDecision;
-  /** The owner's overrides, whenever they change. */
-  overrides: ReadonlyMap<string, Override>;
+  /** What must outlive the process, for each plug. Sent when it changes. */
+  kept: Record<string, KeptPlug>;
   /** The rules were edited. */
   rules: readonly Rule[];
 }

@@ -2,31 +2,34 @@ import { logDecision } from "../db/decisions.ts";
 import { writeState } from "../db/state.ts";
 import type { Batch, Store } from "../db/store.ts";
 import { messageOf } from "../energy/errors.ts";
-import { HOUR, MINUTE, type Span } from "../energy/time.ts";
+import { HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import { type Actor, Unavailable } from "./runtime/actor.ts";
-import { breathe } from "./runtime/clock.ts";
+import { breathe, nextTurn } from "./runtime/clock.ts";
 
 interface Handlers {
   reading(message: Topics["reading"]): void;
   decision(message: Topics["decision"]): void;
-  overrides(message: Topics["overrides"]): void;
+  kept(message: Topics["kept"]): void;
   rules(message: Topics["rules"]): void;
   /** Queues a batch for the next commit. The answer is wrapped, so that the actor goes on while the sender waits. */
   store(batch: Batch): { refusal: Promise<string | undefined> };
-  /** Does a slice of the work that a span needs, and says whether more is left. */
-  work(focus: Span): boolean;
+  /** Does a slice of the work that a span needs. */
+  work(focus: Span): "more" | "done" | "failed";
   stop(): void;
 }
 
 /** The one actor that writes to the database. */
 export type Recorder = Actor<Handlers>;
 
-/** The key that overrides are stored under. */
-export const OVERRIDES = "overrides";
+/** The key that the `kept` message is stored under. */
+export const KEPT_PLUGS = "plugs";
 
 /** While the disk fails, this many writes wait in memory. Beyond it the recorder's mailbox fills, and pushes back. */
 const MOST_WAITING = 50_000;
+
+/** A query waits this long for a backlog, which is less than a connection may be idle. */
+const SETTLE_MS = 20 * SECOND;
 
 /** Starts the recorder. Posts are committed at once, in groups; polled readings once a minute, to spare an SD card. */
 export function startRecorder(system: HubSystem, store: Store): Recorder {
@@ -69,9 +72,9 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
     [polled, writes] = [[], []];
   }
 
-  function work(focus?: Span): boolean {
+  function work(focus?: Span): ReturnType<Handlers["work"]> {
     commit();
-    return attempt("history", () => store.work(focus)) ?? false;
+    return attempt("history", () => store.work(focus) ? "more" : "done") ?? "failed";
   }
 
   function write(job: () => void): void {
@@ -83,12 +86,12 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
     name: "recorder",
     start(context) {
       const catchUp = async (): Promise<void> => {
-        if (!work()) return;
+        if (work() !== "more") return;
         await breathe();
         context.after(0, catchUp);
       };
       // Posts that arrive in the same turn of the event loop share one flush to disk.
-      const groupCommit = (): Promise<void> => breathe().then(() => context.after(0, commit));
+      const groupCommit = (): Promise<void> => nextTurn().then(() => context.after(0, commit));
       context.every(MINUTE, catchUp);
       context.every(HOUR, () => attempt("history", () => store.prune(clock.now())));
       return {
@@ -104,7 +107,7 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
           return { refusal: sender.promise };
         },
         decision: (decision) => write(() => logDecision(store.db, decision)),
-        overrides: (overrides) => write(() => writeState(store.db, OVERRIDES, [...overrides])),
+        kept: (plugs) => write(() => writeState(store.db, KEPT_PLUGS, plugs)),
         rules(rules): void {
           store.settings.plan = { ...store.settings.plan, diverted: rules.map((rule) => rule.plug) };
         },
@@ -112,7 +115,7 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         stop: () => void work(),
       };
     },
-  }, { reading: "every", decision: "every", overrides: "every", rules: "newest" });
+  }, { reading: "every", decision: "every", kept: "newest", rules: "newest" });
 }
 
 /** Stores a batch. Resolves when it is on disk, or with the reason that it was refused. */
@@ -120,7 +123,12 @@ export async function storeDurably(recorder: Recorder, batch: Batch): Promise<st
   return await (await recorder.ask("store", batch)).refusal;
 }
 
-/** Resolves when everything received so far shows in a span of history, or the recorder cannot go on. */
-export async function settle(recorder: Recorder, span: Span): Promise<void> {
-  while (await recorder.ask("work", span).catch(() => false)) await breathe();
+/** Brings a span of history up to date with all that was received. Returns false if that failed or took too long. */
+export async function settle(recorder: Recorder, span: Span): Promise<boolean> {
+  const deadline = recorder.clock.now() + SETTLE_MS;
+  for (;;) {
+    const progress = await recorder.ask("work", span).catch(() => "failed");
+    if (progress !== "more" || recorder.clock.now() > deadline) return progress === "done";
+    await breathe();
+  }
 }

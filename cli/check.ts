@@ -1,5 +1,5 @@
 import { systemClock } from "../actors/runtime/clock.ts";
-import type { Device } from "../config/settings.ts";
+import { type Device, warningsOf } from "../config/settings.ts";
 import type { Host } from "../drivers/driver.ts";
 import { createPool } from "../drivers/pool.ts";
 import { messageOf } from "../energy/errors.ts";
@@ -19,14 +19,7 @@ export const check: Command = {
     const pool = createPool();
     const results = await Promise.all(devices.map(async (device) => ({ device, ...await readOnce(device, pool) })));
     for (const { device, report } of results) console.log(log.clean(`${device.name}: ${report}`));
-    const seesExport = devices.some(({ driver }) =>
-      "grid_w" in driver.fields || Object.keys(driver.fields).length === 0
-    );
-    if (config.rules.length > 0 && !seesExport) {
-      console.log(
-        "rules: no device here measures export, so no rule can switch on. An import-only meter cannot show surplus.",
-      );
-    }
+    for (const warning of warningsOf(config)) console.log(`rules: ${warning}`);
     const failed = results.filter(({ ok }) => !ok).map(({ device }) => device.name);
     if (failed.length > 0) throw new Error(`Could not read ${failed.join(", ")}.`);
   },

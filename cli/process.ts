@@ -13,8 +13,14 @@ export function consoleLog(): Log {
 
 /** Resolves at the first signal to stop. Later ones are ignored, so that the plugs are always switched off. */
 export function stopSignal(): Promise<void> {
-  const signals = Deno.build.os === "windows" ? ["SIGINT"] as const : ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-  return new Promise((resolve) => signals.forEach((signal) => Deno.addSignalListener(signal, resolve)));
+  return new Promise((resolve) => {
+    Deno.addSignalListener("SIGINT", resolve);
+    if (Deno.build.os === "windows") return;
+    Deno.addSignalListener("SIGTERM", resolve);
+    Deno.addSignalListener("SIGQUIT", resolve);
+    // A hub in a terminal ends with that terminal. Under nohup its output goes elsewhere, and it carries on.
+    Deno.addSignalListener("SIGHUP", Deno.stdout.isTerminal() ? resolve : () => {});
+  });
 }
 
 /** Logs an error that nothing caught, and carries on. A process that died would leave the heater as it was. */

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { storeSettingsOf } from "../config/settings.ts";
-import { openDataFolder } from "../db/open.ts";
+import { databasePath, openDataFolder } from "../db/open.ts";
 import { Store } from "../db/store.ts";
 import { type Command, configOf } from "./command.ts";
 
@@ -8,7 +8,9 @@ export const rebuild: Command = {
   summary: "Works out the house's history and summaries again, as after a change to house. Stop the hub first.",
   run(invocation): void {
     const config = configOf(invocation);
-    if (!existsSync(invocation.dataFolder)) throw new Error(`There is no data folder ${invocation.dataFolder}.`);
+    if (!existsSync(databasePath(invocation.dataFolder))) {
+      throw new Error(`There is no database in ${invocation.dataFolder}.`);
+    }
     const folder = openDataFolder(invocation.dataFolder);
     try {
       const store = new Store(folder.db, storeSettingsOf(config));

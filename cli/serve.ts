@@ -4,13 +4,13 @@ import { startDevice } from "../actors/device.ts";
 import { startDiverter } from "../actors/diverter.ts";
 import { startHouse } from "../actors/house.ts";
 import type { Topics } from "../actors/messages.ts";
-import { OVERRIDES, startRecorder } from "../actors/recorder.ts";
+import { KEPT_PLUGS, startRecorder } from "../actors/recorder.ts";
 import { within } from "../actors/runtime/clock.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { Tally } from "../actors/tally.ts";
 import { saveRules } from "../config/edit.ts";
-import { planOf, storeSettingsOf } from "../config/settings.ts";
+import { planOf, storeSettingsOf, warningsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
 import { loadToken } from "../config/token.ts";
 import { writeAtomically } from "../config/write_file.ts";
@@ -19,7 +19,7 @@ import { openDataFolder } from "../db/open.ts";
 import { readState } from "../db/state.ts";
 import { Store } from "../db/store.ts";
 import { createPool } from "../drivers/pool.ts";
-import type { Override } from "../energy/decide.ts";
+
 import { SECOND } from "../energy/time.ts";
 import { createApp } from "../routes/app.ts";
 import type { App, Hub } from "../routes/hub.ts";
@@ -32,12 +32,12 @@ export interface RunningHub {
   hub: Hub;
   app: App;
   url: string;
-  /** Switches the plugs off, stores what has arrived, and lets go of the data folder. */
+  /** Switches the plugs off, stores what has arrived, and lets go of the data folder. Fails if a plug may still be on. */
   stop(): Promise<void>;
 }
 
-/** How long devices get to finish at shutdown. An unreachable plug needs most of it to try twice. */
-const DEVICES_STOP_MS = 15 * SECOND;
+/** How long devices get to finish at shutdown. A slow strip takes its outlets one by one. */
+const DEVICES_STOP_MS = 25 * SECOND;
 
 export const serve: Command = {
   summary: "Runs the hub. With no config, it writes a first one.",
@@ -92,7 +92,7 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
     diverter: startDiverter(system, {
       plugs: devices.filter((it) => it.driver.switches).map((it) => it.name),
       rules: config.rules,
-      overrides: readState<[string, Override][]>(folder.db, OVERRIDES) ?? [],
+      kept: readState<Topics["kept"]>(folder.db, KEPT_PLUGS) ?? {},
     }),
     house: startHouse(system, config, expectedSources(store.minutes, planOf(config))(Number.MAX_SAFE_INTEGER)),
     saveRules: (rules) => saveRules(configFile, rules, environment),
@@ -104,6 +104,8 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
   log.info("hub", `listening on ${url}${host === config.http.host ? "" : " and this machine's other addresses"}`);
   log.info("hub", `days follow ${config.timeZone}. The token is in ${origin}`);
 
+  for (const warning of warningsOf(config)) log.warn("rules", warning);
+
   async function stop(): Promise<void> {
     log.info("hub", "stopping");
     await hub.diverter.stop();
@@ -113,6 +115,10 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
     await hub.recorder.stop();
     folder.close();
     log.info("hub", "stopped");
+    const stillOn = [...hub.devices].filter(([, device]) => device.mayBeOn()).map(([name]) => name);
+    if (stillOn.length > 0) {
+      throw new Error(`Could not switch off ${stillOn.join(", ")}, which may still be on. Switch off by hand.`);
+    }
   }
   return { hub, app, url, stop };
 }

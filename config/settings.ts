@@ -3,7 +3,7 @@ import type { StoreSettings } from "../db/store.ts";
 import type { Driver, Setup } from "../drivers/driver.ts";
 import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
 import { DRIVERS } from "../drivers/registry.ts";
-import { type HousePlan, PARTS } from "../energy/balance.ts";
+import { type HousePlan, PART_FIELDS, PARTS } from "../energy/balance.ts";
 import { isTimeZone } from "../energy/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
 import type { Rule } from "../energy/rules.ts";
@@ -64,6 +64,8 @@ export function checkConfig(raw: unknown): Config {
     if (stranger) {
       throw new SettingError(["house", part], `must name a device.${suggest(stranger, [...devices.keys()])}`);
     }
+    const blind = house[part]?.find((name) => !mayMeasure(devices.get(name)!, PART_FIELDS[part]));
+    if (blind) throw new SettingError(["house", part], `names ${blind}, which does not measure that`);
     if (house[part]) chosen[part] = [...new Set(house[part])];
   }
   return {
@@ -86,6 +88,8 @@ function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, D
   const { driver: driverName, ...options } = check(z.looseObject({ driver: text.optional() }, MAP), entry, path);
   const driver = DRIVERS.get(driverName ?? "");
   if (!driver) {
+    const typo = driverName ? undefined : Object.keys(options).find((key) => suggest(key, ["driver"]).includes("mean"));
+    if (typo) throw new SettingError([...path, typo], "is not a known key. Did you mean driver?");
     const problem = driverName ? "is not a known driver." : "is missing.";
     throw new SettingError([...path, "driver"], problem + suggest(driverName ?? "", [...DRIVERS.keys()]));
   }
@@ -110,6 +114,26 @@ export function checkRules(raw: unknown, devices: Config["devices"]): Rule[] {
     }
   });
   return rules;
+}
+
+/** A driver that declares no fields takes any. */
+function mayMeasure({ driver }: Device, fields: readonly string[]): boolean {
+  return Object.keys(driver.fields).length === 0 || fields.some((field) => field in driver.fields);
+}
+
+/** Things that are allowed, but keep a rule from ever running. */
+export function warningsOf({ devices, rules }: Config): string[] {
+  const meters = [...devices.values()].filter((device) => mayMeasure(device, ["grid_w"]));
+  if (rules.length > 0 && meters.length === 0) {
+    return ["no device here measures export, so no rule can switch on. An import-only meter cannot show surplus."];
+  }
+  const readable = meters.filter(({ polled }) => polled);
+  return rules.filter((rule) =>
+    readable.length > 0 && readable.every(({ polled }) => polled!.everyMs >= rule.staleAfterMs)
+  )
+    .map(({ plug }) =>
+      `the stale_after of ${plug} must be longer than the poll of ${readable[0]!.name}, for that to drive it.`
+    );
 }
 
 /** How the configured devices make up the house. */

@@ -64,7 +64,7 @@ function offsetOf(node: unknown, [step, ...rest]: Path, around: number): number 
   return isNode(marker) ? offsetOf(child, rest, marker.range?.[0] ?? around) : around;
 }
 
-/** Fills in `${NAME}` throughout, and drops keys that were left empty. `$${` stands for a plain `${`. */
+/** Fills in `${NAME}` throughout, and drops sections that were left empty. `$${` stands for a plain `${`. */
 export function expand(value: unknown, environment: Environment, path: Path = []): unknown {
   if (path.length > 8) throw new SettingError(path.slice(0, 2), "is nested too deeply");
   if (typeof value === "string") {
@@ -76,7 +76,7 @@ export function expand(value: unknown, environment: Environment, path: Path = []
   }
   if (Array.isArray(value)) return value.map((item, i) => expand(item, environment, [...path, i]));
   if (typeof value !== "object" || value === null) return value;
-  const isDevice = path.length === 1 && path[0] === "devices";
-  const given = Object.entries(value).filter(([, item]) => isDevice || (item !== "" && item !== null));
+  // Lower down, an empty value is an error: an empty `key` must not leave a device open.
+  const given = Object.entries(value).filter(([, item]) => path.length > 0 || (item !== "" && item !== null));
   return Object.fromEntries(given.map(([key, item]) => [key, expand(item, environment, [...path, key])]));
 }

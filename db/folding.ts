@@ -3,21 +3,27 @@ import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts
 import { columnOf, kindOf, type Reading, splitColumn, tidy } from "../energy/fields.ts";
 import { FLOWS } from "../energy/flows.ts";
 import { fold, reachMs, type Series } from "../energy/fold.ts";
-import type { Instant, Minute, Span } from "../energy/time.ts";
+import { HOUR, type Instant, type Minute, type Span } from "../energy/time.ts";
 import { writeCounter } from "./counters.ts";
 import type { Minutes } from "./minutes.ts";
 import { foldedId, markFolded, samplesAfter, samplesBetween } from "./samples.ts";
 import type { Connection } from "./sqlite.ts";
 import { markStale } from "./stale.ts";
 
-const SAMPLES_PER_SLICE = 500;
+// A slice is bounded both ways, since scattered samples cost far more than dense ones.
+const SAMPLES_PER_SLICE = 3000;
+const HOURS_PER_SLICE = 24;
 
 const SOURCE_FIELDS = new Set(Object.values(PART_FIELDS).flat());
 
 /** Folds the next slice of the journal into minutes. Returns whether more may be waiting. */
 export function foldSlice(db: Connection, minutes: Minutes, maxGapMs: (device: string) => number | undefined): boolean {
   const folded = foldedId(db);
-  const fresh = samplesAfter(db, folded, SAMPLES_PER_SLICE);
+  const waiting = samplesAfter(db, folded, SAMPLES_PER_SLICE);
+  const hours = new Set<string>();
+  const fresh = waiting.filter(({ device, time }) =>
+    hours.add(`${device} ${Math.floor(time / HOUR)}`).size <= HOURS_PER_SLICE
+  );
   const newest = fresh.at(-1)?.id;
   if (newest === undefined) return false;
   for (const [device, samples] of Map.groupBy(fresh, (it) => it.device)) {
@@ -34,7 +40,7 @@ export function foldSlice(db: Connection, minutes: Minutes, maxGapMs: (device: s
     }
   }
   markFolded(db, newest);
-  return fresh.length === SAMPLES_PER_SLICE;
+  return fresh.length < waiting.length || waiting.length === SAMPLES_PER_SLICE;
 }
 
 /** The first and last time of each run of times that lie within `apartMs` of the next. */

@@ -1,5 +1,5 @@
 import { type Expected, type HousePlan, type Part, PART_FIELDS } from "../energy/balance.ts";
-import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts";
+import { MOST_SPREAD_MINUTES, REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts";
 import { columnOf, type Fields, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
 import { BALANCE_FIELDS } from "../energy/flows.ts";
 import { houseMinutes } from "../energy/house_minutes.ts";
@@ -27,6 +27,18 @@ export function reworkHouse(minutes: Minutes, plan: HousePlan, span: Span): void
     }
   }
   for (const [field, values] of changes) minutes.write(columnOf(HOUSE, field), values);
+}
+
+/** If a span has no rows and no counter's gain reaches it: the minute from which that has been so. */
+export function emptySince(minutes: Minutes, span: Span): Minute | undefined {
+  const from = (minutes.lastRowBefore(span.to) ?? -1) + 1;
+  if (from >= span.from) return undefined;
+  const reaches = (counter: string, first = Infinity): boolean =>
+    first < span.to &&
+    (minutes.nearest(counter, "from", span.to, 1)[0]?.minute ?? Infinity) <= span.to + MOST_SPREAD_MINUTES;
+  return [...minutes.columns].some(([name, it]) => kindOf(name) === "counter" && reaches(name, it?.first))
+    ? undefined
+    : from;
 }
 
 /** A configured device is expected to report a part from the first minute that it ever did. */

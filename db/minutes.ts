@@ -117,6 +117,13 @@ export class Minutes {
     return minutes;
   }
 
+  /** The last minute before this one that has a row. */
+  lastRowBefore(minute: Minute): Minute | undefined {
+    return this.#db.get(
+      query.selectFrom("readings").select("minute").where("minute", "<", minute).orderBy("minute", "desc").limit(1),
+    )?.minute;
+  }
+
   /** Up to `count` values of a column from `minute` on, or before it, nearest first. */
   nearest(column: string, side: "before" | "from", minute: Minute, count: number): Cell[] {
     const extent = this.#extents.get(column);

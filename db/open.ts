@@ -10,10 +10,15 @@ export interface DataFolder {
   close(): void;
 }
 
+/** Where a data folder keeps its database. */
+export function databasePath(folder: string): string {
+  return join(folder, "wattshed.db");
+}
+
 /** Locks the data folder, making it if need be, and opens its database at the current format. */
 export function openDataFolder(folder: string): DataFolder {
   const lock = lockFolder(folder);
-  const path = join(folder, "wattshed.db");
+  const path = databasePath(folder);
   let db: Connection | undefined;
   try {
     db = new Connection(path);

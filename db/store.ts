@@ -4,7 +4,7 @@ import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts"
 import { pruneSuspects } from "./counters.ts";
 import { foldSlice } from "./folding.ts";
 import { summarise } from "./hours.ts";
-import { reworkHouse } from "./house.ts";
+import { emptySince, reworkHouse } from "./house.ts";
 import { Minutes } from "./minutes.ts";
 import { appendSamples, pruneSamples } from "./samples.ts";
 import type { Connection } from "./sqlite.ts";
@@ -70,6 +70,9 @@ export class Store {
       for (let left = MINUTES_PER_SLICE; left > 0;) {
         const span = takeStale(this.db, focus, left);
         if (!span) return false;
+        const emptyFrom = emptySince(this.minutes, span);
+        // One reading from a clock stuck in 2000 must not cost a walk through every day since.
+        if (emptyFrom !== undefined) takeStale(this.db, { from: emptyFrom, to: span.from }, Infinity);
         reworkHouse(this.minutes, this.settings.plan, span);
         summarise(this.db, this.minutes, span);
         left -= Math.max(span.to - span.from, 60);

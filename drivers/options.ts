@@ -51,7 +51,7 @@ export function oneOf<Word extends string>(...words: Word[]): Setting<Word> {
 
 /** One value or a list of them, as a list. */
 export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
-  return z.preprocess((it) => Array.isArray(it) ? it : [it], z.array(item));
+  return z.preprocess((it) => Array.isArray(it) ? it : [it], z.array(item).min(1, "must not be an empty list"));
 }
 
 export const text: Setting<string> = setting("text", (it) => it || undefined);

@@ -148,20 +148,22 @@ function load(
   const solarSilent = sources.solar.length === 0
     ? silent(expected.solar, plan.chosen.solar, [])
     : !sources.solar.some(isMeter) && silent(inverters, plan.chosen.solar, sources.solar);
-  const complete = !solarSilent && !silent(expected.battery, plan.chosen.battery, sources.battery);
+  const batterySilent = silent(expected.battery, plan.chosen.battery, sources.battery);
 
   // A device that is the house's only source knows the load best: it leaves out its own conversion losses.
   const feeding = new Set(Object.values(sources).flat());
   const [only] = feeding;
-  const own = feeding.size === 1 && complete ? snapshot.get(only!)![measure.load] : undefined;
+  const own = feeding.size === 1 && !solarSilent && !batterySilent ? snapshot.get(only!)![measure.load] : undefined;
   if (own !== undefined) return own;
 
   const grid = gridFlow(measure, fields);
   const battery = sources.battery.length > 0 ? measure.net(fields, "battery") : 0;
   // A house that exports with no known source has one that nobody measures.
   const unmeasured = grid !== undefined && grid < 0 && sources.solar.length + sources.battery.length === 0;
-  if (complete && !unmeasured && grid !== undefined && battery !== undefined) {
-    return grid + battery + (fields[measure.solar] ?? 0);
+  if (!batterySilent && !unmeasured && grid !== undefined && battery !== undefined) {
+    const sum = grid + battery + (fields[measure.solar] ?? 0);
+    // Many inverters are silent all night. Leaving those minutes out would take the nights out of every total.
+    if (!solarSilent || (measure === ENERGY && sum >= 0)) return sum;
   }
   // Failing that, a clamp on the house's own supply says it directly.
   const clamps = [...snapshot].filter(([, it]) => PART_FIELDS.grid.every((field) => it[field] === undefined));

@@ -7,18 +7,21 @@ export interface CounterValue {
 }
 
 /** How many later values can change the verdict on one. */
-export const LOOK_AHEAD = 4;
+export const LOOK_AHEAD = 10;
 
-// The most that a house's counter can gain: one step of a coarse meter, an hour at 100 kW, then 25 kW for ever.
+// The most that a house's counter can gain: one step of a coarse meter, an hour at 50 kW, then 20 kW for ever.
 const COARSEST_STEP_WH = 1000;
-const BURST_W = 75_000;
-const SUSTAINED_W = 25_000;
+const BURST_W = 30_000;
+const SUSTAINED_W = 20_000;
+// A zero is more often false than a new meter's, so less is believed after one.
+const FROM_ZERO_W = 10_000;
 
 /** The energy between two values of a counter. It is unknown if the counter fell, or rose faster than a house can. */
 export function gainWh(from: CounterValue, to: CounterValue): number | undefined {
   const hours = (to.time - from.time) / HOUR;
   const gain = to.value - from.value;
-  const most = COARSEST_STEP_WH + BURST_W * Math.min(hours, 1) + SUSTAINED_W * hours;
+  const most = COARSEST_STEP_WH +
+    (from.value === 0 ? FROM_ZERO_W * hours : BURST_W * Math.min(hours, 1) + SUSTAINED_W * hours);
   return gain >= 0 && gain <= most ? gain : undefined;
 }
 
@@ -48,12 +51,12 @@ function starts(value: CounterValue, ahead: readonly CounterValue[]): boolean {
 }
 
 function follows(good: CounterValue, value: CounterValue, ahead: readonly CounterValue[]): boolean {
-  const [next, afterNext] = ahead;
+  const [next] = ahead;
   if (continues(good, value)) {
     // A spike small enough to be possible shows itself when the counter carries on below it.
     const below = (later?: CounterValue): boolean =>
       later !== undefined && later.value > 0 && later.value < value.value && later.value >= good.value;
-    return !(below(next) && below(afterNext));
+    return ahead.filter(below).length < 2;
   }
   if (!next || !continues(value, next)) return false;
   // A leap up must be settled at once: given time, it would look like a possible gain.

@@ -1,6 +1,6 @@
 import type { Reason } from "./reasons.ts";
 import { neededW, type Rule } from "./rules.ts";
-import { type Draw, type GridReading, type Surplus, updateSurplus } from "./surplus.ts";
+import { type Draw, type GridReading, SETTLE_MS, type Surplus, updateSurplus } from "./surplus.ts";
 import { type Instant, SECOND } from "./time.ts";
 
 /** A plug as it last answered. */
@@ -34,13 +34,17 @@ export interface Decision {
   reason: Reason;
 }
 
-interface PlugMemory {
+/** What `decide` remembers of one plug. */
+export interface PlugMemory {
   wanted?: boolean | undefined;
   wantedSince?: Instant | undefined;
   actual?: boolean | undefined;
   /** The later of the last order and the last change that the plug reported. */
   switchedAt?: Instant | undefined;
   surplus?: Surplus | undefined;
+  /** It was ordered on, and has not been seen off since. */
+  owedOff?: boolean | undefined;
+  byHand?: boolean | undefined;
 }
 
 /** What `decide` carries from one call to the next. Start with an empty map. */
@@ -89,7 +93,11 @@ export function decide(rules: readonly Rule[], house: Situation, before: Memory,
     if (decision.on !== undefined && decision.on !== (own.wanted ?? own.actual ?? false)) {
       own.wantedSince = own.switchedAt = now;
     }
+    // A plug that is found on against orders is switched off now, so its rest starts now.
+    if (decision.on === false && own.actual && !before.get(plug)?.actual) own.wantedSince = now;
     own.wanted = decision.on;
+    own.byHand = decision.reason.kind === "manual";
+    own.owedOff ||= decision.on;
   }
   return { decisions, memory };
 }
@@ -101,6 +109,9 @@ function observe(before: PlugMemory = {}, state: PlugState | undefined, now: Ins
   return {
     ...before,
     wantedSince: past(before.wantedSince),
+    // An off that was read before the last order had settled may be from before the plug came on.
+    owedOff: before.owedOff &&
+      (before.wanted || state?.on !== false || state.time < Math.min(before.wantedSince ?? 0, now) + SETTLE_MS),
     actual: state?.on ?? before.actual,
     switchedAt: changed ? now : past(before.switchedAt),
   };
@@ -113,7 +124,9 @@ function drawOf(rule: Rule, state: PlugState | undefined, { switchedAt }: PlugMe
 }
 
 function earliestChange(rule: Rule, memory: Memory): Instant {
-  const { wanted, wantedSince } = memory.get(rule.plug)!;
+  const { wanted, wantedSince, byHand } = memory.get(rule.plug)!;
+  // A boost ends when the owner said it would.
+  if (wanted && byHand) return -Infinity;
   return (wantedSince ?? -Infinity) + (wanted ? rule.minOnMs : rule.minOffMs);
 }
 
@@ -143,7 +156,6 @@ function bySurplus(rule: Rule, memory: Memory, spentW: number, now: Instant): De
 }
 
 /** The hub switches off what it switched on, and then leaves the plug alone. */
-function withoutRule({ wanted, actual }: PlugMemory): Decision {
-  const stillOurs = wanted === true || (wanted === false && actual !== false);
-  return stillOurs ? { on: false, reason: { kind: "released" } } : { on: undefined, reason: { kind: "no-rule" } };
+function withoutRule({ owedOff }: PlugMemory): Decision {
+  return owedOff ? { on: false, reason: { kind: "released" } } : { on: undefined, reason: { kind: "no-rule" } };
 }

@@ -2,15 +2,27 @@ import { gainWh } from "./counters.ts";
 import type { Fields } from "./fields.ts";
 import { type Flow, impliedWh } from "./flows.ts";
 import type { Series } from "./fold.ts";
+import { regularIntervals } from "./pace.ts";
 import { MINUTE, type Minute, type Span } from "./time.ts";
 
-/** Power is not turned into energy this close to a reported `_wh`, which already covers those minutes. */
-export const REPORT_REACH_MINUTES = 16;
+// Reports of `_wh` cover the minutes between them when they are this close, or regularly come up to hourly.
+const CLOSE_REPORTS_MINUTES = 6;
+const SLOWEST_REPORTS_MINUTES = 65;
+
+/** How far one report can change which minutes are covered: three intervals, as in `reachMs`. */
+export const REPORT_REACH_MINUTES = 3 * SLOWEST_REPORTS_MINUTES;
+
+/** A device's energy in one flow. */
+export interface DeviceEnergy {
+  wh: Series;
+  /** Minutes whose energy is counted in a report nearby. The device is not silent in them, and adds nothing. */
+  covered: ReadonlySet<Minute>;
+}
 
 /** A counter's gain over at most this long is shaped by the power curve. A longer one is spread evenly. */
 export const SHAPED_MINUTES = 1440;
 
-/** A gain is spread over no more than the last 90 days, so that two readings years apart cannot fill the disk. */
+/** A gain is spread over no more than the last 90 days, so that two readings years apart do not make years of rows. */
 export const MOST_SPREAD_MINUTES = 90 * 1440;
 
 /**
@@ -20,8 +32,9 @@ export const MOST_SPREAD_MINUTES = 90 * 1440;
  * `minutes` is in time order and reaches past the span to the counter's value on either side. Where that value is
  * within `SHAPED_MINUTES`, it holds the minutes up to it too.
  */
-export function deviceEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, span: Span): Series {
-  const measured = measuredEnergy(flow, minutes);
+export function deviceEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, span: Span): DeviceEnergy {
+  const covered = coveredByReports(flow, minutes);
+  const measured = measuredEnergy(flow, minutes, covered);
   const energy = new Map(measured);
   let previous: { minute: Minute; value: number } | undefined;
   for (const [minute, fields] of minutes) {
@@ -40,18 +53,25 @@ export function deviceEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, s
     }
     previous = { minute, value };
   }
-  return energy;
+  return { wh: energy, covered };
 }
 
-function measuredEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>): Series {
+/** Senders differ on whether a report is stamped at its start or its end, so a run also covers an interval on each side. */
+function coveredByReports(flow: Flow, minutes: ReadonlyMap<Minute, Fields>): Set<Minute> {
   const reports = [...minutes].filter(([, fields]) => fields[flow.energy] !== undefined).map(([minute]) => minute);
+  const regular = regularIntervals(reports, CLOSE_REPORTS_MINUTES, SLOWEST_REPORTS_MINUTES);
+  const covered = new Set<Minute>();
+  reports.forEach((minute, i) => {
+    const [before, after] = [regular[i - 1] ?? regular[i] ?? 1, regular[i] ?? regular[i - 1] ?? 1];
+    for (let at = minute - before + 1; at < minute + after; at++) covered.add(at);
+  });
+  return covered;
+}
+
+function measuredEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, covered: ReadonlySet<Minute>): Series {
   const energy: Series = new Map();
-  let nearest = 0;
   for (const [minute, fields] of minutes) {
-    while ((reports[nearest] ?? Infinity) < minute - REPORT_REACH_MINUTES) nearest++;
-    const reported = (reports[nearest] ?? Infinity) <= minute + REPORT_REACH_MINUTES;
-    const implied = impliedWh(flow, fields);
-    const wh = fields[flow.energy] ?? (reported && implied !== undefined ? 0 : implied);
+    const wh = covered.has(minute) ? fields[flow.energy] : impliedWh(flow, fields);
     if (wh !== undefined) energy.set(minute, wh);
   }
   return energy;

@@ -48,6 +48,7 @@ const RANGES: readonly [name: RegExp, least: number, most: number][] = [
   [/^battery_pct$/, 0, 100],
   [/_total_wh$/, 0, 1e12],
   [/_wh$/, 0, 1e7],
+  [/^(grid_import|battery_discharge)_w$/, 0, 1e6],
   [/_w$/, -1e6, 1e6],
   [/^/, -1e15, 1e15],
 ];

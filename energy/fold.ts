@@ -1,6 +1,7 @@
 import { lastGoodValue } from "./counters.ts";
 import { kindOf, type Reading, tidy } from "./fields.ts";
 import { POSITIVE_PART } from "./flows.ts";
+import { regularIntervals } from "./pace.ts";
 import { type Instant, MINUTE, type Minute, minuteOf } from "./time.ts";
 
 /** One field's values by minute. */
@@ -70,21 +71,19 @@ function perMinute(samples: readonly Sample[], combine: (samples: Sample[]) => n
 function timeWeightedMeans(samples: readonly Sample[], maxGapMs: number | undefined): Series {
   const points = [...Map.groupBy(samples, ({ time }) => time)]
     .map(([time, ties]) => ({ time, value: ties.reduce((total, it) => total + it.value, 0) / ties.length }));
-  const interval = (i: number): number => (points[i + 1]?.time ?? Infinity) - (points[i]?.time ?? -Infinity);
-  const bridged = (i: number): boolean => {
-    const length = interval(i);
-    if (length <= (maxGapMs ?? DEFAULT_MAX_GAP_MS)) return true;
-    if (maxGapMs !== undefined || length > SLOW_LOGGER_MS) return false;
-    return [interval(i - 1), interval(i + 1)].some((beside) => beside <= SLOW_LOGGER_MS && beside >= length * 0.6);
-  };
+  const regular = regularIntervals(
+    points.map(({ time }) => time),
+    maxGapMs ?? DEFAULT_MAX_GAP_MS,
+    maxGapMs ?? SLOW_LOGGER_MS,
+  );
 
   const totals = new Map<Minute, { weighted: number; coveredMs: number }>();
   points.forEach(({ time, value }, i) => {
     // Before a gap, a value stands for one more interval at the device's pace, or to the end of its minute.
-    const lastMs = Math.max(bridged(i - 1) ? interval(i - 1) : 0, MINUTE - time % MINUTE);
-    const end = time + (bridged(i) ? interval(i) : Math.min(lastMs, interval(i)));
+    const lastMs = Math.max(regular[i - 1] ?? 0, MINUTE - time % MINUTE);
+    const end = Math.min(time + (regular[i] ?? lastMs), points[i + 1]?.time ?? Infinity);
     // A value held into a later minute by that guess must cover half of it to claim it.
-    const lastMinute = bridged(i) ? minuteOf(end - 1) : Math.max(minuteOf(time), minuteOf(end - MINUTE / 2));
+    const lastMinute = regular[i] ? minuteOf(end - 1) : Math.max(minuteOf(time), minuteOf(end - MINUTE / 2));
     for (let minute = minuteOf(time); minute <= lastMinute; minute++) {
       const coveredMs = Math.min(end, (minute + 1) * MINUTE) - Math.max(time, minute * MINUTE);
       const total = totals.get(minute) ?? { weighted: 0, coveredMs: 0 };

@@ -21,20 +21,23 @@ export function houseMinutes(
 ): Map<Minute, Fields> {
   const energies = [...devices].map(([device, minutes]) => ({
     device,
-    flows: Object.values(FLOWS).map((flow) => ({ field: flow.energy, series: deviceEnergy(flow, minutes, span) })),
+    flows: Object.values(FLOWS).map((flow) => ({ field: flow.energy, ...deviceEnergy(flow, minutes, span) })),
   }));
   const house = new Map<Minute, Fields>();
   for (let minute = span.from; minute < span.to; minute++) {
+    const heard = ({ device, flows }: typeof energies[number]): boolean =>
+      devices.get(device)!.has(minute) || flows.some(({ wh }) => wh.has(minute));
+    if (!energies.some(heard)) continue;
     const powers = new Map<string, Fields>();
     const minuteEnergies = new Map<string, Fields>();
     for (const { device, flows } of energies) {
       const fields = devices.get(device)!.get(minute);
       if (fields) powers.set(device, fields);
-      const known = flows.filter(({ series }) => series.has(minute));
+      const known = flows.filter(({ wh, covered }) => wh.has(minute) || covered.has(minute));
       if (known.length === 0) continue;
-      minuteEnergies.set(device, Object.fromEntries(known.map(({ field, series }) => [field, series.get(minute)!])));
+      minuteEnergies.set(device, Object.fromEntries(known.map(({ field, wh }) => [field, wh.get(minute) ?? 0])));
     }
-    if (powers.size + minuteEnergies.size === 0) continue;
+
     const expected = expectedAt(minute);
     const power = powerBalance(plan, powers, expected).fields;
     house.set(minute, compact({ ...power, ...energyBalance(plan, minuteEnergies, expected) }));

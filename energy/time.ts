@@ -24,6 +24,11 @@ export const DAY = 24 * HOUR;
 
 const UNITS = { d: DAY, h: HOUR, m: MINUTE, s: SECOND, ms: 1 } as const;
 
+/** Resolves after a delay on a clock. */
+export function pause(clock: Clock, delayMs: number): Promise<void> {
+  return new Promise((resolve) => clock.after(delayMs, resolve));
+}
+
 /** The minute that holds an instant. */
 export function minuteOf(time: Instant): Minute {
   return Math.floor(time / MINUTE);

@@ -19,9 +19,12 @@ export function createApp(hub: Hub): App {
   const { log } = hub.system;
   const access = new Access(hub.config, hub.token);
   const app = new OpenAPIHono<Env>({
+    strict: false,
     defaultHook(result): undefined {
       const issue = result.success ? undefined : result.error.issues[0];
-      if (issue) throw new Problem(400, `${issue.path.join(".")} ${issue.message}.`);
+      if (!issue) return;
+      const repeated = issue.message.includes("received array");
+      throw new Problem(400, `${issue.path.join(".")} ${repeated ? "must be given once" : issue.message}.`);
     },
   });
   app.use((c, next) => {

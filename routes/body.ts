@@ -9,7 +9,10 @@ export async function readText(c: Context): Promise<string> {
   const tooLarge = (): Problem => new Problem(413, "The body is larger than 1 MiB. Send it in parts.");
   const declared = c.req.header("content-length");
   if (Number(declared) > MOST_BODY_BYTES) throw tooLarge();
-  if (c.req.header("content-encoding") || c.req.header("content-type")?.startsWith("multipart/")) {
+  if (
+    (c.req.header("content-encoding") ?? "identity") !== "identity" ||
+    c.req.header("content-type")?.startsWith("multipart/")
+  ) {
     throw new Problem(415, "Send JSON or a URL-encoded form, not compressed and not multipart.");
   }
   try {

@@ -1,8 +1,10 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { settle } from "../actors/recorder.ts";
 import { local } from "../energy/calendar.ts";
 import { columnOf, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
 import { quote, suggest } from "../energy/text.ts";
-import { iso, MINUTE, SECOND } from "../energy/time.ts";
+import { iso, MINUTE, SECOND, type Span } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
 import { houseSchema } from "./live.ts";
 import { json, Problem, problems } from "./problem.ts";
@@ -16,6 +18,7 @@ const value = z.number().nullable();
 const tableSchema = z.object({
   time: z.array(z.int()).describe("The start of each bucket, in Unix seconds"),
   series: z.record(z.string(), z.array(value)),
+  incomplete: z.literal(true).optional().describe("Some readings are not in yet: the disk fails, or a backlog is long"),
 });
 
 const totalsSchema = z.object({
@@ -58,9 +61,10 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
         query.step,
         query.format === "csv" ? MOST_CSV_ROWS : MOST_JSON_VALUES / (names.length + 1),
       );
+      const caveat = await catchUp(c, hub, span);
       const rows = readRows(hub, names, span, step);
       if (query.format === "json") {
-        return c.json({ step, ...toTable(names, (await Array.fromAsync(rows)).flat()) }, 200);
+        return c.json({ step, ...caveat, ...toTable(names, (await Array.fromAsync(rows)).flat()) }, 200);
       }
       const csv = ReadableStream.from(toCsv(names, rows, hub.config.timeZone));
       return c.body(csv, 200, { "content-type": "text/csv; charset=utf-8" }) as never;
@@ -85,12 +89,13 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       const query = c.req.valid("query");
       const span = spanOf(hub, query);
       const step = query.step && stepOf(span, query.step, MOST_JSON_VALUES / (ENERGIES.length + 1));
+      const caveat = await catchUp(c, hub, span);
       const columns = ENERGIES.map((field) => columnOf(HOUSE, field));
       const read = async (by?: typeof step): Promise<Row[]> =>
         (await Array.fromAsync(readRows(hub, columns, span, by))).flat().map(withSoundLoad);
       const [, sums] = (await read())[0]!;
       const totals = Object.fromEntries(ENERGIES.map((field, i) => [field, sums[i]])) as z.infer<typeof totalsSchema>;
-      return c.json({ ...totals, ...step && { step, ...toTable(ENERGIES, await read(step)) } }, 200);
+      return c.json({ ...totals, ...caveat, ...step && { step, ...toTable(ENERGIES, await read(step)) } }, 200);
     },
   );
 
@@ -116,6 +121,13 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       );
     },
   );
+}
+
+/** Waits for the recorder. What is stored is still served if that fails, but is marked. */
+async function catchUp(c: Context, hub: Hub, span: Span): Promise<{ incomplete?: true }> {
+  if (await settle(hub.recorder, span)) return {};
+  c.header("wattshed-incomplete", "true");
+  return { incomplete: true };
 }
 
 /** A field that a configured device has not sent yet is all null. A name that can never have data is an error. */

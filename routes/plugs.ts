@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { PlugView } from "../actors/diverter.ts";
-import { breathe, within } from "../actors/runtime/clock.ts";
+import { nextTurn, within } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
 import { readDecisions } from "../db/decisions.ts";
 import { duration, oneOf } from "../drivers/options.ts";
@@ -89,7 +89,7 @@ export function addPlugRoutes(app: App, hub: Hub): void {
     const override = mode === "auto" ? undefined : { on: mode === "on", ...forMs && { until: clock.now() + forMs } };
     await hub.diverter.ask("override", { plug, override });
     await within(clock, CONFIRM_MS, hub.devices.get(plug)!.ask("caughtUp").catch(() => {}));
-    await breathe(); // The read-back is on its way through the house to the diverter.
+    await nextTurn(); // The read-back is on its way through the house to the diverter.
     return c.json((await readPlugs(hub)).find(({ name }) => name === plug));
   });
 

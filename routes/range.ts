@@ -1,6 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { breathe } from "../actors/runtime/clock.ts";
-import { settle } from "../actors/recorder.ts";
+
 import { bucketReader } from "../db/history.ts";
 import { autoStep, buckets, local, parseTime, type Step, STEP_MINUTES } from "../energy/calendar.ts";
 import { quote } from "../energy/text.ts";
@@ -57,7 +57,6 @@ export type Row = [time: number, values: (number | null)[]];
 
 /** Reads history a slice at a time, so that a long query holds up nothing else. Without a step, the span is one row. */
 export async function* readRows(hub: Hub, names: readonly string[], span: Span, step?: Step): AsyncGenerator<Row[]> {
-  await settle(hub.recorder, span);
   const read = bucketReader(hub.store.db, hub.store.minutes, names, minuteOf(hub.system.clock.now()) + 1);
   const all = step ? buckets(span, step, hub.config.timeZone) : [span];
   let rows: Row[] = [];

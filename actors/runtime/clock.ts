@@ -20,7 +20,12 @@ export async function within(clock: Clock, limitMs: number, work: Promise<unknow
   }
 }
 
-/** Lets sockets and timers run before the next slice of long work. */
+/** Lets sockets and timers run before the next slice of long work. A chain of `setImmediate` would starve the sockets. */
 export function breathe(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 1));
+}
+
+/** Resolves once what has already arrived has been handled. */
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }

@@ -26,7 +26,11 @@ const MOST_PULSE_W = 100_000;
 /** Reads the body of any sketch. */
 export function readSketch(body: unknown, scales: Scales, now: Instant): Posted {
   const posted = asRecord(body, "The body");
-  const value = (key: string): number | undefined => asNumber(posted[key]);
+  const keys = new Set<string>();
+  const value = (key: string): number | undefined => {
+    keys.add(key);
+    return asNumber(posted[key]);
+  };
   /** A value outside its range comes from a sensor that is unplugged. */
   const sensor = (key: string, least: number, most: number): number | undefined => {
     const it = value(key);
@@ -34,18 +38,16 @@ export function readSketch(body: unknown, scales: Scales, now: Instant): Posted 
   };
   const times = (it: number | undefined, factor = NaN): number | undefined => it === undefined ? it : tidy(it * factor);
 
-  const spanMs = value("msBetweenCalls") ?? MINUTE;
-  if (spanMs <= 0 || spanMs > LONGEST_CATCH_UP_MS) {
-    throw new BadPost("msBetweenCalls must be above 0 and at most 31 days.");
-  }
-  // With an unreadable span the counts are still energy, but their power is unknown.
+  if (value("msBetweenCalls")! > LONGEST_CATCH_UP_MS) throw new BadPost("msBetweenCalls must be at most 31 days.");
+  // With an unreadable span the counts are still energy, up to an hour's worth, but their power is unknown.
+  const spanMs = sensor("msBetweenCalls", 1, Infinity) ?? MINUTE;
   const minutes = Math.max(Math.round(spanMs / MINUTE) || 1, 1);
   const pulses = (name: keyof Scales, usualWh: number): { wh?: number | undefined; w?: number | undefined } => {
     if (scales[name] === 0) return {};
     const multiplier = sensor(`${name}Multiplier`, 1e-6, 1000) ?? usualWh;
     const wh = times(sensor(`${name}Impulses`, 0, Infinity), multiplier * scales[name]);
     const w = times(wh, HOUR / spanMs);
-    return (w ?? 0) > MOST_PULSE_W ? { wh: NaN, w: NaN } : { wh, w };
+    return (w || wh || 0) > MOST_PULSE_W ? { wh: NaN, w: NaN } : { wh, w };
   };
   const [imported, generated] = [pulses("import", 1.25), pulses("generation", 1)];
   const heater = value("i");
@@ -67,6 +69,10 @@ export function readSketch(body: unknown, scales: Scales, now: Instant): Posted 
     humidity_pct: sensor("humidity", 0, 100),
     pressure_hpa: sensor("pressure", 300, 1200),
   });
+
+  if (![...keys].some((key) => key in posted)) {
+    throw new BadPost(`The body has none of the sketches' keys: ${[...keys].join(", ")}.`);
+  }
 
   const readings = overMinutes(spread.fields, minutes, now);
   Object.assign(readings.at(-1)!.fields, instant.fields);

@@ -11,7 +11,7 @@ export interface Address {
   inverterSerial?: string | undefined;
 }
 
-const TIMEOUT_MS = 4 * SECOND;
+const TIMEOUT_MS = 5 * SECOND;
 const SERIAL = /^[!-~]{10}$/;
 const REFUSALS = ["", "unknown function", "bad address", "bad value or count", "read failed", "", "busy"];
 

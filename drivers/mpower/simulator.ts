@@ -18,6 +18,8 @@ export class MpowerSimulator {
   /** `login-page` answers a dead session with HTML where `normal` redirects. `silent` never answers. */
   behaviour: "normal" | "login-page" | "silent" = "normal";
   logins = 0;
+  /** The last requests, such as `PUT /sensors/1/`. */
+  requests: string[] = [];
   /** The most requests that were ever open at once. */
   mostAtOnce = 0;
   listening!: Listening;
@@ -60,6 +62,7 @@ export class MpowerSimulator {
   async #serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (this.behaviour === "silent") return;
     this.mostAtOnce = Math.max(this.mostAtOnce, ++this.#open);
+    this.requests = [...this.requests.slice(-99), `${request.method} ${request.url}`];
     const form = new URLSearchParams(await text(request).finally(() => this.#open--));
     const session = /AIROS_SESSIONID=(\w{32})$/.exec(request.headers.cookie ?? "")?.[1] ?? "";
     const redirect = (location: string): void => void response.writeHead(302, { location }).end();

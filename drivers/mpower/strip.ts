@@ -13,26 +13,46 @@ export interface Login {
 /** One mPower strip: a session that its outlets share, with one request at a time. */
 export class Strip {
   #cookie: string | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
-  #unreachable: Unreachable | undefined;
+  readonly #waiting: { isSwitch: boolean; run(): Promise<void>; fail(error: unknown): void }[] = [];
+  #busy = false;
+  #overview: Promise<Reply> | undefined;
+
+  /** The configured outlets. */
+  readonly outlets = new Set<number>();
 
   constructor(readonly url: string, readonly clock: Clock) {}
 
-  /** Makes a request in its turn, logging in if need be. With a `form` it is a PUT. */
+  get isIdle(): boolean {
+    return !this.#busy;
+  }
+
+  /** Makes a request in its turn, logging in if need be. With a `form` it is a switch, which goes ahead of reads. */
   call(login: Login, path: string, form?: string): Promise<Reply> {
-    const before = this.#unreachable;
-    const result = this.#queue.then(async () => {
-      // Eight outlets must not each wait out their own time-out behind a strip that is down.
-      if (this.#unreachable !== before) throw this.#unreachable;
-      try {
-        return await this.#withSession(login, path, form);
-      } catch (error) {
-        if (error instanceof Unreachable) this.#unreachable = error;
-        throw error;
-      }
+    return new Promise((resolve, fail) => {
+      this.#waiting.push({
+        isSwitch: form !== undefined,
+        run: () => this.#withSession(login, path, form).then(resolve),
+        fail,
+      });
+      if (!this.#busy) this.#work();
     });
-    this.#queue = result.catch(() => {});
-    return result;
+  }
+
+  /** Every outlet's state. Outlets that ask at the same time share one request. */
+  overview(login: Login): Promise<Reply> {
+    return this.#overview ??= this.call(login, "/sensors").finally(() => this.#overview = undefined);
+  }
+
+  async #work(): Promise<void> {
+    this.#busy = true;
+    while (this.#waiting.length > 0) {
+      const [next] = this.#waiting.splice(Math.max(this.#waiting.findIndex((it) => it.isSwitch), 0), 1);
+      await next!.run().catch((error) => {
+        // Eight outlets must not each wait out their own time-out behind a strip that is down.
+        for (const { fail } of [next!, ...error instanceof Unreachable ? this.#waiting.splice(0) : []]) fail(error);
+      });
+    }
+    this.#busy = false;
   }
 
   /** An expired session gives no 401, only a redirect or the login page. The status of a login proves nothing either. */

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { dirname } from "node:path";
+import { openDataFolder } from "../../db/open.ts";
 import { writeState } from "../../db/state.ts";
 import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
-import { NOON } from "../support/clock.ts";
+import { NOON, until } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
 
 /** A heater with a rule, and a fridge without one, on one strip. */
@@ -158,10 +160,15 @@ Deno.test("off by hand beats surplus until it is released", async () => {
 Deno.test("a plug with no rule goes off when its boost ends, even if that was while the hub was down", async () => {
   await using it = await house();
   await it.hub.put("/api/plugs/fridge", { mode: "on", for: "10s" });
-  await it.hub.run(11_000);
-  assert.deepEqual([it.fridge.on, (await it.plug("fridge")).reason_kind], [false, "no-rule"]);
+  await it.hub.run(10_000);
+  assert.equal(it.fridge.on, false);
+  await it.hub.run(10_000);
+  assert.equal((await it.plug("fridge")).reason_kind, "no-rule");
+  await it.hub.stop();
 
-  writeState(it.hub.running.hub.store.db, "overrides", [["fridge", { on: true, until: NOON }]]);
+  const folder = openDataFolder(dirname(it.hub.configFile));
+  writeState(folder.db, "plugs", { fridge: { override: { on: true, until: NOON }, owedOff: true } });
+  folder.close();
   it.fridge.on = true;
   await it.hub.restart();
   await it.hub.run(1000);
@@ -198,4 +205,51 @@ Deno.test("edited rules apply at once and are saved, and a bad edit changes noth
   await it.hub.put("/api/rules", []);
   await it.hub.idle();
   assert.equal(it.heater.on, false);
+});
+
+Deno.test("a boost ends on time, whatever min_on says", async () => {
+  await using it = await house(", min_on: 10m");
+  await it.sun(0, 5);
+  await it.hub.put("/api/plugs/heater", { mode: "on", for: "10s" });
+  await it.sun(0, 10);
+  assert.equal(it.heater.on, false);
+});
+
+Deno.test("a rest outlives a restart", async () => {
+  await using it = await house(", min_off: 2m");
+  await it.sun(4000, 40);
+  await it.hub.restart();
+  await it.sun(4000, 115);
+  assert.equal(it.heater.on, false);
+  await it.sun(4000, 10);
+  assert.equal(it.heater.on, true);
+});
+
+Deno.test("an off that cannot be confirmed fails the shutdown, and is still owed with the rule gone", async () => {
+  await using it = await house();
+  await it.sun(4000, 40);
+  it.heater.locked = true;
+  await it.hub.put("/api/rules", []);
+  let failure;
+  it.hub.stop().catch((error) => failure = error);
+  await until("the hub gives up", () => it.hub.clock.advance(100).then(() => failure));
+  assert.match(failure.message, /Could not switch off heater/);
+  it.heater.locked = false;
+  await it.hub.restart();
+  await it.hub.run(1000);
+  assert.equal(it.heater.on, false);
+});
+
+Deno.test("a step of the clock does not flick a relay, and one lost poll is no fault", async () => {
+  await using it = await house();
+  await it.hub.put("/api/plugs/heater", { mode: "on" });
+  await it.hub.run(4500);
+  it.hub.clock.jump(60_000);
+  it.strip.expireSessions();
+  it.strip.password = "changed";
+  await it.hub.run(1000);
+  it.strip.password = "ubnt";
+  await it.hub.run(10_000);
+  assert.equal(it.strip.requests.filter((request) => request.startsWith("PUT")).length, 1);
+  assert.deepEqual(it.hub.lines.filter((line) => /login|again/.test(line)), []);
 });

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { sql } from "kysely";
 import { testHub } from "../support/hub.ts";
+import { exchange } from "../support/process.ts";
 
 Deno.test("while the disk refuses writes a post gets 503, a sketch's counts are kept, and the hub recovers", async () => {
   await using hub = await testHub();
@@ -10,6 +11,8 @@ Deno.test("while the disk refuses writes a post gets 503, a sketch's counts are 
   assert.equal((await hub.post("/api/readings/meter", { solar_wh: 5 })).status, 503);
   assert.equal((await hub.post("/meter", { importImpulses: 8 })).status, 503);
   assert.match((await hub.get("/api/health")).faults[0].message, /cannot write to the database/);
+
+  assert.equal((await hub.get("/api/energy")).incomplete, true);
 
   readOnly(0);
   assert.equal((await hub.post("/api/readings/meter", { solar_wh: 5 })).status, 200);
@@ -33,4 +36,17 @@ Deno.test("a sender that falls silent is reported once, and again when it is bac
     "arduino: has sent nothing newer than 2026-06-21T12:00:00.000Z.",
     "arduino: working again after 2m30s",
   ]);
+});
+
+Deno.test("a request over a socket is answered while a backlog is being worked off", async () => {
+  await using hub = await testHub();
+  const days = Array.from(
+    { length: 60 },
+    (_, day) => ({ time: Date.UTC(2025, 0, day + 1), solar_total_wh: 1e6 + day * 1440 }),
+  );
+  await hub.post("/api/readings/meter", days);
+  const energy = hub.get("/api/energy?from=2025-01-01");
+  const health = exchange(Number(new URL(hub.running.url).port), "GET /api/health HTTP/1.0\r\n\r\n");
+  assert.match(await Promise.race([health, energy.then(() => "the backlog came first")]), /^HTTP\/1.1 200/);
+  assert.equal((await energy).solar_wh, 59 * 1440);
 });

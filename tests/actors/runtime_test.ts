@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Unavailable } from "../../actors/runtime/actor.ts";
-import { breathe } from "../../actors/runtime/clock.ts";
+import { nextTurn } from "../../actors/runtime/clock.ts";
 import { Mailbox } from "../../actors/runtime/mailbox.ts";
 import { System } from "../../actors/runtime/system.ts";
 import { FakeClock, memoryLog, NOON } from "../support/clock.ts";
@@ -13,7 +13,7 @@ function testSystem() {
 
 Deno.test("an actor handles one message at a time, and answers what it is asked", async () => {
   const steps = [];
-  const double = async (n) => (steps.push(`in ${n}`), await breathe(), steps.push(`out ${n}`), 2 * n);
+  const double = async (n) => (steps.push(`in ${n}`), await nextTurn(), steps.push(`out ${n}`), 2 * n);
   const actor = testSystem().system.spawn({ name: "a", start: () => ({ double }) });
   assert.deepEqual(await Promise.all([actor.ask("double", 1), actor.ask("double", 2)]), [2, 4]);
   assert.deepEqual(steps, ["in 1", "out 1", "in 2", "out 2"]);
@@ -23,10 +23,10 @@ Deno.test("a full mailbox holds its senders back and drops nothing", async () =>
   const mailbox = new Mailbox(2);
   const admitted = [];
   for (const n of [1, 2, 3, 4]) mailbox.put(n).then(() => admitted.push(n));
-  await breathe();
+  await nextTurn();
   assert.deepEqual(admitted, [1, 2]);
   assert.equal(mailbox.take(), 1);
-  await breathe();
+  await nextTurn();
   assert.deepEqual(admitted, [1, 2, 3]);
   assert.deepEqual([mailbox.take(), mailbox.take(), mailbox.take(), mailbox.take()], [2, 3, 4, undefined]);
 });
@@ -38,7 +38,7 @@ Deno.test("a listener gets every message, or only the newest, as it chose", asyn
     system.spawn({ name: mode, start: () => ({ watts: (n) => void heard[mode].push(n) }) }, { watts: mode });
   }
   for (const n of [1, 2, 3]) system.bus.publish("watts", n);
-  await breathe();
+  await nextTurn();
   assert.deepEqual(heard, { every: [1, 2, 3], newest: [3] });
 });
 

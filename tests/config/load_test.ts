@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { saveRules } from "../../config/edit.ts";
 import { parseConfig, readConfigText } from "../../config/load.ts";
+import { warningsOf } from "../../config/settings.ts";
 import { STARTER_CONFIG } from "../../config/starter.ts";
 import { tempFolder } from "../support/hub.ts";
 
@@ -53,6 +54,10 @@ Deno.test("an error names the file, line and key, and suggests the nearest", () 
         "devices:\n  m: { driver: push, key: ${K} }",
         /^w.yaml:2: this is not valid YAML. Inside \{ \} or \[ \], put quotes/,
       ],
+      ["devices:\n  m: { drivr: push }", "w.yaml:2: devices.m.drivr is not a known key. Did you mean driver?"],
+      ["devices:\n  m:\n    driver: push\n    key:", "w.yaml:4: devices.m.key must be text."],
+      ["house: { grid: [] }", "w.yaml:1: house.grid must not be an empty list."],
+      [`${PLUG}house: { grid: heater }`, "w.yaml:3: house.grid names heater, which does not measure that."],
       ["http:\n\tport: 1", /^w.yaml:2: .* not tabs/],
       [`${PLUG}  twin: { driver: mpower, url: plug.lan }`, "w.yaml:3: devices.twin is the same device as heater."],
       [`${PLUG}house: { grid: heatr }`, "w.yaml:3: house.grid must name a device. Did you mean heater?"],
@@ -154,4 +159,11 @@ Deno.test("a code page is guessed for comments, and never for values", () => {
   assert.equal(readConfigText(file), "# 60 °C\nhttp: { port: 1 } # café");
   Deno.writeFileSync(file, Buffer.from("devices:\n  m: { driver: push, key: clé }", "latin1"));
   assert.throws(() => readConfigText(file), /w.yaml:2: .* save the file as UTF-8/);
+});
+
+Deno.test("a rule that could never run is warned about", () => {
+  const warnings = (device) => warningsOf(parse(`${PLUG}  m: ${device}\nrules: [{ plug: heater, watts: 1 }]`)).join();
+  assert.match(warnings("{ driver: arduino }"), /cannot show surplus/);
+  assert.match(warnings("{ driver: luxpower, host: lux.lan, poll: 3m }"), /longer than the poll of m/);
+  assert.equal(warnings("{ driver: luxpower, host: lux.lan }"), "");
 });

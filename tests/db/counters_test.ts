@@ -19,6 +19,9 @@ for (
     ["a new meter that reads less", [M, M + 10, 700, 710, 720], 30],
     ["a new meter that reads more", [M, M + 10, M + 40_000, M + 40_010], 20],
     ["a new meter that reads more and then rests", [M, M + 10, ...zeros.map(() => M + 20_000), M + 20_010], 20],
+    ["a spike that repeats", [5000, 5010, 6000, 6000, 5040, 5050, 5060], 60],
+    ["a dip of six minutes", [5000, 5010, 4020, 4030, 4040, 4050, 4060, 4070, 5080, 5090], 90],
+    ["a long run of zeros at the very start", [...zeros, 2500, 2510, 2520], 20],
     ["a counter that starts from nothing", [0, 50, 100], 100],
   ]
 ) {
@@ -64,4 +67,12 @@ Deno.test("a counter that is read seldom follows the shape of the power", () => 
   it.add("a", ...every(1, 0, 120, (minute) => ({ solar_w: minute < 60 ? 0 : 2000 })));
   near(it.total("house.solar_wh", 0, 60), 0);
   near(it.total("house.solar_wh", 60, 120), 2200);
+});
+
+Deno.test("a false zero and a new meter add nothing to hourly readings either", () => {
+  for (const values of [[0, 90_000, 90_100, 90_200], [5000, 5100, 60_000, 60_100]]) {
+    using it = testStore();
+    it.add("a", ...values.map((value, hour) => [60 * hour, { solar_total_wh: value }]));
+    near(it.total("house.solar_wh"), 200);
+  }
 });

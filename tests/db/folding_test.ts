@@ -101,3 +101,10 @@ Deno.test("a device cannot use up the columns", () => {
   assert.match(it.add("a", [1, fields(201)]), /a device can have 200, so a.f200 cannot be added/);
   assert.deepEqual(it.curve("a.f0", 0, 2), [1, null]);
 });
+
+Deno.test("hourly reports replace the power between them, and a lone report only its own minute", () => {
+  using it = testStore();
+  it.add("a", ...every(1, 1, 241, () => ({ grid_w: 1200 })), ...every(60, 60, 300, () => ({ grid_import_wh: 1100 })));
+  it.add("b", ...every(1, 0, 60, () => ({ solar_w: 1200 })), [30, { solar_wh: 25 }]);
+  assert.deepEqual([it.total("house.grid_import_wh"), it.total("house.solar_wh")], [4400, 1205]);
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { testStore } from "../support/store.ts";
+import { every, testStore } from "../support/store.ts";
 
 /** The house's minute, from what each device says in it. */
 function house(plan, devices, ...fields) {
@@ -52,4 +52,30 @@ Deno.test("the house is worked out again when late data arrives, and load is unk
 Deno.test("diverted energy is what the plugs with rules draw", () => {
   const devices = { a: { power_w: 3000 }, b: { power_w: 600 }, c: { power_w: 90 } };
   assert.deepEqual(house({ diverted: ["a", "b"] }, devices, "diverted_wh"), [60]);
+});
+
+Deno.test("a meter that reports energy every five minutes is neither doubled by another nor missing from the load", () => {
+  for (const first of [0, 2, 4]) {
+    using it = testStore();
+    it.add("a", ...every(5, first, first + 60, () => ({ grid_import_wh: 100, grid_export_wh: 0 })));
+    it.add("b", ...every(1, 0, 60, () => ({ grid_w: 1200 })));
+    it.add("c", ...every(1, 0, 60, () => ({ solar_w: 600 })));
+    assert.deepEqual([it.total("house.grid_import_wh"), it.total("house.load_wh")], [1200, 1800]);
+  }
+});
+
+Deno.test("an inverter that is silent at night does not take the nights out of the load", () => {
+  using it = testStore();
+  it.add("a", ...every(5, 0, 180, () => ({ grid_w: 600 })));
+  it.add("b", ...every(5, 0, 60, () => ({ solar_w: 1200 })));
+  assert.equal(it.total("house.load_wh"), 1800 + 1200);
+});
+
+Deno.test("a reading from the year 2000 does not cost a walk through the years since", () => {
+  using it = testStore();
+  it.add("a", [0, { solar_w: 60, solar_total_wh: 900 }], [-13_000_000, { solar_w: 120 }]);
+  let slices = 0;
+  while (it.store.work()) slices++;
+  assert.ok(slices < 5, `${slices} slices`);
+  assert.equal(it.total("house.solar_wh", -14e6), 3);
 });

@@ -23,7 +23,7 @@ async function inverter(options = SERIALS) {
       const failed = assert.rejects(link.poll(), error);
       await until("the request arrives", () => unit.received.length > before);
       await meanwhile();
-      await link.clock.advance(4000);
+      await link.clock.advance(5000);
       await failed;
     },
     async [Symbol.asyncDispose]() {

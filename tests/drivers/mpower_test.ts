@@ -71,3 +71,14 @@ Deno.test("quoted numbers are read, and an outlet with no state is an error", ()
   assert.deepEqual(decode({ output: "1", power: "12.5", voltage: "240" })[0].fields, { on: 1, power_w: 12.5 });
   assert.throws(() => decode({ power: 12.5 }), /not the JSON that an mPower sends/);
 });
+
+Deno.test("a strip's outlets share one read, take turns at their counters, and a switch goes first", async () => {
+  await using strip = await simulated(MpowerSimulator.start([100, 200, 300]));
+  const links = outletsOf(strip);
+  for (let round = 0; round < 4; round++) await Promise.all(links.map((link) => link.poll()));
+  const reads = ["", "/1/", "", "/2/", "", "/3/", ""].map((path) => `GET /sensors${path}`);
+  assert.deepEqual(strip.requests, ["POST /login.cgi", ...reads]);
+  strip.requests = [];
+  await Promise.all(links.map((link) => link.switchTo(false)));
+  assert.deepEqual(strip.requests.map((request) => request.slice(0, 3)), ["PUT", "PUT", "PUT", "GET", "GET", "GET"]);
+});

@@ -116,3 +116,18 @@ Deno.test("whatever the readings, minimum times hold and nothing runs on a stale
     { seed: 2, numRuns: 200 },
   );
 });
+
+Deno.test("a plug is let go only once it is seen off after the order, not on an older reading", () => {
+  let memory = new Map();
+  const at = (now, state) => {
+    const house = { plugs: new Map([["a", state]]), overrides: new Map([["a", { on: true, until: 10_000 }]]) };
+    const outcome = decide([], house, memory, now);
+    memory = outcome.memory;
+    return outcome.decisions.get("a").on;
+  };
+  const old = { on: false, time: 0 };
+  assert.deepEqual(
+    [at(0, old), at(10_000, old), at(14_000, old), at(60_000, undefined), at(70_000, { on: false, time: 70_000 })],
+    [true, false, false, false, undefined],
+  );
+});

@@ -126,7 +126,9 @@ Deno.test("bad input gets a clear 4xx and stores nothing", async () => {
       ...names.map((name) => [push, `{"a":1,${JSON.stringify(name)}:1}`, 400, /cannot be a field/]),
       ["/api/readings/nobody", { a: 1 }, 404, /No device called "nobody"/],
       ["/meter", { importImpulses: 1, msBetweenCalls: 1e15 }, 400, /at most 31 days/],
-      ["/meter", { importImpulses: 1, msBetweenCalls: 0 }, 400, /above 0/],
+      ["/meter", '{"importImpulses":8000000,"msBetweenCalls":nan}', 400, /no usable value/],
+      ["/hotwater", { temp: 1 }, 400, /none of the sketches' keys/],
+      [push, { grid_import_w: -500 }, 400, /no usable value/],
       ["/meter", [], 400, /must be an object/],
     ]
   ) {
@@ -141,4 +143,11 @@ Deno.test("bad input gets a clear 4xx and stores nothing", async () => {
   }
   assert.deepEqual(await hub.get("/api/fields"), []);
   assert.equal(hub.lines.filter((line) => line.startsWith("meter: refused a post")).length, 1);
+});
+
+Deno.test("a bad span loses the power and keeps the counts", async () => {
+  await using hub = await testHub();
+  for (const span of ["0", "-5536", "nan"]) await hub.post("/meter/", `{"importImpulses":8,"msBetweenCalls":${span}}`);
+  assert.deepEqual(await fieldsOf(hub, "arduino"), { grid_import_wh: 10 });
+  assert.equal((await hub.get("/api/energy")).grid_import_wh, 30);
 });

@@ -1,4 +1,4 @@
-import { breathe } from "../../actors/runtime/clock.ts";
+import { nextTurn } from "../../actors/runtime/clock.ts";
 import { Log } from "../../actors/runtime/log.ts";
 
 export const NOON = Date.parse("2026-06-21T12:00:00Z");
@@ -25,7 +25,7 @@ export class FakeClock {
   }
 
   /** Runs the timers that fall due, in order. `between` is awaited after each moment's timers. */
-  async advance(ms, between = breathe) {
+  async advance(ms, between = nextTurn) {
     const end = this.#elapsed + ms;
     await between();
     for (;;) {

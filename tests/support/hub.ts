@@ -1,4 +1,4 @@
-import { breathe } from "../../actors/runtime/clock.ts";
+import { nextTurn } from "../../actors/runtime/clock.ts";
 import { startHub } from "../../cli/serve.ts";
 import { FakeClock, memoryLog } from "./clock.ts";
 
@@ -52,16 +52,17 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
     /** Waits until the devices have finished what they are doing, and have acted on what that led to. */
     async idle() {
       for (let round = 0; round < 2; round++) {
-        await breathe();
+        await nextTurn();
         await Promise.all([...it.running.hub.devices.values()].map((device) => device.ask("caughtUp").catch(() => {})));
       }
-      await breathe();
+      await nextTurn();
     },
     /** Moves the clock, letting every device answer in time. */
     run: (ms) => clock.advance(ms, it.idle),
     async stop() {
-      await it.running?.stop();
+      const { running } = it;
       it.running = undefined;
+      await running?.stop();
     },
     async restart() {
       await it.stop();
