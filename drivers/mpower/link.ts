@@ -45,11 +45,9 @@ export function connectMpower({ url, username, password, outlet }: OutletAddress
   }
 
   async function poll(): Promise<void> {
-    if (strip.outlets.size === 1) return void await read();
-    const all = await strip.overview(login);
-    if (!take(all, false)) missing(all);
+    const shared = strip.outlets.size > 1 && take(await strip.overview(login), false);
     // Only an outlet's own path gives its energy counter. One at a time, so that a slow strip keeps up.
-    if (strip.isIdle && Math.abs(host.clock.now() - readAloneAt) >= MINUTE) await read();
+    if (!shared || (strip.isIdle && Math.abs(host.clock.now() - readAloneAt) >= MINUTE)) await read();
   }
 
   return {
