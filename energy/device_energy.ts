@@ -1,5 +1,5 @@
 import { gainWh } from "./counters.ts";
-import type { Fields } from "./fields.ts";
+import { type Fields, sumKnown, tidy } from "./fields.ts";
 import { type Flow, impliedWh } from "./flows.ts";
 import type { Series } from "./fold.ts";
 import { regularIntervals } from "./pace.ts";
@@ -77,16 +77,24 @@ function measuredEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, covere
   return energy;
 }
 
-/** Measured minutes keep their energy and unmeasured ones share the rest. If that cannot add up, all are scaled. */
+/** Each minute's share of a gain. The running total is what is rounded, so the stored shares add up exactly. */
 function shares(gain: number, over: Span, measured: Series): (minute: Minute) => number {
   const length = over.to - over.from;
-  if (length > SHAPED_MINUTES) return () => gain / length;
-  let measuredWh = 0;
-  let unmeasured = 0;
-  for (let minute = over.from; minute < over.to; minute++) {
-    measuredWh += measured.get(minute) ?? 0;
-    if (!measured.has(minute)) unmeasured++;
-  }
-  if (unmeasured > 0 && gain >= measuredWh) return (at) => measured.get(at) ?? (gain - measuredWh) / unmeasured;
-  return measuredWh > 0 ? (at) => (measured.get(at) ?? 0) * gain / measuredWh : () => gain / length;
+  const shaped = length <= SHAPED_MINUTES ? runningTotals(gain, over, measured) : undefined;
+  const upTo = (minutes: number): number => tidy(shaped?.[minutes] ?? gain * minutes / length);
+  return (minute) => upTo(minute - over.from + 1) - upTo(minute - over.from);
+}
+
+/** Measured minutes keep their energy and unmeasured ones share the rest. If that cannot add up, all are scaled. */
+function runningTotals(gain: number, over: Span, measured: Series): number[] | undefined {
+  const values = Array.from({ length: over.to - over.from }, (_, i) => measured.get(over.from + i));
+  const measuredWh = sumKnown(values) ?? 0;
+  const unmeasured = values.filter((wh) => wh === undefined).length;
+  const fills = unmeasured > 0 && gain >= measuredWh;
+  if (!fills && measuredWh === 0) return undefined;
+  let total = 0;
+  return [
+    0,
+    ...values.map((wh) => total += fills ? wh ?? (gain - measuredWh) / unmeasured : (wh ?? 0) * gain / measuredWh),
+  ];
 }

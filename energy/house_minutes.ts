@@ -40,7 +40,10 @@ export function houseMinutes(
 
     const expected = expectedAt(minute);
     const power = powerBalance(plan, powers, expected).fields;
-    house.set(minute, compact({ ...power, ...energyBalance(plan, minuteEnergies, expected) }));
+    const energy = energyBalance(plan, minuteEnergies, expected);
+    // Left unknown, it would be read back from `load_w`, on top of the report that covers this minute.
+    if (power.load_w !== undefined && energy.grid_import_wh === 0) energy.load_wh ??= energy.solar_wh ?? 0;
+    house.set(minute, compact({ ...power, ...energy }));
   }
   return house;
 }

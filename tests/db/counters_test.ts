@@ -57,7 +57,7 @@ Deno.test("a counter is the truth across an outage, while the power curve keeps 
 Deno.test("a gain over days is shared between those days", () => {
   using it = testStore();
   it.add("a", [0, { grid_import_total_wh: M }], [3 * 1440, { grid_import_total_wh: M + 30_000 }]);
-  for (const day of [0, 1, 2]) near(it.total("house.grid_import_wh", day * 1440, (day + 1) * 1440), 10_000, 0.01);
+  for (const day of [0, 1, 2]) assert.equal(it.total("house.grid_import_wh", day * 1440, (day + 1) * 1440), 10_000);
 });
 
 Deno.test("a counter that is read seldom follows the shape of the power", () => {

@@ -79,3 +79,10 @@ Deno.test("a reading from the year 2000 does not cost a walk through the years s
   assert.ok(slices < 5, `${slices} slices`);
   assert.equal(it.total("house.solar_wh", -14e6), 3);
 });
+
+Deno.test("two import-only meters at different paces give one load", () => {
+  using it = testStore();
+  it.add("a", ...every(5, 0, 60, () => ({ grid_import_wh: 100 })));
+  it.add("b", ...every(1, 0, 60, () => ({ grid_import_w: 1200, grid_import_wh: 20 })));
+  assert.deepEqual([it.total("house.grid_import_wh"), it.total("house.load_wh")], [1200, 1200]);
+});
