@@ -110,11 +110,8 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         stop(): void {
           const ours = [...decisions].filter(([, { on }]) => on !== undefined);
           order(new Map(ours.map(([plug]) => [plug, { on: false, reason: { kind: "shutdown" } }])));
-          memory = new Map(
-            [...memory].map((
-              [plug, it],
-            ) => [plug, it.wanted ? { ...it, wanted: false, wantedSince: clock.now() } : it]),
-          );
+          const resting = { wanted: false, wantedSince: clock.now() };
+          memory = new Map([...memory].map(([plug, it]) => [plug, it.wanted ? { ...it, ...resting } : it]));
           keep();
         },
       };
