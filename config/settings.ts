@@ -3,11 +3,11 @@ import type { StoreSettings } from "../db/store.ts";
 import type { Driver, Setup } from "../drivers/driver.ts";
 import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
 import { DRIVERS } from "../drivers/registry.ts";
-import { type HousePlan, PART_FIELDS, PARTS } from "../energy/balance.ts";
+import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/balance.ts";
 import { isTimeZone } from "../energy/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
 import type { Rule } from "../energy/rules.ts";
-import { suggest } from "../energy/text.ts";
+import { nearestWord, suggest } from "../energy/text.ts";
 import { check, SettingError } from "./check.ts";
 import { ruleOptions, toRule } from "./rules.ts";
 
@@ -58,7 +58,7 @@ export function checkConfig(raw: unknown): Config {
   for (const [name, entry] of Object.entries(top.devices ?? {})) devices.set(name, checkDevice(name, entry, devices));
 
   const house = check(houseOptions, top.house, ["house"]);
-  const chosen: Partial<Record<typeof PARTS[number], string[]>> = {};
+  const chosen: Partial<Record<Part, string[]>> = {};
   for (const part of PARTS) {
     const stranger = house[part]?.find((name) => !devices.has(name));
     if (stranger) {
@@ -88,7 +88,7 @@ function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, D
   const { driver: driverName, ...options } = check(z.looseObject({ driver: text.optional() }, MAP), entry, path);
   const driver = DRIVERS.get(driverName ?? "");
   if (!driver) {
-    const typo = driverName ? undefined : Object.keys(options).find((key) => suggest(key, ["driver"]).includes("mean"));
+    const typo = driverName ? undefined : Object.keys(options).find((key) => nearestWord(key, ["driver"]));
     if (typo) throw new SettingError([...path, typo], "is not a known key. Did you mean driver?");
     const problem = driverName ? "is not a known driver." : "is missing.";
     throw new SettingError([...path, "driver"], problem + suggest(driverName ?? "", [...DRIVERS.keys()]));

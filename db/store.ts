@@ -11,10 +11,10 @@ import type { Connection } from "./sqlite.ts";
 import { markStale, takeStale } from "./stale.ts";
 
 /** Columns are never dropped, so a sender that makes up names must not be able to use them all. */
-export const MOST_FIELDS_PER_DEVICE = 200;
+const MOST_FIELDS_PER_DEVICE = 200;
 
 /** SQLite allows 2,000 columns, and the summary takes two for each series. */
-export const MOST_SERIES = 900;
+const MOST_SERIES = 900;
 
 /** How long raw readings are kept after they arrive, so that a late one can be folded in among them. */
 const JOURNAL_MS = 6 * HOUR;

@@ -3,8 +3,7 @@ import type { AddressInfo, Server, Socket } from "node:net";
 /** A simulator's listening socket. */
 export interface Listening {
   port: number;
-  /** Cuts every connection and goes on listening. */
-  dropClients(): void;
+
   close(): Promise<void>;
 }
 
@@ -16,14 +15,13 @@ export async function listenOnLoopback(server: Server, port = 0): Promise<Listen
     socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
   });
   await new Promise<void>((resolve, reject) => server.once("error", reject).listen(port, "127.0.0.1", resolve));
-  const dropClients = (): void => sockets.forEach((socket) => socket.destroy());
+
   return {
     port: (server.address() as AddressInfo).port,
-    dropClients,
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());
-        dropClients();
+        for (const socket of sockets) socket.destroy();
       }),
   };
 }

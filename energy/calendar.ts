@@ -33,7 +33,7 @@ export function parseTime(text: string, timeZone: string): Instant | undefined {
 }
 
 /** The first minute of the bucket that holds `minute`. Hours, days and months are local ones. */
-export function bucketStart(minute: Minute, step: Step, timeZone: string): Minute {
+function bucketStart(minute: Minute, step: Step, timeZone: string): Minute {
   const wall = local(minute * MINUTE, timeZone);
   if (step === "1d") return minuteOf(wall.startOfDay().epochMilliseconds);
   if (step === "1mo") return minuteOf(wall.with({ day: 1 }).startOfDay().epochMilliseconds);

@@ -54,8 +54,8 @@ function follows(good: CounterValue, value: CounterValue, ahead: readonly Counte
   const [next] = ahead;
   if (continues(good, value)) {
     // A spike small enough to be possible shows itself when the counter carries on below it.
-    const below = (later?: CounterValue): boolean =>
-      later !== undefined && later.value > 0 && later.value < value.value && later.value >= good.value;
+    const below = (later: CounterValue): boolean =>
+      later.value > 0 && later.value < value.value && later.value >= good.value;
     return ahead.filter(below).length < 2;
   }
   if (!next || !continues(value, next)) return false;

@@ -35,7 +35,7 @@ export interface Decision {
 }
 
 /** What `decide` remembers of one plug. */
-export interface PlugMemory {
+interface PlugMemory {
   wanted?: boolean | undefined;
   wantedSince?: Instant | undefined;
   actual?: boolean | undefined;

@@ -16,7 +16,7 @@ export type FieldKind = "counter" | "energy" | "gauge";
 export const HOUSE = "house";
 
 /** Field names are lower snake case, so they are safe in a column name, a CSV header and a URL. */
-export const FIELD_NAME = /^[a-z][a-z0-9_]{0,47}$/;
+const FIELD_NAME = /^[a-z][a-z0-9_]{0,47}$/;
 
 /** Device names follow the same rule, and may hold hyphens. */
 export const DEVICE_NAME = /^[a-z][a-z0-9_-]{0,31}$/;
@@ -54,7 +54,7 @@ const RANGES: readonly [name: RegExp, least: number, most: number][] = [
 ];
 
 /** Whether a house could have measured this value. NaN and infinities never pass. */
-export function isPossible(field: string, value: number): boolean {
+function isPossible(field: string, value: number): boolean {
   const [, least, most] = RANGES.find(([name]) => name.test(field))!;
   return value >= least && value <= most;
 }

@@ -26,14 +26,20 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }
 
-/** " Did you mean …?" for the option nearest to a mistyped word, or a list of the options if none is near. */
-export function suggest(word: string, options: readonly string[]): string {
+/** The option that a mistyped word most likely meant, if any is near enough. */
+export function nearestWord(word: string, options: readonly string[]): string | undefined {
   const typed = word.slice(0, 40).toLowerCase();
   const [nearest] = options.map((option) => ({ option, edits: editDistance(typed, option) }))
     .sort((a, b) => a.edits - b.edits);
-  if (!nearest) return "";
-  const near = nearest.edits <= Math.max(2, typed.length / 3) && nearest.edits < typed.length;
-  return near ? ` Did you mean ${nearest.option}?` : ` Choose from: ${options.join(", ")}.`;
+  const near = nearest && nearest.edits <= Math.max(2, typed.length / 3) && nearest.edits < typed.length;
+  return near ? nearest.option : undefined;
+}
+
+/** " Did you mean …?" for the option nearest to a mistyped word, or a list of the options if none is near. */
+export function suggest(word: string, options: readonly string[]): string {
+  if (options.length === 0) return "";
+  const nearest = nearestWord(word, options);
+  return nearest ? ` Did you mean ${nearest}?` : ` Choose from: ${options.join(", ")}.`;
 }
 
 function editDistance(a: string, b: string): number {

@@ -2,7 +2,7 @@ import type { Context } from "hono";
 import { decodeText } from "../energy/text.ts";
 import { Problem } from "./problem.ts";
 
-export const MOST_BODY_BYTES = 1 << 20;
+const MOST_BODY_BYTES = 1 << 20;
 
 /** A request's body as text. It is never tied to the request's abort signal: a sketch has hung up by now. */
 export async function readText(c: Context): Promise<string> {

@@ -3,7 +3,7 @@ import type { Context } from "hono";
 import { settle } from "../actors/recorder.ts";
 import { local } from "../energy/calendar.ts";
 import { columnOf, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
-import { quote, suggest } from "../energy/text.ts";
+import { nearestWord, quote } from "../energy/text.ts";
 import { iso, MINUTE, SECOND, type Span } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
 import { houseSchema } from "./live.ts";
@@ -139,10 +139,10 @@ function namesOf({ config, store }: Hub, list: string | undefined): string[] {
     const [device, field] = splitColumn(name);
     const possible = name.includes(".") && config.devices.has(device) && isFieldName(field);
     if (possible || house.includes(name) || store.minutes.series.has(name)) continue;
-    const near = suggest(name, [...house, ...store.minutes.series.keys()]);
+    const near = nearestWord(name, [...house, ...store.minutes.series.keys()]);
     throw new Problem(
       400,
-      `${quote(name)} is not a field.${near.includes("mean") ? near : " /api/fields lists them."}`,
+      `${quote(name)} is not a field.${near ? ` Did you mean ${near}?` : " /api/fields lists them."}`,
     );
   }
   return names;

@@ -41,7 +41,7 @@ const decisionSchema = z.object({
 const CONFIRM_MS = 4 * SECOND;
 
 /** Every plug now. */
-export async function readPlugs({ diverter, system }: Hub): Promise<z.infer<typeof plugSchema>[]> {
+async function readPlugs({ diverter, system }: Hub): Promise<z.infer<typeof plugSchema>[]> {
   const { plugs } = await diverter.ask("view");
   return plugs.map(({ name, on, reason, state, override }: PlugView) => ({
     name,

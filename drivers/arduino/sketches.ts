@@ -1,4 +1,4 @@
-import { type Reading, screen, tidy } from "../../energy/fields.ts";
+import { kindOf, type Reading, screen, tidy } from "../../energy/fields.ts";
 import { DAY, HOUR, type Instant, MINUTE } from "../../energy/time.ts";
 import { BadPost, type Posted } from "../driver.ts";
 import { asNumber, asRecord } from "../posted.ts";
@@ -86,7 +86,7 @@ export function readSketch(body: unknown, scales: Scales, now: Instant): Posted 
 function overMinutes(fields: Reading["fields"], minutes: number, now: Instant): Reading[] {
   return Array.from({ length: minutes }, (_, i) => {
     const share = (total: number): number => tidy(tidy(total * (i + 1) / minutes) - tidy(total * i / minutes));
-    const shared = Object.entries(fields).map(([name, it]) => [name, name.endsWith("_wh") ? share(it) : it]);
+    const shared = Object.entries(fields).map(([name, it]) => [name, kindOf(name) === "energy" ? share(it) : it]);
     return { time: now - (minutes - 1 - i) * MINUTE, fields: Object.fromEntries(shared) };
   });
 }

@@ -6,10 +6,10 @@ export const HEARTBEAT = 193;
 export const INVERTER_DATA = 194;
 const LAST_FUNCTION = 196;
 
-export const READ_HOLDING = 3;
+const READ_HOLDING = 3;
 export const READ_INPUT = 4;
-export const WRITE_ONE = 6;
-export const WRITE_SEVERAL = 16;
+const WRITE_ONE = 6;
+const WRITE_SEVERAL = 16;
 const REFUSED = 0x80;
 
 /** What a data frame says. The address byte cannot tell a request from a reply, so the shape does. */
