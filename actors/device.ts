@@ -1,15 +1,23 @@
 import type { Device } from "../config/settings.ts";
-import { DeviceError, type Host } from "../drivers/driver.ts";
-import { screen } from "../energy/fields.ts";
+import { Asleep, DeviceError, type Polled } from "../drivers/driver.ts";
+import { BadSetting, type Controls } from "../drivers/settings.ts";
 import { type Instant, pause, SECOND } from "../energy/time.ts";
-import type { HubSystem, Topics } from "./messages.ts";
+import { deviceHost, type Services } from "./hosts.ts";
+import type { Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
-import type { Tally } from "./tally.ts";
+
+/** A piece of work on the settings of a device, or of a further unit behind it. */
+export interface ControlJob {
+  unit: string | undefined;
+  work(controls: Controls): Promise<unknown>;
+}
 
 interface Handlers {
   orders(message: Topics["orders"]): Promise<void>;
   /** Answers once every earlier order has been tried. */
   caughtUp(): void;
+  /** Runs between two polls. A failure is the asker's to report, and is no fault of the actor. */
+  control(job: ControlJob): Promise<PromiseSettledResult<unknown>>;
   stop(): Promise<void>;
 }
 
@@ -25,16 +33,22 @@ const ORDER_LASTS_MS = 30 * SECOND;
 /** At shutdown, a plug that may be on is tried again for this long. */
 const RETRY_AT_SHUTDOWN_MS = 4 * SECOND;
 
-/** Readings that may wait for room in a mailbox. Beyond this, the device goes unsampled until there is room. */
-const MOST_HELD_BACK = 1000;
-
-export function startDevice(system: HubSystem, device: Device, tally: Tally, shared: Host["shared"]): DeviceActor {
+/** Starts a device's actor, or with a `companion`, the actor of that service beside it. */
+export function startDevice(services: Services, device: Device, companion?: string): DeviceActor {
+  const { system, tally } = services;
   const { clock, log, bus } = system;
-  const { name } = device;
-  let heldBack = 0;
+  const name = companion ? `${device.name} (${companion})` : device.name;
+  const polled: Polled = companion ? device.companions![companion]! : device.polled!;
   let wanted: boolean | undefined;
   let orderedAt: Instant = clock.now();
   let mayBeOn = false;
+  let asleep = false;
+
+  function setAsleep(now: boolean, why = ""): void {
+    if (asleep === now) return;
+    log.info(name, now ? `asleep: ${why}` : "awake");
+    bus.publish("sleep", { device: name, asleep: asleep = now });
+  }
 
   const actor = system.spawn<Handlers>({
     name,
@@ -42,36 +56,28 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
       let actual: boolean | undefined;
       let justWorked = false;
       let overduePolls = 0;
-      const link = device.polled!.connect({
-        name,
-        clock,
-        shared,
-        count: (what) => tally.add(name, what),
-        note: (message) => log.info(name, message),
-        emit(values, freshMs): void {
-          const { fields, skipped } = screen(values);
-          tally.add(name, "bad_values", skipped.length);
-          if (fields.on !== undefined) mayBeOn = actual = fields.on > 0;
-          if (Object.keys(fields).length === 0 || context.signal.aborted) return;
-          // Not awaited: a plug must still be switched while the recorder pushes back.
-          if (heldBack >= MOST_HELD_BACK) return tally.add(name, "unsampled");
-          heldBack++;
-          bus.publish("reading", { device: name, readings: [{ time: clock.now(), fields }], freshMs }).then(() =>
-            heldBack--
-          );
-        },
-      });
-      context.signal.addEventListener("abort", () => link.close?.());
+      const link = polled.connect(deviceHost(services, device.name, context.signal, ({ on }) => {
+        if (on !== undefined) mayBeOn = actual = on > 0;
+      }));
+      let closing: Promise<void> | void;
+      const close = (): Promise<void> | void => closing ??= Promise.resolve(link.close?.()).catch(() => {});
+      context.signal.addEventListener("abort", close);
 
       /** A device's own fault is reported and tried again at the next poll. Any other error restarts the actor. */
       async function attempt(work: () => Promise<void>): Promise<boolean> {
         try {
           await work();
+          setAsleep(false);
           log.recovered(name);
           return justWorked = true;
         } catch (error) {
           if (!(error instanceof DeviceError)) throw error;
-          tally.add(name, "failures");
+          setAsleep(error instanceof Asleep, error.message);
+          if (asleep) {
+            log.recovered(name);
+            return justWorked = false;
+          }
+          tally.add(device.name, "failures");
           // One lost reply on Wi-Fi is counted, but is no fault.
           if (!justWorked) log.fault(name, error.message);
           return justWorked = false;
@@ -92,7 +98,7 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
         wanted = false;
       }
 
-      context.every(device.polled!.everyMs, () =>
+      context.every(polled.everyMs, () =>
         attempt(async () => {
           lapseOrder();
           const last = actual;
@@ -110,7 +116,7 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
               `was found ${actual ? "on" : "off"}, as after a power cut or its button, and is being switched back.`,
             );
           }
-          await enforce();
+          await (wanted && actual ? link.keepOn?.() : enforce());
         }));
 
       return {
@@ -120,15 +126,24 @@ export function startDevice(system: HubSystem, device: Device, tally: Tally, sha
           if (wanted !== before && wanted !== undefined && wanted !== actual) await attempt(enforce);
         },
         caughtUp(): void {},
+        async control({ unit, work }): Promise<PromiseSettledResult<unknown>> {
+          const none = (): never => {
+            throw new BadSetting(`${name} has no settings that the hub can reach.`);
+          };
+          const run = async (): Promise<unknown> => await work(await link.controls?.(unit) ?? none());
+          return (await Promise.allSettled([run()]))[0];
+        },
         async stop(): Promise<void> {
-          if (wanted === undefined) return;
           const deadline = clock.now() + RETRY_AT_SHUTDOWN_MS;
-          while (!await attempt(() => link.switchTo!(false)) && mayBeOn && clock.now() < deadline) {
+          while (
+            wanted !== undefined && !await attempt(() => link.switchTo!(false)) && mayBeOn && clock.now() < deadline
+          ) {
             await pause(clock, SECOND);
           }
+          await close();
         },
       };
     },
-  }, device.driver.switches ? { orders: "newest" } : {});
+  }, device.driver.switches && !companion ? { orders: "newest" } : {});
   return Object.assign(actor, { mayBeOn: () => mayBeOn && wanted !== undefined });
 }

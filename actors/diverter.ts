@@ -15,7 +15,7 @@ export interface PlugView extends Decision {
 
 interface Handlers {
   balance(message: Topics["balance"]): void;
-  rules(message: Topics["rules"]): void;
+  config(message: Topics["config"]): void;
   /** Sets a plug's override, or releases it. */
   override(message: { plug: string; override: Override | undefined }): void;
   view(): { plugs: PlugView[]; rules: readonly Rule[] };
@@ -90,8 +90,8 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
           house = message;
           cycle();
         },
-        rules(message): void {
-          rules = message;
+        config(config): void {
+          rules = config.rules;
           cycle();
         },
         override({ plug, override }): void {
@@ -101,8 +101,7 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         },
         view: () => ({
           rules,
-          plugs: plugs.map((name) => {
-            const decision = decisions.get(name)!;
+          plugs: [...decisions].map(([name, decision]) => {
             const override = decision.reason.kind === "manual" ? overrides.get(name) : undefined;
             return { name, ...decision, state: house.plugs.get(name), override };
           }),
@@ -116,5 +115,5 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         },
       };
     },
-  }, { balance: "newest", rules: "newest" });
+  }, { balance: "newest", config: "newest" });
 }

@@ -1,4 +1,4 @@
-import { type Config, planOf } from "../config/settings.ts";
+import { type Config, ownerOf, planOf } from "../config/settings.ts";
 import { type Balance, type Expected, PARTS } from "../energy/balance.ts";
 import { Live } from "../energy/live.ts";
 import type { GridReading } from "../energy/surplus.ts";
@@ -8,7 +8,7 @@ import type { Actor } from "./runtime/actor.ts";
 
 /** One device now. `waiting` has sent nothing since the start; `error` is a device that the hub fails to read. */
 export interface DeviceView {
-  status: "ok" | "waiting" | "stale" | "error";
+  status: "ok" | "waiting" | "stale" | "asleep" | "error";
   updated: Instant | undefined;
   fields: Record<string, number | null>;
 }
@@ -21,6 +21,8 @@ export interface HouseView extends Balance {
 
 interface Handlers {
   reading(message: Topics["reading"]): void;
+  sleep(message: Topics["sleep"]): void;
+  config(message: Topics["config"]): void;
   view(): HouseView;
 }
 
@@ -29,8 +31,6 @@ export type House = Actor<Handlers>;
 
 export function startHouse(system: HubSystem, config: Config, expected: Expected): House {
   const { clock, log, bus } = system;
-  const devices = [...config.devices.values()];
-  const plugs = devices.filter((it) => it.driver.switches).map((it) => it.name);
 
   return system.spawn<Handlers>({
     name: "house",
@@ -43,7 +43,8 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         const now = clock.now();
         const balance = live.balance(now);
         grid = live.gridReading(balance, now) ?? grid;
-        const states = new Map(plugs.map((plug) => [plug, live.plug(plug, now)]));
+        const plugs = [...config.devices.values()].filter((it) => it.driver.switches);
+        const states = new Map(plugs.map(({ name }) => [name, live.plug(name, now)]));
         bus.publish("balance", { grid, importOnly: live.importOnly(), plugs: states });
         for (const part of PARTS) {
           const choice = `${part} is taken from ${balance.sources[part].join(" + ")}`;
@@ -55,7 +56,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
 
       // A polled device reports its own faults. For one that posts, silence is the only sign.
       function watchSenders(): void {
-        for (const { name, posted } of devices) {
+        for (const { name, posted } of config.devices.values()) {
           const updated = live.updated(name);
           if (!posted || updated === undefined) continue;
           if (live.isHeard(name, clock.now())) log.recovered(name);
@@ -63,8 +64,10 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         }
       }
 
-      function statusOf(name: string, polled: boolean, now: Instant): DeviceView["status"] {
-        if (polled && log.faults.has(name)) return "error";
+      function statusOf(name: string, now: Instant): DeviceView["status"] {
+        const owner = ownerOf(config, name)!;
+        if (owner.polled && log.faults.has(owner.name)) return "error";
+        if (live.asleep.has(owner.name)) return "asleep";
         if (live.updated(name) === undefined) return "waiting";
         return live.isHeard(name, now) ? "ok" : "stale";
       }
@@ -73,21 +76,30 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
       context.every(SECOND, watchSenders);
       return {
         reading({ device, readings, freshMs }): void {
-          const now = clock.now();
-          for (const reading of readings) {
-            live.take(device, reading, freshMs ?? config.devices.get(device)!.freshMs, now);
-          }
+          const owner = ownerOf(config, device);
+          if (!owner) return;
+          for (const reading of readings) live.take(device, reading, freshMs ?? owner.freshMs, clock.now());
           context.after(0, announce);
+        },
+        sleep: ({ device, asleep }) => void live.asleep[asleep ? "add" : "delete"](device),
+        config(next): void {
+          config = next;
+          for (const name of new Set([...live.plan.devices, ...live.devices])) {
+            if (!ownerOf(config, name)) live.forget(name);
+          }
+          live.plan = planOf(config);
+          announce();
         },
         view(): HouseView {
           const time = clock.now();
-          const views = devices.map(({ name, polled }): [string, DeviceView] => [
+          const names = new Set([...config.devices.keys(), ...live.devices]);
+          const views = [...names].map((name): [string, DeviceView] => [
             name,
-            { status: statusOf(name, !!polled, time), updated: live.updated(name), fields: live.fields(name, time) },
+            { status: statusOf(name, time), updated: live.updated(name), fields: live.fields(name, time) },
           ]);
           return { time, ...live.balance(time), devices: new Map(views) };
         },
       };
     },
-  }, { reading: "every" });
+  }, { reading: "every", sleep: "every", config: "newest" });
 }

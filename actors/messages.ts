@@ -1,7 +1,8 @@
+import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
 import type { Override, PlugState, Situation } from "../energy/decide.ts";
 import type { Reading } from "../energy/fields.ts";
-import type { Rule } from "../energy/rules.ts";
+
 import type { Instant } from "../energy/time.ts";
 import type { System } from "./runtime/system.ts";
 
@@ -23,6 +24,10 @@ export interface Topics {
     /** Set when the sender has the recorder store it by asking, in order to hear that it is on disk. */
     storedByAsking?: boolean;
   };
+  /** Readings from the past, for gaps in history only. */
+  backfill: { device: string; readings: readonly Reading[] };
+  /** A device has gone dark for the night, or is back. */
+  sleep: { device: string; asleep: boolean };
   /** The house as the diverter needs it. Sent after new readings, and every second. */
   balance: Pick<Situation, "grid" | "importOnly"> & { plugs: ReadonlyMap<string, PlugState | undefined> };
   /** Whether each plug that the hub controls should be on. Sent every second: a plug that stops hearing it goes off. */
@@ -31,8 +36,10 @@ export interface Topics {
   decision: LoggedDecision;
   /** What must outlive the process, for each plug. Sent when it changes. */
   kept: Record<string, KeptPlug>;
-  /** The rules were edited. */
-  rules: readonly Rule[];
+  /** A fault began or ended. */
+  alert: { time: Instant; who: string; message: string; active: boolean };
+  /** The config was edited through the API. */
+  config: Config;
 }
 
 /** The hub's actors, with what they share. */

@@ -1,3 +1,4 @@
+import { storeSettingsOf } from "../config/settings.ts";
 import { logDecision } from "../db/decisions.ts";
 import { writeState } from "../db/state.ts";
 import type { Batch, Store } from "../db/store.ts";
@@ -11,7 +12,12 @@ interface Handlers {
   reading(message: Topics["reading"]): void;
   decision(message: Topics["decision"]): void;
   kept(message: Topics["kept"]): void;
-  rules(message: Topics["rules"]): void;
+  backfill(message: Topics["backfill"]): void;
+  config(message: Topics["config"]): void;
+  /** Makes a small write at once. Answers whether it is on disk; if not, it goes with a later commit. */
+  write(job: () => void): boolean;
+  /** Makes a write with the next commit, to spare a flush. */
+  writeLater(job: () => void): void;
   /** Queues a batch for the next commit. The answer is wrapped, so that the actor goes on while the sender waits. */
   store(batch: Batch): { refusal: Promise<string | undefined> };
   /** Does a slice of the work that a span needs. */
@@ -77,9 +83,16 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
     return attempt("history", () => store.work(focus) ? "more" : "done") ?? "failed";
   }
 
-  function write(job: () => void): void {
+  function write(job: () => void): boolean {
     writes.push(job);
     commit();
+    return writes.length === 0;
+  }
+
+  function queue(batch: Batch): void {
+    if (polled.push(batch) < MOST_WAITING) return;
+    commit();
+    if (polled.length > 0) throw new Error("too many readings are waiting for the disk");
   }
 
   return system.spawn<Handlers>({
@@ -96,11 +109,9 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
       context.every(HOUR, () => attempt("history", () => store.prune(clock.now())));
       return {
         reading({ device, readings, storedByAsking }): void {
-          if (storedByAsking) return;
-          if (polled.push({ device, readings }) < MOST_WAITING) return;
-          commit();
-          if (polled.length > 0) throw new Error("too many readings are waiting for the disk");
+          if (!storedByAsking) queue({ device, readings });
         },
+        backfill: (batch) => queue({ ...batch, gapsOnly: true }),
         store(batch): ReturnType<Handlers["store"]> {
           const sender = { ...batch, ...Promise.withResolvers<string | undefined>() };
           if (asked.push(sender) === 1) context.after(0, groupCommit);
@@ -108,14 +119,16 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         },
         decision: (decision) => write(() => logDecision(store.db, decision)),
         kept: (plugs) => write(() => writeState(store.db, KEPT_PLUGS, plugs)),
-        rules(rules): void {
-          store.settings.plan = { ...store.settings.plan, diverted: rules.map((rule) => rule.plug) };
+        config(config): void {
+          store.settings = storeSettingsOf(config);
         },
+        write,
+        writeLater: (job) => void writes.push(job),
         work,
         stop: () => void work(),
       };
     },
-  }, { reading: "every", decision: "every", kept: "newest", rules: "newest" });
+  }, { reading: "every", backfill: "every", decision: "every", kept: "newest", config: "newest" });
 }
 
 /** Stores a batch. Resolves when it is on disk, or with the reason that it was refused. */

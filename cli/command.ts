@@ -14,7 +14,7 @@ export interface Invocation {
 /** One command. To fail, `run` throws an error whose message is the one line that the user sees. */
 export interface Command {
   summary: string;
-  /** The names of the arguments that it needs. */
+  /** The names of its arguments. One in brackets may be left out, and one with … may be repeated. */
   positionals?: readonly string[];
   /** The flags that it takes besides `--config`, `--data` and `--help`. */
   flags?: readonly (keyof Invocation["flags"])[];

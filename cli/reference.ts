@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { ruleOptions } from "../config/rules.ts";
 import { httpOptions } from "../config/settings.ts";
-import { DRIVERS } from "../drivers/registry.ts";
+import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
 import type { Command } from "./command.ts";
 
 export const reference: Command = {
@@ -11,18 +11,20 @@ export const reference: Command = {
 
 /** The reference page, made from the same declarations that check the config. */
 export function referenceText(): string {
-  const drivers = [...DRIVERS.values()].flatMap(({ name, summary, options, fields }) => [
+  const drivers = [...DRIVERS.values()].flatMap(({ name, summary, options, fields, settings }) => [
     `## driver: ${name}`,
     summary,
     keysTable(options),
     Object.keys(fields).length === 0
-      ? "Its fields are whatever it posts."
-      : table(["Field", "Meaning"], Object.entries(fields).map(([field, meaning]) => [`\`${field}\``, meaning])),
+      ? "Its fields are whatever it is sent, or its config names."
+      : namesTable("Field", fields),
+    ...settings ? [namesTable("Setting", settings)] : [],
   ]);
+  const outputs = [...OUTPUTS.values()].flatMap((it) => [`## output: ${it.name}`, it.summary, keysTable(it.options)]);
   const intro =
     "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
   const settings = ["## http", keysTable(httpOptions), "## rules", keysTable(ruleOptions)];
-  return `${["# Settings and fields", intro, ...settings, ...drivers].join("\n\n")}\n`;
+  return `${["# Settings and fields", intro, ...settings, ...drivers, ...outputs].join("\n\n")}\n`;
 }
 
 function keysTable(options: z.ZodObject): string {
@@ -32,6 +34,10 @@ function keysTable(options: z.ZodObject): string {
     return [`\`${key}\``, required.includes(key) ? "required" : usual === undefined ? "" : `\`${usual}\``, description];
   });
   return table(["Key", "Default", "Meaning"], rows);
+}
+
+function namesTable(heading: string, meanings: Readonly<Record<string, string>>): string {
+  return table([heading, "Meaning"], Object.entries(meanings).map(([name, meaning]) => [`\`${name}\``, meaning]));
 }
 
 function table(header: string[], rows: string[][]): string {

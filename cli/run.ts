@@ -8,10 +8,12 @@ import { decode } from "./decode.ts";
 import { demo } from "./demo.ts";
 import { rebuild } from "./rebuild.ts";
 import { reference } from "./reference.ts";
+import { registers } from "./registers.ts";
 import { serve } from "./serve.ts";
+import { settings } from "./settings.ts";
 
 const COMMANDS: ReadonlyMap<string, Command> = new Map(
-  Object.entries({ serve, demo, check, decode, rebuild, reference }),
+  Object.entries({ serve, demo, check, decode, settings, registers, rebuild, reference }),
 );
 
 const FLAGS = {
@@ -57,7 +59,10 @@ async function dispatch(args: string[], environment: Environment): Promise<void>
       `Usage: ${usage}\n\n${command.summary}\n\n${table(taken.map((it) => [FLAGS[it].usage, FLAGS[it].help]))}`,
     );
   }
-  if (positionals.length !== (command.positionals?.length ?? 0)) throw new Error(`The usage is: ${usage}`);
+  const wanted = command.positionals ?? [];
+  const least = wanted.filter((it) => !it.startsWith("[")).length;
+  const most = wanted.some((it) => it.includes("…")) ? Infinity : wanted.length;
+  if (positionals.length < least || positionals.length > most) throw new Error(`The usage is: ${usage}`);
 
   await command.run({
     positionals,

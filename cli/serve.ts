@@ -1,6 +1,8 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { startDevice } from "../actors/device.ts";
+import { Devices } from "../actors/devices.ts";
+import type { Services } from "../actors/hosts.ts";
+import { startOutput } from "../actors/output.ts";
 import { startDiverter } from "../actors/diverter.ts";
 import { startHouse } from "../actors/house.ts";
 import type { Topics } from "../actors/messages.ts";
@@ -9,8 +11,8 @@ import { within } from "../actors/runtime/clock.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { Tally } from "../actors/tally.ts";
-import { saveRules } from "../config/edit.ts";
-import { planOf, storeSettingsOf, warningsOf } from "../config/settings.ts";
+import { type ConfigEdit, editConfig } from "../config/edit.ts";
+import { planOf, secretsOf, storeSettingsOf, warningsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
 import { loadToken } from "../config/token.ts";
 import { writeAtomically } from "../config/write_file.ts";
@@ -18,13 +20,14 @@ import { expectedSources } from "../db/house.ts";
 import { openDataFolder } from "../db/open.ts";
 import { readState } from "../db/state.ts";
 import { Store } from "../db/store.ts";
-import { createPool } from "../drivers/pool.ts";
+import { Pool } from "../drivers/pool.ts";
 
 import { SECOND } from "../energy/time.ts";
 import { createApp } from "../routes/app.ts";
 import type { App, Hub } from "../routes/hub.ts";
 import { listen } from "../routes/server.ts";
 import { type Command, configOf, type Invocation } from "./command.ts";
+import { announce } from "./running_hub.ts";
 import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
 
 /** A hub that is listening. */
@@ -70,7 +73,7 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
   const devices = [...config.devices.values()];
   const folder = openDataFolder(dataFolder);
   const { token, origin } = loadToken(dataFolder, environment);
-  log.hide([token, ...devices.flatMap((it) => it.secrets ?? [])]);
+  log.hide([token, ...secretsOf(config)]);
   // The port is taken before any actor starts, so that a hub that cannot run never touches a plug.
   const server = await listen(() => app, config.http.host, config.http.port, log.clock).catch((error) => {
     folder.close();
@@ -79,28 +82,36 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
 
   const store = new Store(folder.db, storeSettingsOf(config));
   const system = new System<Topics>(log.clock, log);
-  const [tally, pool] = [new Tally(), createPool()];
-  const hub: Hub = {
-    config,
+  log.onFault = (who, message, active) => system.bus.publish("alert", { time: log.clock.now(), who, message, active });
+  const recorder = startRecorder(system, store);
+  const services: Services = { config, dataFolder, system, store, recorder, tally: new Tally(), pool: new Pool() };
+  const hub: Hub = Object.assign(services, {
     token,
     simulated,
-    system,
-    tally,
-    store,
-    recorder: startRecorder(system, store),
-    devices: new Map(devices.filter((it) => it.polled).map((it) => [it.name, startDevice(system, it, tally, pool)])),
+    devices: new Devices(services),
+    outputs: new Map(),
     diverter: startDiverter(system, {
       plugs: devices.filter((it) => it.driver.switches).map((it) => it.name),
       rules: config.rules,
       kept: readState<Topics["kept"]>(folder.db, KEPT_PLUGS) ?? {},
     }),
     house: startHouse(system, config, expectedSources(store.minutes, planOf(config))(Number.MAX_SAFE_INTEGER)),
-    saveRules: (rules) => saveRules(configFile, rules, environment),
-  };
+    async reconfigure(edit: ConfigEdit): Promise<void> {
+      // The server and the outputs run as they were started, whatever else has been typed into the file since.
+      const { http, timeZone, outputs } = config;
+      hub.config = { ...editConfig(configFile, environment, edit), http, timeZone, outputs };
+      log.hide(secretsOf(hub.config));
+      await system.bus.publish("config", hub.config);
+      await hub.devices.follow();
+    },
+  });
+  hub.devices.follow();
+  for (const output of config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
   const app: App = createApp(hub);
 
   const host = config.http.host.replace(/^(0\.0\.0\.0|::)$/, "localhost");
   const url = `http://${host.includes(":") ? `[${host}]` : host}:${server.port}`;
+  announce(dataFolder, config.http.host, server.port);
   log.info("hub", `listening on ${url}${host === config.http.host ? "" : " and this machine's other addresses"}`);
   log.info("hub", `days follow ${config.timeZone}. The token is in ${origin}`);
 
@@ -109,13 +120,13 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
   async function stop(): Promise<void> {
     log.info("hub", "stopping");
     await hub.diverter.stop();
-    const stopping = [...hub.devices.values()].map((device) => device.stop());
+    const stopping = [...hub.devices.values(), ...hub.outputs.values()].map((actor) => actor.stop());
     await Promise.all([server.close(), within(log.clock, DEVICES_STOP_MS, Promise.all(stopping))]);
     await hub.house.stop();
     await hub.recorder.stop();
     folder.close();
     log.info("hub", "stopped");
-    const stillOn = [...hub.devices].filter(([, device]) => device.mayBeOn()).map(([name]) => name);
+    const stillOn = hub.devices.values().filter((it) => it.mayBeOn()).map((it) => it.spec.name);
     if (stillOn.length > 0) {
       throw new Error(`Could not switch off ${stillOn.join(", ")}, which may still be on. Switch off by hand.`);
     }

@@ -1,39 +1,61 @@
 import { isDeepStrictEqual } from "node:util";
-import { isMap, isScalar, isSeq, YAMLMap, YAMLSeq } from "yaml";
+import { type Document, isMap, isScalar, isSeq, YAMLMap, YAMLSeq } from "yaml";
 import type { Rule } from "../energy/rules.ts";
 import { parseConfig, readConfigText } from "./load.ts";
 import { ruleOptions, toKeys, toRule } from "./rules.ts";
+import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
 import { writeAtomically } from "./write_file.ts";
 
-/** Puts new rules in the config file. Comments stay, and a value that has not changed stays as it was written. */
-export function saveRules(file: string, rules: readonly Rule[], environment: Environment): void {
+/** A change to the config file. */
+export interface ConfigEdit {
+  apply(document: Document, before: Config): void;
+  /** Whether the edited file says what was meant. It may not, where values are shared through YAML anchors. */
+  took(after: Config, before: Config): boolean;
+}
+
+/** Edits the config file, and gives what it then says. Comments stay, as does each value that has not changed. */
+export function editConfig(file: string, environment: Environment, edit: ConfigEdit): Config {
   const text = readConfigText(file);
-  const before = parseConfig(text, file, environment).rules;
+  const before = parseConfig(text, file, environment);
   const { document } = parseSource(text, file);
-  const found = document.get("rules", true);
-  const list = isSeq(found) ? found : new YAMLSeq();
-  if (list !== found) {
-    if (isScalar(found) && found.comment) list.commentBefore = found.comment;
-    if (!isMap(document.contents)) document.contents = new YAMLMap();
-    document.set("rules", list);
-  }
-
-  list.items = rules.map((rule) => {
-    const index = before.findIndex(({ plug }) => plug === rule.plug);
-    const written = list.items[index];
-    const node = isMap(written) ? written : Object.assign(new YAMLMap(), { flow: true });
-    const was: Record<string, unknown> = isMap(written)
-      ? toKeys(before[index]!)
-      : { ...toKeys(toRule(ruleOptions.parse({ plug: rule.plug, watts: 1 }))), plug: "", watts: "" };
-    for (const [key, value] of Object.entries(toKeys(rule))) if (value !== was[key]) node.set(key, String(value));
-    return node;
-  });
-  list.flow = rules.length === 0;
-
+  if (!isMap(document.contents)) document.contents = new YAMLMap();
+  edit.apply(document, before);
   const edited = document.toString({ lineWidth: 0 });
-  if (!isDeepStrictEqual(parseConfig(edited, file, environment).rules, rules)) {
-    throw new Error(`${file}: its rules share values through YAML anchors, so they must be edited in the file.`);
+  const after = parseConfig(edited, file, environment);
+  if (!edit.took(after, before)) {
+    throw new Error(`${file}: these settings share values through YAML anchors, so they must be edited in the file.`);
   }
   writeAtomically(file, text.includes("\r\n") ? edited.replace(/\r?\n/g, "\r\n") : edited, 0o600);
+  return after;
+}
+
+/** The collection under a top-level key. If the key is missing or empty, `empty` takes its place. */
+export function section<T extends YAMLMap | YAMLSeq>(document: Document, key: string, empty: T): T {
+  const found = document.get(key, true);
+  if (isSeq(empty) ? isSeq(found) : isMap(found)) return found as T;
+  if (isScalar(found) && found.comment) empty.commentBefore = found.comment;
+  document.set(key, empty);
+  return empty;
+}
+
+/** The edit that replaces the rules. */
+export function setRules(rules: readonly Rule[]): ConfigEdit {
+  return {
+    apply(document, { rules: before }): void {
+      const list = section(document, "rules", new YAMLSeq());
+      list.items = rules.map((rule) => {
+        const index = before.findIndex(({ plug }) => plug === rule.plug);
+        const written = list.items[index];
+        const node = isMap(written) ? written : Object.assign(new YAMLMap(), { flow: true });
+        const was: Record<string, unknown> = isMap(written)
+          ? toKeys(before[index]!)
+          : { ...toKeys(toRule(ruleOptions.parse({ plug: rule.plug, watts: 1 }))), plug: "", watts: "" };
+        for (const [key, value] of Object.entries(toKeys(rule))) if (value !== was[key]) node.set(key, String(value));
+        return node;
+      });
+      list.flow = rules.length === 0;
+    },
+    took: (after) => isDeepStrictEqual(after.rules, rules),
+  };
 }

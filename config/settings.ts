@@ -2,7 +2,8 @@ import { z } from "zod";
 import type { StoreSettings } from "../db/store.ts";
 import type { Driver, Setup } from "../drivers/driver.ts";
 import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
-import { DRIVERS } from "../drivers/registry.ts";
+import type { Output, OutputSetup } from "../drivers/output.ts";
+import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
 import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/balance.ts";
 import { isTimeZone } from "../energy/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
@@ -15,6 +16,14 @@ import { ruleOptions, toRule } from "./rules.ts";
 export interface Device extends Setup {
   name: string;
   driver: Driver;
+  /** Its keys as they were given, with variables filled in. */
+  given: Readonly<Record<string, unknown>>;
+}
+
+/** A configured output. */
+export interface ConfiguredOutput extends OutputSetup {
+  name: string;
+  driver: Output;
 }
 
 /** Everything in the config, checked, with defaults filled in. */
@@ -24,6 +33,7 @@ export interface Config {
   devices: ReadonlyMap<string, Device>;
   chosen: HousePlan["chosen"];
   rules: readonly Rule[];
+  outputs: ReadonlyMap<string, ConfiguredOutput>;
 }
 
 const MAP = { error: "must be a set of keys and values" };
@@ -35,6 +45,7 @@ const topOptions = z.strictObject({
     .optional(),
   house: z.unknown().optional(),
   rules: z.unknown().optional(),
+  outputs: z.record(z.string(), z.unknown(), { error: "must name each output, as in mqtt: { url: … }" }).optional(),
 }, MAP);
 
 /** The keys under `http`. */
@@ -60,11 +71,11 @@ export function checkConfig(raw: unknown): Config {
   const house = check(houseOptions, top.house, ["house"]);
   const chosen: Partial<Record<Part, string[]>> = {};
   for (const part of PARTS) {
-    const stranger = house[part]?.find((name) => !devices.has(name));
+    const stranger = house[part]?.find((name) => !ownerOf({ devices }, name));
     if (stranger) {
       throw new SettingError(["house", part], `must name a device.${suggest(stranger, [...devices.keys()])}`);
     }
-    const blind = house[part]?.find((name) => !mayMeasure(devices.get(name)!, PART_FIELDS[part]));
+    const blind = house[part]?.find((name) => !mayMeasure(ownerOf({ devices }, name)!, PART_FIELDS[part]));
     if (blind) throw new SettingError(["house", part], `names ${blind}, which does not measure that`);
     if (house[part]) chosen[part] = [...new Set(house[part])];
   }
@@ -74,10 +85,30 @@ export function checkConfig(raw: unknown): Config {
     devices,
     chosen,
     rules: checkRules(top.rules ?? [], devices),
+    outputs: new Map(Object.entries(top.outputs ?? {}).map(([name, it]) => [name, checkOutput(name, it)])),
   };
 }
 
-function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, Device>): Device {
+/** The configured device that a stored device is, or is a further unit of. */
+export function ownerOf({ devices }: Pick<Config, "devices">, name: string): Device | undefined {
+  return devices.get(name) ?? [...devices.values()].find((it) => it.driver.hasUnits && name.startsWith(`${it.name}-`));
+}
+
+/** An output's name is its kind, unless `driver` gives that. So there can be two webhooks. */
+function checkOutput(name: string, entry: unknown): ConfiguredOutput {
+  const path = ["outputs", name];
+  const { driver: kind, ...options } = check(z.looseObject({ driver: text.optional() }, MAP), entry || {}, path);
+  const driver = OUTPUTS.get(kind ?? name);
+  if (!driver) {
+    const problem = `is not a known output.${suggest(kind ?? name, [...OUTPUTS.keys()])}`;
+    throw new SettingError(kind ? [...path, "driver"] : path, problem);
+  }
+  if (!DEVICE_NAME.test(name)) throw new SettingError(path, "needs a name of lower-case letters, digits, _ and -");
+  return { ...driver.setUp(check(driver.options, options, path)), name, driver };
+}
+
+/** Checks one device's entry against the devices before it. */
+export function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, Device>): Device {
   const path = ["devices", name];
   if (!DEVICE_NAME.test(name) || name === HOUSE) {
     throw new SettingError(
@@ -96,7 +127,11 @@ function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, D
   const setup = driver.setUp(check(driver.options, options, path));
   const twin = setup.polled && [...others.values()].find((it) => it.polled?.target === setup.polled?.target);
   if (twin) throw new SettingError(path, `is the same device as ${twin.name}`);
-  return { ...setup, name, driver };
+  const device = { ...setup, name, driver, given: { driver: driver.name, ...options } };
+  const isUnit = (unit: Device, of: Device): boolean => !!of.driver.hasUnits && unit.name.startsWith(`${of.name}-`);
+  const clash = [...others.values()].find((it) => isUnit(it, device) || isUnit(device, it));
+  if (clash) throw new SettingError(path, `needs another name: with ${clash.name}, one reads as a unit of the other`);
+  return device;
 }
 
 /** Checks a list of rules against the devices. */
@@ -148,5 +183,14 @@ export function planOf({ devices, chosen, rules }: Config): HousePlan {
 
 /** What the store needs to know. */
 export function storeSettingsOf(config: Config): StoreSettings {
-  return { plan: planOf(config), maxGapMs: (device) => config.devices.get(device)?.maxGapMs };
+  return {
+    plan: planOf(config),
+    maxGapMs: (device) => ownerOf(config, device)?.maxGapMs,
+    followers: [...config.outputs.values()].filter((it) => it.followsHistory).map((it) => it.name),
+  };
+}
+
+/** Every setting that must never be shown. */
+export function secretsOf({ devices, outputs }: Config): (string | undefined)[] {
+  return [...devices.values(), ...outputs.values()].flatMap((it) => it.secrets ?? []);
 }

@@ -8,7 +8,7 @@ import { writeCounter } from "./counters.ts";
 import type { Minutes } from "./minutes.ts";
 import { foldedId, markFolded, samplesAfter, samplesBetween } from "./samples.ts";
 import type { Connection } from "./sqlite.ts";
-import { markStale } from "./stale.ts";
+import { markStale } from "./spans.ts";
 
 // A slice is bounded both ways, since scattered samples cost far more than dense ones.
 const SAMPLES_PER_SLICE = 3000;

@@ -39,10 +39,20 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
     );
     db.run(schema.createTable("state").addColumn("key", "text", key).addColumn("value", "text", required));
   },
+  (db) => {
+    const { schema } = query;
+    db.run(
+      schema.createTable("spans").addColumn("list", "text", required).addColumn("from_minute", "integer", required)
+        .addColumn("to_minute", "integer", required).addPrimaryKeyConstraint("spans_key", ["list", "from_minute"])
+        .modifyEnd(sql`without rowid`),
+    );
+    db.run(sql`insert into spans select 'stale', from_minute, to_minute from stale`);
+    db.run(schema.dropTable("stale"));
+  },
 ];
 
-/** Brings a database up to date, a transaction a step. A newer or foreign one is refused before anything is written. */
-export function migrate(db: Connection, migrations = MIGRATIONS): void {
+/** A database's format. A newer or foreign one is refused. */
+export function checkFormat(db: Connection, migrations = MIGRATIONS): number {
   const version = db.get(sql<{ user_version: number }>`pragma user_version`)!.user_version;
   if (version > migrations.length) {
     throw new Error(
@@ -53,6 +63,12 @@ export function migrate(db: Connection, migrations = MIGRATIONS): void {
   if (owner !== APPLICATION_ID && db.get(sql`select 1 from sqlite_schema limit 1`)) {
     throw new Error("it is another program's database. Choose another folder with --data");
   }
+  return version;
+}
+
+/** Brings a database up to date, a transaction a step. Nothing is written to one that is refused. */
+export function migrate(db: Connection, migrations = MIGRATIONS): void {
+  const version = checkFormat(db, migrations);
   migrations.slice(version).forEach((step, i) =>
     db.transaction(() => {
       step(db);

@@ -22,6 +22,9 @@ export class Minutes {
   #extents = new Map<string, Extent | undefined>();
   #series = new Map<string, Expression>();
 
+  /** Hears of every span that is written to. */
+  onWrite: (span: Span) => void = () => {};
+
   constructor(db: Connection) {
     this.#db = db;
     this.reload();
@@ -85,10 +88,13 @@ export class Minutes {
     );
     const before = this.#extents.get(column);
     let { first, last } = before ?? { first: Infinity, last: -Infinity };
+    const written = { from: Infinity, to: -Infinity };
     for (const [minute, value] of values) {
       upsert.run(minute, value);
+      [written.from, written.to] = [Math.min(written.from, minute), Math.max(written.to, minute + 1)];
       if (value !== null) [first, last] = [Math.min(first, minute), Math.max(last, minute)];
     }
+    this.onWrite(written);
     if (first > last) return;
     this.#extents.set(column, { first, last });
     // The first value can be taken back, as a false zero is. The balance depends on where a column really starts.

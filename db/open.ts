@@ -1,7 +1,8 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { sql } from "kysely";
 import { messageOf } from "../energy/errors.ts";
-import { migrate } from "./migrations.ts";
+import { checkFormat, migrate } from "./migrations.ts";
 import { Connection } from "./sqlite.ts";
 
 /** A data folder that this process holds alone. */
@@ -9,6 +10,9 @@ export interface DataFolder {
   db: Connection;
   close(): void;
 }
+
+/** Another process holds the data folder. */
+export class FolderInUse extends Error {}
 
 /** Where a data folder keeps its database. */
 export function databasePath(folder: string): string {
@@ -52,5 +56,28 @@ function lockFolder(folder: string): Deno.FsFile {
   }
   if (lock.tryLockSync(true)) return lock;
   lock.close();
-  throw new Error(`Another hub is already running on ${folder}. Stop it, or choose another folder with --data.`);
+  throw new FolderInUse(`Another hub is already running on ${folder}. Stop it, or choose another folder with --data.`);
+}
+
+/** Opens a data folder's database for reading, beside a hub that may be running. Undefined if there is none yet. */
+export function openForReading(folder: string): Connection | undefined {
+  const path = databasePath(folder);
+  if (!existsSync(path)) return undefined;
+  let db: Connection | undefined;
+  try {
+    db = new Connection(path, { readOnly: true });
+    db.all(sql`pragma busy_timeout = 2000`);
+    checkFormat(db);
+    return db;
+  } catch (error) {
+    db?.close();
+    throw new Error(`Cannot read ${path}: ${messageOf(error)}.`);
+  }
+}
+
+/** Whether another process holds a data folder. */
+export function isInUse(folder: string): boolean {
+  if (!existsSync(join(folder, "lock"))) return false;
+  using lock = Deno.openSync(join(folder, "lock"));
+  return !lock.tryLockSync(false);
 }

@@ -9,7 +9,7 @@ export interface Schema {
   columns: { name: string; first_minute: number | null; last_minute: number | null };
   samples: { id: Generated<number>; device: string; time: number; received: number; fields: string };
   suspects: { name: string; minute: number; value: number };
-  stale: { from_minute: number; to_minute: number };
+  spans: { list: string; from_minute: number; to_minute: number };
   decisions: { id: Generated<number>; time: number; plug: string; on: number; kind: string; reason: string };
   state: { key: string; value: string };
 }

@@ -3,12 +3,14 @@ import { columnOf, type Reading } from "../energy/fields.ts";
 import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
 import { pruneSuspects } from "./counters.ts";
 import { foldSlice } from "./folding.ts";
+import { inGaps } from "./gaps.ts";
 import { summarise } from "./hours.ts";
 import { emptySince, reworkHouse } from "./house.ts";
 import { Minutes } from "./minutes.ts";
 import { appendSamples, pruneSamples } from "./samples.ts";
 import type { Connection } from "./sqlite.ts";
-import { markStale, takeStale } from "./stale.ts";
+import { markStale, SpanList, STALE } from "./spans.ts";
+import { Unsent } from "./unsent.ts";
 
 /** Columns are never dropped, so a sender that makes up names must not be able to use them all. */
 const MOST_FIELDS_PER_DEVICE = 200;
@@ -25,12 +27,16 @@ const MINUTES_PER_SLICE = 720;
 export interface Batch {
   device: string;
   readings: readonly Reading[];
+  /** Keep only those that fall where the device has nothing stored. */
+  gapsOnly?: boolean;
 }
 
 /** What folding and the balance need to know from the config. */
 export interface StoreSettings {
   plan: HousePlan;
   maxGapMs(device: string): number | undefined;
+  /** The outputs that are owed every minute that is written. */
+  followers?: readonly string[];
 }
 
 /**
@@ -39,16 +45,22 @@ export interface StoreSettings {
  */
 export class Store {
   readonly minutes: Minutes;
+  readonly unsent: Unsent;
+  readonly #stale: SpanList;
 
   constructor(readonly db: Connection, public settings: StoreSettings) {
     this.minutes = new Minutes(db);
+    this.unsent = new Unsent(db);
+    this.#stale = new SpanList(db, STALE);
+    this.minutes.onWrite = (span) => this.unsent.note(span);
   }
 
   /** Stores batches, and makes any other `writes`, in one transaction. Returns why each batch was refused, if it was. */
   append(batches: readonly Batch[], now: Instant, writes: readonly (() => void)[] = []): (string | undefined)[] {
     return this.#transaction(() => {
       for (const write of writes) write();
-      return batches.map(({ device, readings }) => {
+      return batches.map(({ device, readings: all, gapsOnly }) => {
+        const readings = gapsOnly ? inGaps(this.db, this.minutes, device, all) : all;
         const columns = new Set(readings.flatMap((it) => Object.keys(it.fields)).map((it) => columnOf(device, it)));
         const added = [...columns].filter((name) => !this.minutes.columns.has(name));
         const refusal = added.length > 0 ? this.#noRoom(device, added) : undefined;
@@ -68,11 +80,11 @@ export class Store {
     return this.#transaction(() => {
       if (foldSlice(this.db, this.minutes, this.settings.maxGapMs)) return true;
       for (let left = MINUTES_PER_SLICE; left > 0;) {
-        const span = takeStale(this.db, focus, left);
+        const span = this.#stale.take(focus, left);
         if (!span) return false;
         const emptyFrom = emptySince(this.minutes, span);
         // One reading from a clock stuck in 2000 must not cost a walk through every day since.
-        if (emptyFrom !== undefined) takeStale(this.db, { from: emptyFrom, to: span.from }, Infinity);
+        if (emptyFrom !== undefined) this.#stale.remove({ from: emptyFrom, to: span.from });
         reworkHouse(this.minutes, this.settings.plan, span);
         summarise(this.db, this.minutes, span);
         left -= Math.max(span.to - span.from, 60);
@@ -105,7 +117,11 @@ export class Store {
 
   #transaction<T>(work: () => T): T {
     try {
-      return this.db.transaction(work);
+      return this.db.transaction(() => {
+        const result = work();
+        this.unsent.flush(this.settings.followers ?? []);
+        return result;
+      });
     } catch (error) {
       this.minutes.reload();
       throw error;

@@ -1,35 +1,81 @@
 import type { z } from "zod";
 import type { Fields, Reading } from "../energy/fields.ts";
 import type { Clock, Instant } from "../energy/time.ts";
+import type { Controls } from "./settings.ts";
 
 /** A fault of the device or its link, in words that tell the owner what to do. Any other error is the hub's own. */
 export class DeviceError extends Error {}
 
+/** The device is dark, as an inverter without a battery is at night. That is no fault. */
+export class Asleep extends DeviceError {}
+
 /** A request that cannot be taken as a reading, and why. */
 export class BadPost extends Error {}
 
-/** What the hub lends to a link. */
-export interface Host {
-  /** The device's name in the config, for messages. */
+/** Values by field name, as a driver has them. Undefined is not measured. */
+export type Values = Readonly<Record<string, number | undefined>>;
+
+/** Where one unit's readings go. */
+export interface Feed {
+  /** Hands over values measured now. Impossible ones are dropped. `freshMs` is for values that come less often. */
+  emit(values: Values, freshMs?: number): void;
+  /**
+   * Hands over readings from the past. They only fill gaps in history, and never count as live or switch a plug.
+   * Resolves when the recorder has room for more. They reach the disk within a minute.
+   */
+  backfill(readings: readonly { time: Instant; values: Values }[]): Promise<void>;
+  /** The last minute that history holds for a field. It can be a minute or two behind. */
+  lastStored(field: string): Instant | undefined;
+}
+
+/** What the hub lends to a device's link and to an output alike. */
+export interface Lender {
+  /** Its name in the config, for messages. */
   name: string;
   clock: Clock;
-  /** Hands over values measured now. Impossible ones are dropped. `freshMs` is for values that come less often. */
-  emit(values: Readonly<Record<string, number | undefined>>, freshMs?: number): void;
+  timeZone: string;
   /** Counts something for /api/health, such as a bad frame. */
   count(what: string): void;
   /** Tells the owner something, in the log. */
   note(message: string): void;
-  /** One object for all devices that ask with the same key, such as the outlets of one strip. */
-  shared<T>(key: string, make: () => T): T;
+  /** Shows a lasting problem in /api/health while the rest works. Without a message, ends it. */
+  alert(about: string, message?: string): void;
+  /** What `remember` last stored under a key, in this or an earlier run. */
+  recall<T>(key: string): T | undefined;
+  /** Stores a small JSON value, and resolves when it is on disk. Each call is a flush, so call it only on a change. */
+  remember(key: string, value: unknown): Promise<void>;
+}
+
+/** What the hub lends to a link. */
+export interface Host extends Feed, Lender {
+  /** A further unit behind the same link, stored as the device `<name>-<id>`. The driver must declare `hasUnits`. */
+  unit(id: string): Feed;
+  /** One object for all links that ask with the same key. Its `close`, if any, runs when the last of them ends. */
+  shared<T extends object>(key: string, make: () => T): T;
 }
 
 /** A way to reach one device. Calls come one at a time, and must end within 20 s. */
 export interface Link {
-  /** Reads the device and emits what it got, or throws a `DeviceError`. */
+  /**
+   * Reads the device and emits what it got, or throws a `DeviceError`. A link that listens emits as readings arrive;
+   * its poll opens the socket if need be, and throws while something is wrong.
+   */
   poll(): Promise<void>;
   /** For a plug: switches it, reads it back and emits that. Throws unless the new state is confirmed. */
   switchTo?(on: boolean): Promise<void>;
-  close?(): void;
+  /** For a plug with an off timer of its own: called after each poll while it is on by order, to restart that timer. */
+  keepOn?(): Promise<void>;
+  /** What the `check` command runs in place of `poll`. It gives a line for the owner, and may emit too. */
+  check?(): Promise<string>;
+  /** The device's settings. `unit` is the id of a further unit, if one was asked for. */
+  controls?(unit?: string): Promise<Controls>;
+  close?(): Promise<void> | void;
+}
+
+/** Something that runs as an actor of its own. */
+export interface Polled {
+  everyMs: number;
+  connect(host: Host): Link;
 }
 
 /** The readings in a posted body, and the names of values that had to be left out. */
@@ -48,13 +94,12 @@ export interface Setup {
   solarMeter?: boolean;
   /** Settings that must never be shown. */
   secrets?: (string | undefined)[];
-  /** For a device that the hub reads. */
-  polled?: {
-    everyMs: number;
-    /** What it talks to. Two devices cannot have the same target. */
-    target: string;
-    connect(host: Host): Link;
-  };
+  /** Whether the config lets the hub change the device's settings. */
+  allowWrites?: boolean;
+  /** For a device that the hub reads or listens to. `target` is what it talks to: no two devices can have the same. */
+  polled?: Polled & { target: string };
+  /** Services beside it, such as a gateway. Each is the actor `<device> (<key>)`, and meets the link through `shared`. */
+  companions?: Readonly<Record<string, Polled>>;
   /** For a device that posts to the hub. */
   posted?: {
     key?: string | undefined;
@@ -76,12 +121,16 @@ export interface Decoded {
 export interface Driver<Options extends z.ZodObject = z.ZodObject> {
   name: string;
   summary: string;
-  /** Its keys in the config, each with a description. */
+  /** Its keys in the config, each with a description. Those made with `secret` never come back through the API. */
   options: Options;
   /** What it measures, with a line on each field. */
   fields: Readonly<Record<string, string>>;
   /** Whether it is a plug that rules can switch. */
   switches?: boolean;
+  /** Whether further units can sit behind one device. See `Host.unit`. */
+  hasUnits?: boolean;
+  /** The settings that its links can write, with a line on each. */
+  settings?: Readonly<Record<string, string>>;
   setUp(options: z.output<Options>): Setup;
   /** Decodes a hex dump or a saved reply, or throws a `DeviceError` or `BadPost` that says why it cannot. */
   decode(text: string, now: Instant): Decoded[];

@@ -56,6 +56,9 @@ export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
 
 export const text: Setting<string> = setting("text", (it) => it || undefined);
 
+/** A password or a key. The API never gives it back. */
+export const secret: Setting<string> = text.meta({ writeOnly: true });
+
 export const flag: Setting<boolean> = setting("true or false", (it) => {
   if (/^(true|yes|on)$/i.test(it)) return true;
   return /^(false|no|off)$/i.test(it) ? false : undefined;

@@ -1,11 +1,11 @@
 // What the drivers of devices that post to the hub have in common.
 import { parseNumber } from "../energy/text.ts";
 import { BadPost, type Decoded, type Posted } from "./driver.ts";
-import { listOf, network, text } from "./options.ts";
+import { listOf, network, secret } from "./options.ts";
 
 /** The options that narrow who may post. */
 export const senderOptions = {
-  key: text.optional().describe("If set, a post must carry it, as `Authorization: Bearer <key>` or `?key=<key>`"),
+  key: secret.optional().describe("If set, a post must carry it, as `Authorization: Bearer <key>` or `?key=<key>`"),
   allow_from: listOf(network).optional().describe("If set, posts are taken only from these addresses or ranges"),
 };
 

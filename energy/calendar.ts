@@ -59,3 +59,6 @@ export function autoStep(span: Span, mostPoints: number): Step {
   const steps = Object.keys(STEP_MINUTES) as Step[];
   return steps.find((step) => (span.to - span.from) / STEP_MINUTES[step] <= mostPoints) ?? "1mo";
 }
+
+/** A bucket's start in Unix seconds, and each series' value in it. Null is unknown. */
+export type Row = [time: number, values: (number | null)[]];

@@ -44,7 +44,7 @@ export function splitColumn(column: string): [device: string, field: string] {
 }
 
 const RANGES: readonly [name: RegExp, least: number, most: number][] = [
-  [/^on$/, 0, 1],
+  [/^(on|off_grid|forced_discharge)$/, 0, 1],
   [/^battery_pct$/, 0, 100],
   [/_total_wh$/, 0, 1e12],
   [/_wh$/, 0, 1e7],
@@ -81,4 +81,9 @@ export function sumKnown(values: Iterable<number | undefined>): number | undefin
   let sum: number | undefined;
   for (const value of values) if (value !== undefined) sum = (sum ?? 0) + value;
   return sum;
+}
+
+/** The stored name of a further unit behind a device. Whatever the id holds, the name is safe in a column. */
+export function unitName(device: string, id: string): string {
+  return `${device}-${id.toLowerCase().replace(/[^a-z0-9_-]/g, "_").slice(0, 24)}`;
 }

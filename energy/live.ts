@@ -14,10 +14,12 @@ interface Latest {
 /** The newest value of every field, and what they say about the house now. */
 export class Live {
   readonly #devices = new Map<string, Map<string, Latest>>();
+  /** Devices that are dark for the night. They are known to make nothing. */
+  readonly asleep: Set<string> = new Set();
   readonly #expected: Record<keyof Expected, string[]>;
 
   /** `expected` names the sources that history already knows. */
-  constructor(readonly plan: HousePlan, expected: Expected) {
+  constructor(public plan: HousePlan, expected: Expected) {
     this.#expected = { grid: [...expected.grid], solar: [...expected.solar], battery: [...expected.battery] };
   }
 
@@ -34,6 +36,18 @@ export class Live {
       const measures = PART_FIELDS[part].some((field) => field in reading.fields);
       if (measures && !this.#expected[part].includes(device)) this.#expected[part].push(device);
     }
+  }
+
+  /** Every device that has been heard. */
+  get devices(): string[] {
+    return [...this.#devices.keys()];
+  }
+
+  /** Drops all that is known of a device. */
+  forget(device: string): void {
+    this.#devices.delete(device);
+    this.asleep.delete(device);
+    for (const part of PARTS) this.#expected[part] = this.#expected[part].filter((it) => it !== device);
   }
 
   /** Every field that a device has reported, null where it is stale. */
@@ -57,6 +71,10 @@ export class Live {
     const fresh = (latest: Map<string, Latest>): Fields =>
       Object.fromEntries([...latest].filter(([, it]) => isFresh(it, now)).map(([field, it]) => [field, it.value]));
     const snapshot = new Map([...this.#devices].map(([device, latest]) => [device, fresh(latest)]));
+    for (const device of this.#expected.solar) {
+      const dark = [...this.asleep].some((it) => device === it || device.startsWith(`${it}-`));
+      if (dark) snapshot.set(device, { solar_w: 0, ...snapshot.get(device) });
+    }
     return powerBalance(this.plan, snapshot, this.#expected);
   }
 

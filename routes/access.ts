@@ -11,14 +11,14 @@ type Request = Context<Env>;
 /** Who may do what. Each method returns the reason to refuse a request, or undefined to let it through. */
 export class Access {
   readonly #isProxy: (address: string | undefined) => boolean;
-  readonly #allowFrom = new Map<string, (address: string | undefined) => boolean>();
+  readonly #allowFrom = new WeakMap<Device, (address: string | undefined) => boolean>();
+  readonly #http: Config["http"];
+  readonly #token: string;
   #reachableFromOutside = false;
 
-  constructor(readonly config: Config, readonly token: string) {
+  constructor({ config, token }: { config: Config; token: string }) {
+    [this.#http, this.#token] = [config.http, token];
     this.#isProxy = inRanges(config.http.trusted_proxies ?? []);
-    for (const { name, posted } of config.devices.values()) {
-      if (posted?.allowFrom) this.#allowFrom.set(name, inRanges(posted.allowFrom));
-    }
   }
 
   /** Switching and configuring. */
@@ -52,25 +52,27 @@ export class Access {
   display(c: Request, device: Device): Problem | undefined {
     if (this.#hasToken(c)) return undefined;
     const browser = ["accept-encoding", "origin", "referer"].some((name) => c.req.header(name) !== undefined);
-    return this.#sender(c, device) ?? (this.#allowFrom.has(device.name) ? undefined : this.#closed()) ??
+    return this.#sender(c, device) ?? (device.posted?.allowFrom ? undefined : this.#closed()) ??
       (browser ? this.#otherName(c) ?? this.#otherSite(c) : undefined);
   }
 
   #hasToken(c: Request): boolean {
-    return same(bearer(c), this.token);
+    return same(bearer(c), this.#token);
   }
 
   #closed(): Problem | undefined {
-    return this.config.http.auth === "all" ? needsToken("With http.auth set to all, reading needs") : undefined;
+    return this.#http.auth === "all" ? needsToken("With http.auth set to all, reading needs") : undefined;
   }
 
   #outsider(c: Request): Problem | undefined {
     return isPrivate(this.#client(c)) ? undefined : needsToken("From outside the home network, everything needs");
   }
 
-  #sender(c: Request, { name }: Device): Problem | undefined {
-    const allowed = this.#allowFrom.get(name);
-    if (!allowed) return this.#outsider(c);
+  #sender(c: Request, device: Device): Problem | undefined {
+    const { name, posted } = device;
+    if (!posted?.allowFrom) return this.#outsider(c);
+    const allowed = this.#allowFrom.get(device) ?? inRanges(posted.allowFrom);
+    this.#allowFrom.set(device, allowed);
     if (c.env.peer !== undefined && allowed(this.#client(c))) return undefined;
     return new Problem(403, `This address is not in devices.${name}.allow_from.`);
   }
@@ -92,7 +94,7 @@ export class Access {
 
   #otherName(c: Request): Problem | undefined {
     const { hostname } = new URL(c.req.url);
-    if (isLocalName(hostname) || this.config.http.hosts?.some((it) => it.toLowerCase() === hostname)) return undefined;
+    if (isLocalName(hostname) || this.#http.hosts?.some((it) => it.toLowerCase() === hostname)) return undefined;
     return new Problem(
       403,
       `The hub does not know itself as ${quote(hostname)}. If that name is yours, add it to http.hosts.`,

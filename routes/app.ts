@@ -13,11 +13,12 @@ import { addPageRoutes } from "./page.ts";
 import { addPlugRoutes } from "./plugs.ts";
 import { Problem, problemResponse } from "./problem.ts";
 import { addRuleRoutes } from "./rules.ts";
+import { addSettingRoutes } from "./settings.ts";
 
 /** The whole API. */
 export function createApp(hub: Hub): App {
   const { log } = hub.system;
-  const access = new Access(hub.config, hub.token);
+  const access = new Access(hub);
   const app = new OpenAPIHono<Env>({
     strict: false,
     defaultHook(result): undefined {
@@ -46,6 +47,7 @@ export function createApp(hub: Hub): App {
   addHistoryRoutes(app, hub);
   addPlugRoutes(app, hub);
   addRuleRoutes(app, hub);
+  addSettingRoutes(app, hub, access);
   addHealthRoute(app, hub);
   addMetricsRoute(app, hub);
   app.openAPIRegistry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });

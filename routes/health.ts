@@ -1,7 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { readLive } from "../actors/views.ts";
 import { iso } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
-import { readLive, sourcesSchema, statusSchema } from "./live.ts";
+import { sourcesSchema, statusSchema } from "./live.ts";
 import { json, problems } from "./problem.ts";
 
 const healthSchema = z.object({
@@ -22,6 +23,10 @@ const healthSchema = z.object({
       ),
     }),
   ),
+  outputs: z.record(
+    z.string(),
+    z.looseObject({ driver: z.string(), fault: z.string().nullable(), counts: z.record(z.string(), z.int()) }),
+  ).describe("Each output adds keys of its own, such as what it has set aside"),
   actors: z.array(z.object({ name: z.string(), state: z.string(), restarts: z.int(), mailbox: z.int() })),
 }).openapi("Health");
 
@@ -44,6 +49,10 @@ export function addHealthRoute(app: App, hub: Hub): void {
         const fault = log.faults.get(name)?.message ?? null;
         return [name, { driver: driver.name, status, updated, fault, counts: hub.tally.of(name) }] as const;
       });
+      const outputs = [...hub.outputs].map(([name, { who, driver, status }]) => {
+        const fault = log.faults.get(who)?.message ?? null;
+        return [name, { ...status(), driver, fault, counts: hub.tally.of(who) }] as const;
+      });
       return c.json({
         status: faults.length > 0 ? "degraded" as const : "ok" as const,
         started,
@@ -51,6 +60,7 @@ export function addHealthRoute(app: App, hub: Hub): void {
         faults,
         sources: live?.sources,
         devices: Object.fromEntries(devices),
+        outputs: Object.fromEntries(outputs),
         actors: hub.system.health(),
       }, 200);
     },

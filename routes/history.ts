@@ -1,14 +1,15 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
+import { readRows } from "../actors/history.ts";
 import { settle } from "../actors/recorder.ts";
-import { local } from "../energy/calendar.ts";
+import { local, type Row } from "../energy/calendar.ts";
 import { columnOf, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
 import { nearestWord, quote } from "../energy/text.ts";
 import { iso, MINUTE, SECOND, type Span } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
 import { houseSchema } from "./live.ts";
 import { json, Problem, problems } from "./problem.ts";
-import { rangeQuery, readRows, type Row, spanOf, stepOf, stepQuery } from "./range.ts";
+import { rangeQuery, spanOf, stepOf, stepQuery } from "./range.ts";
 
 const MOST_JSON_VALUES = 2_000_000;
 const MOST_CSV_ROWS = 10_000_000;

@@ -1,28 +1,21 @@
 import type { OpenAPIHono } from "@hono/zod-openapi";
-import type { DeviceActor } from "../actors/device.ts";
+import type { Devices } from "../actors/devices.ts";
+import type { Services } from "../actors/hosts.ts";
 import type { Diverter } from "../actors/diverter.ts";
 import type { House } from "../actors/house.ts";
-import type { HubSystem } from "../actors/messages.ts";
-import type { Recorder } from "../actors/recorder.ts";
-import type { Tally } from "../actors/tally.ts";
-import type { Config } from "../config/settings.ts";
-import type { Store } from "../db/store.ts";
-import type { Rule } from "../energy/rules.ts";
+import type { OutputActor } from "../actors/output.ts";
+import type { ConfigEdit } from "../config/edit.ts";
 
 /** The running hub, as the routes see it. They read the store directly, and write only through the recorder. */
-export interface Hub {
-  /** As it was at the start. The diverter has the current rules. */
-  config: Config;
+export interface Hub extends Services {
   token: string;
   simulated: boolean;
-  system: HubSystem;
-  tally: Tally;
-  store: Pick<Store, "db" | "minutes">;
-  recorder: Recorder;
   house: House;
   diverter: Diverter;
-  devices: ReadonlyMap<string, DeviceActor>;
-  saveRules(rules: readonly Rule[]): void;
+  devices: Devices;
+  outputs: Map<string, OutputActor>;
+  /** Edits the config file and puts the result in force. If it throws, nothing has changed. */
+  reconfigure(edit: ConfigEdit): Promise<void>;
 }
 
 /** The two ends of a connection. The system forgets the peer of one that was reset before it was accepted. */

@@ -1,7 +1,7 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { streamSSE } from "hono/streaming";
-import { tidy } from "../energy/fields.ts";
-import { iso, SECOND } from "../energy/time.ts";
+import { readLive } from "../actors/views.ts";
+import { SECOND } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
 import { json, Problem, problems } from "./problem.ts";
 
@@ -20,7 +20,7 @@ export const houseSchema = z.object({
 export const sourcesSchema = z.object({ grid: names, solar: names, battery: names })
   .describe("The devices that the house's figures come from now").openapi("Sources");
 
-export const statusSchema = z.enum(["ok", "waiting", "stale", "error"]);
+export const statusSchema = z.enum(["ok", "waiting", "stale", "asleep", "error"]);
 
 const liveSchema = z.object({
   time: z.iso.datetime(),
@@ -34,21 +34,6 @@ const liveSchema = z.object({
 }).openapi("Live");
 
 const MOST_STREAMS = 100;
-
-/** The house and its devices now. */
-export async function readLive({ house, simulated }: Hub): Promise<z.infer<typeof liveSchema>> {
-  const { time, fields, sources, devices } = await house.ask("view");
-  const figures = Object.keys(houseSchema.shape).map((name) => [name, name in fields ? tidy(fields[name]!) : null]);
-  return {
-    time: iso(time),
-    simulated,
-    house: Object.fromEntries(figures),
-    sources,
-    devices: Object.fromEntries(
-      [...devices].map(([name, it]) => [name, { ...it, updated: it.updated === undefined ? null : iso(it.updated) }]),
-    ),
-  };
-}
 
 export function addLiveRoutes(app: App, hub: Hub): void {
   app.openapi(

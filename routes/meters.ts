@@ -49,7 +49,7 @@ export function addMeterRoutes(app: App, hub: Hub, access: Access): void {
     throw access.page(c) ?? missing;
   });
 
-  const [first, ...others] = [...hub.config.devices.values()].filter(({ driver }) => driver.name === arduino.name);
+  const arduinos = (): Device[] => [...hub.config.devices.values()].filter(({ driver }) => driver === arduino);
   const noArduino = (): Problem => new Problem(404, 'No device has "driver: arduino". Add one under devices.');
 
   for (const [path, summary] of Object.entries(SKETCH_PATHS)) {
@@ -61,6 +61,7 @@ export function addMeterRoutes(app: App, hub: Hub, access: Access): void {
       responses,
     });
     app.post(path, async (c) => {
+      const [first, ...others] = arduinos();
       if (!first) throw access.page(c) ?? noArduino();
       return c.json(await intake(c, [first, ...others]));
     });
@@ -75,6 +76,7 @@ export function addMeterRoutes(app: App, hub: Hub, access: Access): void {
       responses: { 200: text, ...problems },
     });
     app.get(path, (c) => {
+      const [first, ...others] = arduinos();
       if (!first) throw access.page(c) ?? noArduino();
       const allowed = [first, ...others].filter((device) => !access.display(c, device));
       if (allowed.length === 0) throw access.display(c, first);

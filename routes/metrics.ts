@@ -1,7 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { readLive } from "../actors/views.ts";
 import { HOUSE } from "../energy/fields.ts";
 import type { App, Hub } from "./hub.ts";
-import { readLive } from "./live.ts";
+
 import { problems } from "./problem.ts";
 
 type Sample = [labels: Record<string, string>, value: number | null];

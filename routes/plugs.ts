@@ -1,10 +1,10 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import type { PlugView } from "../actors/diverter.ts";
+import { readPlugs } from "../actors/views.ts";
 import { nextTurn, within } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
 import { readDecisions } from "../db/decisions.ts";
 import { duration, oneOf } from "../drivers/options.ts";
-import { explain } from "../energy/reasons.ts";
+
 import { quote, suggest } from "../energy/text.ts";
 import { DAY, iso, SECOND } from "../energy/time.ts";
 import { readJson } from "./body.ts";
@@ -40,22 +40,6 @@ const decisionSchema = z.object({
 /** How long a reply waits to be able to show the plug's new state. */
 const CONFIRM_MS = 4 * SECOND;
 
-/** Every plug now. */
-async function readPlugs({ diverter, system }: Hub): Promise<z.infer<typeof plugSchema>[]> {
-  const { plugs } = await diverter.ask("view");
-  return plugs.map(({ name, on, reason, state, override }: PlugView) => ({
-    name,
-    mode: override ? (override.on ? "on" : "off") : "auto",
-    until: override?.until ? iso(override.until) : null,
-    on: state?.on ?? null,
-    wanted: on ?? null,
-    power_w: state?.powerW ?? null,
-    reason: explain(reason, system.clock.now()),
-    reason_kind: reason.kind,
-    fault: system.log.faults.get(name)?.message ?? null,
-  }));
-}
-
 /** The routes that show and override plugs, and the log of what was switched. */
 export function addPlugRoutes(app: App, hub: Hub): void {
   const { clock } = hub.system;
@@ -88,7 +72,7 @@ export function addPlugRoutes(app: App, hub: Hub): void {
     if (mode === "auto" && forMs) throw new Problem(400, "for goes with the modes on and off, not auto.");
     const override = mode === "auto" ? undefined : { on: mode === "on", ...forMs && { until: clock.now() + forMs } };
     await hub.diverter.ask("override", { plug, override });
-    await within(clock, CONFIRM_MS, hub.devices.get(plug)!.ask("caughtUp").catch(() => {}));
+    await within(clock, CONFIRM_MS, Promise.allSettled([hub.devices.get(plug)?.ask("caughtUp")]));
     await nextTurn(); // The read-back is on its way through the house to the diverter.
     return c.json((await readPlugs(hub)).find(({ name }) => name === plug));
   });

@@ -1,8 +1,6 @@
 import { z } from "@hono/zod-openapi";
-import { breathe } from "../actors/runtime/clock.ts";
 
-import { bucketReader } from "../db/history.ts";
-import { autoStep, buckets, local, parseTime, type Step, STEP_MINUTES } from "../energy/calendar.ts";
+import { autoStep, local, parseTime, type Step, STEP_MINUTES } from "../energy/calendar.ts";
 import { quote } from "../energy/text.ts";
 import { DAY, type Instant, MINUTE, minuteOf, type Span } from "../energy/time.ts";
 import type { Hub } from "./hub.ts";
@@ -20,7 +18,7 @@ export const stepQuery = z.enum(STEPS, { error: `must be one of ${STEPS.join(", 
 
 /** A day by the minute fits, the 25-hour one too. */
 const AUTO_POINTS = 1500;
-const ROWS_PER_SLICE = 500;
+
 const LATEST = Date.UTC(2200, 0, 1);
 
 /** One time from a query. */
@@ -50,21 +48,4 @@ export function stepOf(span: Span, asked: z.infer<typeof stepQuery>, mostRows: n
     400,
     `That is more than ${Math.floor(mostRows)} rows. Ask for a shorter range, a longer step or fewer fields.`,
   );
-}
-
-/** A bucket's first minute as a Unix time, and each series' value in it. */
-export type Row = [time: number, values: (number | null)[]];
-
-/** Reads history a slice at a time, so that a long query holds up nothing else. Without a step, the span is one row. */
-export async function* readRows(hub: Hub, names: readonly string[], span: Span, step?: Step): AsyncGenerator<Row[]> {
-  const read = bucketReader(hub.store.db, hub.store.minutes, names, minuteOf(hub.system.clock.now()) + 1);
-  const all = step ? buckets(span, step, hub.config.timeZone) : [span];
-  let rows: Row[] = [];
-  for (const bucket of all) {
-    if (rows.push([bucket.from * 60, read(bucket)]) < ROWS_PER_SLICE) continue;
-    yield rows;
-    rows = [];
-    await breathe();
-  }
-  yield rows;
 }

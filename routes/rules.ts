@@ -1,10 +1,12 @@
 import { z } from "@hono/zod-openapi";
+import { setRules } from "../config/edit.ts";
 import { ruleOptions, toKeys } from "../config/rules.ts";
 import { checkRules } from "../config/settings.ts";
-import { messageOf } from "../energy/errors.ts";
+
 import { readJson } from "./body.ts";
 import type { App, Hub } from "./hub.ts";
-import { json, Problem, problems } from "./problem.ts";
+import { json, problems } from "./problem.ts";
+import { reconfigure } from "./reconfigure.ts";
 
 /** The routes that read and replace the rules. */
 export function addRuleRoutes(app: App, hub: Hub): void {
@@ -27,15 +29,7 @@ export function addRuleRoutes(app: App, hub: Hub): void {
   });
   app.put("/api/rules", async (c) => {
     const checked = checkRules(await readJson(c), hub.config.devices);
-    try {
-      hub.saveRules(checked);
-    } catch (error) {
-      throw new Problem(
-        409,
-        `The old rules stay in force, because the config file cannot be edited. ${messageOf(error)}`,
-      );
-    }
-    await hub.system.bus.publish("rules", checked);
+    await reconfigure(hub, setRules(checked));
     hub.system.log.info("rules", "changed through the API");
     return c.json(checked.map(toKeys));
   });

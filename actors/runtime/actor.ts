@@ -42,11 +42,12 @@ export class Actor<H extends Handlers<H>> {
   restarts = 0;
   readonly mailbox: Mailbox<Letter<H>> = new Mailbox(MAILBOX_CAPACITY);
   readonly #stopping = Promise.withResolvers<void>();
-  readonly #finished: Promise<void>;
+  /** Resolves when it has stopped for good. */
+  readonly finished: Promise<void>;
   #stopAsked = false;
 
   constructor(readonly spec: ActorSpec<H>, readonly clock: Clock, readonly log: Log) {
-    this.#finished = this.#supervise();
+    this.finished = this.#supervise();
   }
 
   /** Sends a message. Resolves when the mailbox has room for it; see `Mailbox.put` for `key`. */
@@ -70,7 +71,7 @@ export class Actor<H extends Handlers<H>> {
     this.#stopAsked = true;
     this.#stopping.resolve();
     this.mailbox.wake();
-    return this.#finished;
+    return this.finished;
   }
 
   async #supervise(): Promise<void> {

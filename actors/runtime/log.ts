@@ -12,13 +12,16 @@ export interface Fault {
 export class Log {
   readonly #faults = new Map<string, Fault & { told: Set<string> }>();
   #secrets: string[] = [];
+  /** Hears when a fault begins, and when it ends. */
+  onFault: (who: string, message: string, active: boolean) => void = () => {};
 
   constructor(readonly clock: Clock, readonly write: (level: Level, line: string) => void) {}
 
   /** Names text that must never be shown. It is a last guard: messages are written without secrets to begin with. */
   hide(secrets: readonly (string | undefined)[]): void {
     // Hiding a very short secret would garble ordinary words, and so give it away.
-    this.#secrets = secrets.filter((it) => it !== undefined).filter((it) => it.length >= 6);
+    const long = secrets.filter((it) => it !== undefined).filter((it) => it.length >= 6);
+    this.#secrets = [...new Set([...this.#secrets, ...long])];
   }
 
   /** Text with secrets and control characters taken out, so that a device cannot forge or garble a line. */
@@ -39,7 +42,7 @@ export class Log {
     const fault = this.#faults.get(who) ?? { message, since: this.clock.now(), told: new Set() };
     this.#faults.set(who, Object.assign(fault, { message: this.clean(message) }));
     if (fault.told.has(message) || fault.told.size >= 5) return;
-    fault.told.add(message);
+    if (fault.told.add(message).size === 1) this.onFault(who, fault.message, true);
     this.write("error", this.clean(`${who}: ${message}`));
   }
 
@@ -48,8 +51,14 @@ export class Log {
     const fault = this.#faults.get(who);
     if (!fault) return;
     this.#faults.delete(who);
+    this.onFault(who, fault.message, false);
     const seconds = Math.max(Math.round((this.clock.now() - fault.since) / 1000), 0);
     this.info(who, `working again after ${formatDuration(seconds * 1000)}`);
+  }
+
+  /** Drops the faults of something that is no longer there: its own, and those named `<who> (…)`. */
+  forget(who: string): void {
+    for (const key of this.#faults.keys()) if (key === who || key.startsWith(`${who} (`)) this.#faults.delete(key);
   }
 
   /** The faults that have not ended, by whose they are. */

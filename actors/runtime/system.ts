@@ -19,27 +19,32 @@ export interface ActorHealth {
 /** The actors of one process, and the bus, clock and log that they share. */
 export class System<Topics> {
   readonly bus: Bus<Topics> = new Bus();
-  readonly #health: (() => ActorHealth)[] = [];
+  readonly #health = new Set<() => ActorHealth>();
 
   constructor(readonly clock: Clock, readonly log: Log) {}
 
-  /** Starts an actor under supervision. */
+  /** Starts an actor under supervision. Once it has stopped, the system forgets it. */
   spawn<H extends Handlers<H>>(spec: ActorSpec<H>, hears: Subscriptions<Topics, H> = {}): Actor<H> {
     const actor = new Actor(spec, this.clock, this.log);
-    for (const topic of Object.keys(hears) as (keyof Topics & keyof H)[]) {
+    const subscriptions = (Object.keys(hears) as (keyof Topics & keyof H)[]).map((topic) => {
       const key = hears[topic] === "newest" ? topic : undefined;
-      this.bus.subscribe(topic, (message) => actor.tell(topic, message as never, key));
-    }
-    this.#health.push(() => ({
+      return this.bus.subscribe(topic, (message) => actor.tell(topic, message as never, key));
+    });
+    const report = (): ActorHealth => ({
       name: spec.name,
       state: actor.state,
       restarts: actor.restarts,
       mailbox: actor.mailbox.depth,
-    }));
+    });
+    this.#health.add(report);
+    actor.finished.then(() => {
+      for (const unsubscribe of subscriptions) unsubscribe();
+      this.#health.delete(report);
+    });
     return actor;
   }
 
   health(): ActorHealth[] {
-    return this.#health.map((report) => report());
+    return [...this.#health].map((report) => report());
   }
 }

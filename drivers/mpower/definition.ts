@@ -3,7 +3,7 @@ import { screen } from "../../energy/fields.ts";
 import { quote } from "../../energy/text.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { defineDriver, DeviceError } from "../driver.ts";
-import { duration, httpUrl, integer, text } from "../options.ts";
+import { duration, httpUrl, integer, secret, text } from "../options.ts";
 import { connectMpower } from "./link.ts";
 import { parseReply } from "./replies.ts";
 
@@ -16,7 +16,7 @@ export const mpower = defineDriver({
   options: z.strictObject({
     url: httpUrl.describe("The plug's address, such as `http://plug.lan`"),
     username: text.prefault(FACTORY_LOGIN).describe("The login of the plug's own page"),
-    password: text.prefault(FACTORY_LOGIN).describe("Its password"),
+    password: secret.prefault(FACTORY_LOGIN).describe("Its password"),
     outlet: integer(1, 8).prefault(1).describe("Counted from 1"),
     poll: duration(SECOND, MINUTE).prefault("5s").describe("How often it is read, and put right if it differs"),
   }),

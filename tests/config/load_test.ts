@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { saveRules } from "../../config/edit.ts";
+import { editConfig, setRules } from "../../config/edit.ts";
 import { parseConfig, readConfigText } from "../../config/load.ts";
 import { warningsOf } from "../../config/settings.ts";
 import { STARTER_CONFIG } from "../../config/starter.ts";
@@ -8,6 +8,8 @@ import { tempFolder } from "../support/hub.ts";
 
 const parse = (text, environment = {}, flags = {}) => parseConfig(text, "w.yaml", environment, flags);
 const PLUG = 'devices:\n  heater: { driver: mpower, url: "http://plug.lan" }\n';
+
+const saveRules = (file, rules, environment) => editConfig(file, environment, setRules(rules));
 
 Deno.test("a flag beats a variable, which beats the file, which beats the default", () => {
   const [file, variable] = ["http: { port: 1 }", { WATTSHED_PORT: "2" }];

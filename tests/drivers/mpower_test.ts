@@ -3,13 +3,13 @@ import { createServer } from "node:http";
 import { listenOnLoopback } from "../../drivers/listen.ts";
 import { mpower } from "../../drivers/mpower/definition.ts";
 import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
-import { createPool } from "../../drivers/pool.ts";
+import { Pool } from "../../drivers/pool.ts";
 import { FakeClock } from "../support/clock.ts";
 import { simulated } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
 
 function outletsOf(strip) {
-  const hub = { shared: createPool(), clock: new FakeClock() };
+  const hub = { pool: new Pool(), clock: new FakeClock() };
   return strip.outlets.map((_, i) => testLink(mpower, { url: strip.url, outlet: i + 1 }, hub));
 }
 

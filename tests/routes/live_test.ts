@@ -43,6 +43,6 @@ Deno.test("the OpenAPI document lists every route but the page's files and itsel
   await using hub = await testHub();
   const { paths } = await hub.get("/api/openapi.json");
   const missing = hub.running.app.routes
-    .filter(({ method, path }) => method !== "ALL" && !paths[path.replace(/:(\w+)/, "{$1}")]?.[method.toLowerCase()]);
+    .filter(({ method, path }) => method !== "ALL" && !paths[path.replace(/:(\w+)/g, "{$1}")]?.[method.toLowerCase()]);
   assert.deepEqual(missing.map(({ path }) => path), ["/", "/page.js", "/page.css", "/api/openapi.json"]);
 });

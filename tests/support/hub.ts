@@ -37,10 +37,12 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
       false,
     );
 
+  const actors = () => [...it.running.hub.devices.values(), ...it.running.hub.outputs.values()];
   const it = {
     clock,
     lines,
     configFile,
+    dataFolder: folder.path,
     running: await start(),
     request(path, init = {}, connection = { peer: "127.0.0.1", local: "127.0.0.1" }) {
       return it.running.app.request(path, init, connection);
@@ -49,11 +51,11 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
     post: (path, body) =>
       it.request(path, { method: "POST", body: typeof body === "string" ? body : JSON.stringify(body) }),
     put: (path, body) => it.request(path, { method: "PUT", headers: AUTH, body: JSON.stringify(body) }),
-    /** Waits until the devices have finished what they are doing, and have acted on what that led to. */
+    /** Waits until the devices and outputs have finished what they are doing, and have acted on what that led to. */
     async idle() {
       for (let round = 0; round < 2; round++) {
         await nextTurn();
-        await Promise.all([...it.running.hub.devices.values()].map((device) => device.ask("caughtUp").catch(() => {})));
+        await Promise.all(actors().map((actor) => actor.ask("caughtUp").catch(() => {})));
       }
       await nextTurn();
     },

@@ -1,0 +1,46 @@
+import { tidy } from "../energy/fields.ts";
+import { explain } from "../energy/reasons.ts";
+import { HOUSE_POWERS, type LiveReport, type PlugReport } from "../energy/reports.ts";
+import { iso } from "../energy/time.ts";
+import type { Diverter } from "./diverter.ts";
+import type { House } from "./house.ts";
+import type { HubSystem } from "./messages.ts";
+
+/** The actors that know the hub's present state. */
+export interface Watched {
+  system: HubSystem;
+  simulated: boolean;
+  house: House;
+  diverter: Diverter;
+}
+
+/** The house and its devices now. */
+export async function readLive({ house, simulated }: Watched): Promise<LiveReport> {
+  const { time, fields, sources, devices } = await house.ask("view");
+  const figures = HOUSE_POWERS.map((name) => [name, name in fields ? tidy(fields[name]!) : null]);
+  return {
+    time: iso(time),
+    simulated,
+    house: Object.fromEntries(figures),
+    sources,
+    devices: Object.fromEntries(
+      [...devices].map(([name, it]) => [name, { ...it, updated: it.updated === undefined ? null : iso(it.updated) }]),
+    ),
+  };
+}
+
+/** Every plug now. */
+export async function readPlugs({ diverter, system }: Watched): Promise<PlugReport[]> {
+  const { plugs } = await diverter.ask("view");
+  return plugs.map(({ name, on, reason, state, override }) => ({
+    name,
+    mode: override ? (override.on ? "on" : "off") : "auto",
+    until: override?.until ? iso(override.until) : null,
+    on: state?.on ?? null,
+    wanted: on ?? null,
+    power_w: state?.powerW ?? null,
+    reason: explain(reason, system.clock.now()),
+    reason_kind: reason.kind,
+    fault: system.log.faults.get(name)?.message ?? null,
+  }));
+}

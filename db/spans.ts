@@ -1,0 +1,60 @@
+import { sql } from "kysely";
+import type { Span } from "../energy/time.ts";
+import type { Connection, Prepared } from "./sqlite.ts";
+
+/** The list of spans whose `house.*` and summaries must be worked out again. */
+export const STALE = "stale";
+
+/** A named set of minutes on disk, kept as spans that do not touch. */
+export class SpanList {
+  readonly #touching: Prepared<Span>;
+  readonly #newest: Prepared<Span>;
+  readonly #delete: Prepared<unknown>;
+  readonly #insert: Prepared<unknown>;
+
+  constructor(db: Connection, readonly name: string) {
+    const select = sql`select from_minute as "from", to_minute as "to" from spans where list = ?1`;
+    this.#newest = db.prepare(sql<Span>`${select} and from_minute < ?2 order by from_minute desc limit 1`);
+    this.#touching = db.prepare(sql<Span>`${select} and from_minute <= ?3 and to_minute >= ?2 and from_minute >=
+      coalesce((select max(from_minute) from spans where list = ?1 and from_minute <= ?2), ?2) order by from_minute`);
+    this.#delete = db.prepare(sql`delete from spans where list = ? and from_minute = ?`);
+    this.#insert = db.prepare(sql`insert into spans values (?, ?, ?)`);
+  }
+
+  add({ from, to }: Span): void {
+    if (from >= to) return;
+    const touching = this.#touching.all(this.name, from, to);
+    if (touching.some((it) => it.from <= from && it.to >= to)) return;
+    for (const it of touching) this.#delete.run(this.name, it.from);
+    this.#insert.run(this.name, Math.min(from, touching[0]?.from ?? from), Math.max(to, touching.at(-1)?.to ?? to));
+  }
+
+  remove({ from, to }: Span): void {
+    if (from >= to) return;
+    for (const it of this.#touching.all(this.name, from, to)) {
+      this.#delete.run(this.name, it.from);
+      if (it.from < from) this.#insert.run(this.name, it.from, from);
+      if (it.to > to) this.#insert.run(this.name, to, it.to);
+    }
+  }
+
+  /** The newest minutes within a span, so that today is right first while history catches up. */
+  newest(within: Span, mostMinutes: number): Span | undefined {
+    const [found] = this.#newest.all(this.name, within.to);
+    if (!found || found.to <= within.from) return undefined;
+    const to = Math.min(found.to, within.to);
+    return { from: Math.max(found.from, within.from, to - mostMinutes), to };
+  }
+
+  /** Gives `newest`, and takes it off the list. */
+  take(within: Span, mostMinutes: number): Span | undefined {
+    const span = this.newest(within, mostMinutes);
+    if (span) this.remove(span);
+    return span;
+  }
+}
+
+/** Notes that the house's balance and the summaries must be worked out again for a span. */
+export function markStale(db: Connection, span: Span): void {
+  new SpanList(db, STALE).add(span);
+}

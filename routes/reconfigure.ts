@@ -1,0 +1,13 @@
+import type { ConfigEdit } from "../config/edit.ts";
+import { messageOf } from "../energy/errors.ts";
+import type { Hub } from "./hub.ts";
+import { Problem } from "./problem.ts";
+
+/** Puts an edit of the config in force, or says why the file could not take it. */
+export async function reconfigure(hub: Hub, edit: ConfigEdit): Promise<void> {
+  try {
+    await hub.reconfigure(edit);
+  } catch (error) {
+    throw new Problem(409, `Nothing was changed, because the config file cannot be edited. ${messageOf(error)}`);
+  }
+}
