@@ -5,6 +5,7 @@ import { type Instant, pause, SECOND } from "../energy/time.ts";
 import { deviceHost, type Services } from "./hosts.ts";
 import type { Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
+import { watchRelay } from "./stuck_relay.ts";
 
 /** A piece of work on the settings of a device, or of a further unit behind it. */
 export interface ControlJob {
@@ -43,6 +44,7 @@ export function startDevice(services: Services, device: Device, companion?: stri
   let orderedAt: Instant = clock.now();
   let mayBeOn = false;
   let asleep = false;
+  const relay = watchRelay(system, name);
 
   function setAsleep(now: boolean, why = ""): void {
     if (asleep === now) return;
@@ -56,8 +58,9 @@ export function startDevice(services: Services, device: Device, companion?: stri
       let actual: boolean | undefined;
       let justWorked = false;
       let overduePolls = 0;
-      const link = polled.connect(deviceHost(services, device.name, context.signal, ({ on }) => {
-        if (on !== undefined) mayBeOn = actual = on > 0;
+      const link = polled.connect(deviceHost(services, device.name, context.signal, (fields) => {
+        if (fields.on !== undefined) mayBeOn = actual = fields.on > 0;
+        relay(fields);
       }));
       let closing: Promise<void> | void;
       const close = (): Promise<void> | void => closing ??= Promise.resolve(link.close?.()).catch(() => {});

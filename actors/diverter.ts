@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { decide, type Decision, type Memory, type Override, type PlugState } from "../energy/decide.ts";
+import { decide, type Decision, type Memory, type Override } from "../energy/decide.ts";
+import type { PlugState } from "../energy/plug_memory.ts";
 import { explain } from "../energy/reasons.ts";
 import type { Rule } from "../energy/rules.ts";
-import { SECOND } from "../energy/time.ts";
+import { MINUTE, SECOND } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
 
@@ -28,11 +29,12 @@ export type Diverter = Actor<Handlers>;
 /** What the diverter starts from. */
 export interface DiverterStart {
   plugs: readonly string[];
+  timeZone: string;
   rules: readonly Rule[];
   kept: Topics["kept"];
 }
 
-export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterStart): Diverter {
+export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: DiverterStart): Diverter {
   const { clock, log, bus } = system;
   // These outlive a restart of the actor.
   let rules = start.rules;
@@ -44,12 +46,13 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
       let house: Topics["balance"] = {
         grid: undefined,
         importOnly: undefined,
+        timeZone,
         plugs: new Map(plugs.map((it) => [it, undefined])),
       };
       const saved = Object.entries(kept).filter(([plug]) => plugs.includes(plug));
       const overrides = new Map(saved.flatMap(([plug, { override }]) => override ? [[plug, override]] : []));
       let memory: Memory = new Map(
-        saved.map(([plug, { owedOff, offSince }]) => [plug, { owedOff, wantedSince: offSince }]),
+        saved.map(([plug, { owedOff, offSince, usage }]) => [plug, { owedOff, wantedSince: offSince, usage }]),
       );
       let decisions = new Map<string, Decision>();
 
@@ -71,14 +74,24 @@ export function startDiverter(system: HubSystem, { plugs, ...start }: DiverterSt
         const now = clock.now();
         const outcome = decide(rules, { ...house, overrides }, memory, now);
         memory = outcome.memory;
-        for (const [plug, { until = Infinity }] of overrides) if (now >= until) overrides.delete(plug);
+        for (const [plug, { until = Infinity }] of overrides) {
+          if (now >= until || !memory.has(plug)) overrides.delete(plug);
+        }
         keep();
         order(outcome.decisions);
       }
 
       function keep(): void {
-        const next = Object.fromEntries([...memory].map(([plug, { owedOff, wanted, wantedSince }]) => {
-          return [plug, { override: overrides.get(plug), owedOff, offSince: wanted ? undefined : wantedSince }];
+        const next = Object.fromEntries([...memory].map(([plug, { owedOff, wanted, wantedSince, day, usage }]) => {
+          // Each change is a flush to disk, so a day's usage is kept only where it matters, and by the minute.
+          const was = kept[plug]?.usage;
+          const behind = !wanted || !was || was.since !== usage?.since || usage.ms - was.ms >= MINUTE;
+          return [plug, {
+            override: overrides.get(plug),
+            owedOff,
+            offSince: wanted ? undefined : wantedSince,
+            usage: day?.rule.dailyCap || day?.rule.guarantee ? (behind ? usage : was) : undefined,
+          }];
         }));
         if (!isDeepStrictEqual(next, kept)) bus.publish("kept", kept = next);
       }

@@ -1,5 +1,6 @@
 import { type Config, ownerOf, planOf } from "../config/settings.ts";
 import { type Balance, type Expected, PARTS } from "../energy/balance.ts";
+import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { Live } from "../energy/live.ts";
 import type { GridReading } from "../energy/surplus.ts";
 import { type Instant, iso, SECOND } from "../energy/time.ts";
@@ -43,9 +44,24 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         const now = clock.now();
         const balance = live.balance(now);
         grid = live.gridReading(balance, now) ?? grid;
-        const plugs = [...config.devices.values()].filter((it) => it.driver.switches);
-        const states = new Map(plugs.map(({ name }) => [name, live.plug(name, now)]));
-        bus.publish("balance", { grid, importOnly: live.importOnly(), plugs: states });
+        const ruled = new Set(config.rules.map(({ plug }) => plug));
+        const plugs = [...config.devices.values()]
+          .filter(({ name, driver }) => driver.switches && (ruled.has(name) || !live.isMeter(name)));
+        const values = config.rules.flatMap((rule) => rule.conditions ?? []).map(({ field: column }) => {
+          const [device, field] = splitColumn(column);
+          return [column, device === HOUSE ? balance.fields[field] : live.value(device, field, now)] as const;
+        });
+        bus.publish("balance", {
+          grid,
+          importOnly: live.importOnly(),
+          hasBattery: live.hasBattery(),
+          offGrid: live.flags("off_grid", now),
+          forcedDischarge: live.flags("forced_discharge", now),
+          values: new Map(values),
+          plugs: new Map(plugs.map(({ name }) => [name, live.plug(name, now)])),
+          timeZone: config.timeZone,
+          tariff: config.tariff,
+        });
         for (const part of PARTS) {
           const choice = `${part} is taken from ${balance.sources[part].join(" + ")}`;
           if (balance.sources[part].length === 0 || told.has(choice)) continue;

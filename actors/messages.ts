@@ -1,16 +1,18 @@
 import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
-import type { Override, PlugState, Situation } from "../energy/decide.ts";
+import type { Override, Situation } from "../energy/decide.ts";
 import type { Reading } from "../energy/fields.ts";
 
+import type { Usage } from "../energy/rule_day.ts";
 import type { Instant } from "../energy/time.ts";
 import type { System } from "./runtime/system.ts";
 
-/** The owner's override, whether the hub still has to see the plug off, and when its rest began. */
+/** The owner's override, whether the hub still has to see the plug off, when its rest began, and its day so far. */
 export interface KeptPlug {
   override?: Override | undefined;
   owedOff?: boolean | undefined;
   offSince?: Instant | undefined;
+  usage?: Usage | undefined;
 }
 
 /** Everything that travels on the bus, by topic. */
@@ -29,7 +31,7 @@ export interface Topics {
   /** A device has gone dark for the night, or is back. */
   sleep: { device: string; asleep: boolean };
   /** The house as the diverter needs it. Sent after new readings, and every second. */
-  balance: Pick<Situation, "grid" | "importOnly"> & { plugs: ReadonlyMap<string, PlugState | undefined> };
+  balance: Omit<Situation, "overrides">;
   /** Whether each plug that the hub controls should be on. Sent every second: a plug that stops hearing it goes off. */
   orders: ReadonlyMap<string, boolean>;
   /** An order changed. */

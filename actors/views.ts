@@ -1,10 +1,11 @@
 import { tidy } from "../energy/fields.ts";
-import { explain } from "../energy/reasons.ts";
+import { explain, timerEnd } from "../energy/reasons.ts";
 import { HOUSE_POWERS, type LiveReport, type PlugReport } from "../energy/reports.ts";
-import { iso } from "../energy/time.ts";
+import { iso, SECOND } from "../energy/time.ts";
 import type { Diverter } from "./diverter.ts";
 import type { House } from "./house.ts";
 import type { HubSystem } from "./messages.ts";
+import { relayOf } from "./stuck_relay.ts";
 
 /** The actors that know the hub's present state. */
 export interface Watched {
@@ -32,6 +33,9 @@ export async function readLive({ house, simulated }: Watched): Promise<LiveRepor
 /** Every plug now. */
 export async function readPlugs({ diverter, system }: Watched): Promise<PlugReport[]> {
   const { plugs } = await diverter.ask("view");
+  const now = system.clock.now();
+  const secondsTo = (end: number | undefined): number | null =>
+    end === undefined ? null : Math.max(Math.ceil((end - now) / SECOND), 0);
   return plugs.map(({ name, on, reason, state, override }) => ({
     name,
     mode: override ? (override.on ? "on" : "off") : "auto",
@@ -39,8 +43,9 @@ export async function readPlugs({ diverter, system }: Watched): Promise<PlugRepo
     on: state?.on ?? null,
     wanted: on ?? null,
     power_w: state?.powerW ?? null,
-    reason: explain(reason, system.clock.now()),
+    reason: explain(reason, now),
     reason_kind: reason.kind,
-    fault: system.log.faults.get(name)?.message ?? null,
+    timer_s: secondsTo(timerEnd(reason)),
+    fault: (system.log.faults.get(relayOf(name)) ?? system.log.faults.get(name))?.message ?? null,
   }));
 }

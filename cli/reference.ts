@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { ruleOptions } from "../config/rules.ts";
 import { httpOptions } from "../config/settings.ts";
+import { tariffOptions } from "../config/tariff.ts";
 import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
 import type { Command } from "./command.ts";
 
@@ -23,7 +24,14 @@ export function referenceText(): string {
   const outputs = [...OUTPUTS.values()].flatMap((it) => [`## output: ${it.name}`, it.summary, keysTable(it.options)]);
   const intro =
     "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
-  const settings = ["## http", keysTable(httpOptions), "## rules", keysTable(ruleOptions)];
+  const settings = [
+    "## http",
+    keysTable(httpOptions),
+    "## rules",
+    keysTable(ruleOptions),
+    "## tariff",
+    keysTable(tariffOptions),
+  ];
   return `${["# Settings and fields", intro, ...settings, ...drivers, ...outputs].join("\n\n")}\n`;
 }
 

@@ -92,6 +92,7 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
     outputs: new Map(),
     diverter: startDiverter(system, {
       plugs: devices.filter((it) => it.driver.switches).map((it) => it.name),
+      timeZone: config.timeZone,
       rules: config.rules,
       kept: readState<Topics["kept"]>(folder.db, KEPT_PLUGS) ?? {},
     }),

@@ -39,6 +39,25 @@ export function section<T extends YAMLMap | YAMLSeq>(document: Document, key: st
   return empty;
 }
 
+/** Sets the keys that differ from what a map said, and deletes those that are gone. */
+export function update(
+  node: YAMLMap,
+  was: Readonly<Record<string, unknown>>,
+  now: Readonly<Record<string, unknown>>,
+): void {
+  for (const key of Object.keys(was)) if (!(key in now)) node.delete(key);
+  for (const [key, value] of Object.entries(now)) {
+    if (!isDeepStrictEqual(value, was[key])) node.set(key, asWritten(value));
+  }
+}
+
+/** The file holds every value as text, in which `${` would be read as a variable. */
+function asWritten(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return String(value).replaceAll("${", () => "$${");
+  if (Array.isArray(value)) return value.map(asWritten);
+  return Object.fromEntries(Object.entries(value).map(([key, it]) => [key, asWritten(it)]));
+}
+
 /** The edit that replaces the rules. */
 export function setRules(rules: readonly Rule[]): ConfigEdit {
   return {
@@ -51,7 +70,7 @@ export function setRules(rules: readonly Rule[]): ConfigEdit {
         const was: Record<string, unknown> = isMap(written)
           ? toKeys(before[index]!)
           : { ...toKeys(toRule(ruleOptions.parse({ plug: rule.plug, watts: 1 }))), plug: "", watts: "" };
-        for (const [key, value] of Object.entries(toKeys(rule))) if (value !== was[key]) node.set(key, String(value));
+        update(node, was, toKeys(rule));
         return node;
       });
       list.flow = rules.length === 0;

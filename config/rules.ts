@@ -1,14 +1,43 @@
 import { z } from "zod";
-import { duration, number, setting, text } from "../drivers/options.ts";
+import { duration, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
+import { formatTimeOfDay, parseTimeOfDay } from "../energy/day_times.ts";
 import { tidy } from "../energy/fields.ts";
-import type { Rule } from "../energy/rules.ts";
+import type { Amount, Condition, Rule } from "../energy/rules.ts";
 import { parseNumber } from "../energy/text.ts";
-import { DAY, formatDuration, HOUR, SECOND } from "../energy/time.ts";
+import { DAY, formatDuration, HOUR, parseDuration, SECOND } from "../energy/time.ts";
 
 const share = setting("a share from 1% to 200%, such as 67%", (it) => {
   const percent = it.trim().endsWith("%");
   const value = (parseNumber(it.replace(/%\s*$/, "")) ?? NaN) / (percent ? 100 : 1);
   return value >= 0.01 && value <= (percent ? 2 : 1) ? tidy(value) : undefined;
+});
+
+// A bare 0.8 is refused: it more likely means 80% than an empty battery.
+const level = setting("a charge level from 0% to 100%, such as 80%", (it) => {
+  const value = parseNumber(it.replace(/%\s*$/, "")) ?? NaN;
+  return value >= 0 && value <= 100 && (it.includes("%") || value === 0 || value > 1) ? value : undefined;
+});
+
+const amount = setting<Amount>("an energy or a running time, such as 6kWh or 2h", (it) => {
+  const [, figure, kilo] = /^(.+?)\s*(k?)wh$/i.exec(it.trim()) ?? [];
+  const value = figure ? tidy((parseNumber(figure) ?? NaN) * (kilo ? 1000 : 1)) : parseDuration(it) ?? NaN;
+  return value > 0 && value < Infinity ? { unit: figure ? "wh" : "ms", value } : undefined;
+});
+
+/** A time on the wall clock. */
+export const timeOfDay = setting("a time of day, such as 18:00", parseTimeOfDay);
+
+const window = setting("two different times of day, such as 09:00-17:00", (it) => {
+  const [from, to, ...rest] = it.split(/[-–]/).map(parseTimeOfDay);
+  return from === undefined || to === undefined || from === to || rest.length > 0 ? undefined : { from, to };
+});
+
+const condition = setting<Condition>("like arduino.hot_water_c below 60, with below or above", (it) => {
+  const [, field, side = "", figure = ""] = /^([\w-]+\.\w+)\s*(\sbelow\s|\sabove\s|<|>)(.+)$/.exec(it.trim()) ?? [];
+  const limit = parseNumber(figure);
+  return field && Number.isFinite(limit)
+    ? { field, side: /below|</.test(side) ? "below" : "above", limit: limit! }
+    : undefined;
 });
 
 /** A rule's keys, in the config file and in the API. */
@@ -22,10 +51,27 @@ export const ruleOptions = z.strictObject({
   stale_after: duration(SECOND, HOUR).prefault("2m").describe(
     "The load goes off when the grid reading is older than this",
   ),
+  battery_above: level.optional().describe(
+    "From this charge level on, such as `80%`, the load comes before the battery",
+  ),
+  window: listOf(window).optional().describe("The hours in which it may run, such as `09:00-17:00`, or a list of them"),
+  only_if: listOf(condition).optional().describe(
+    "Such as `arduino.hot_water_c below 60`, or a list that must all hold",
+  ),
+  daily_cap: amount.optional().describe("The most that it runs in a day, such as `6kWh` or `3h`"),
+  guarantee: amount.optional().describe("The least that it runs in a day, from the grid if need be, such as `4kWh`"),
+  by: timeOfDay.optional().describe("The guarantee's deadline, such as `18:00`"),
+  top_up: oneOf("late", "cheap").optional().describe(
+    "`late`, the default, tops up as late as possible; `cheap` takes the lowest import price before the deadline",
+  ),
 }, { error: "must be a rule, such as { plug: immersion, watts: 3000 }" });
 
+/** A rule's checked keys. */
+export type RuleKeys = z.output<typeof ruleOptions>;
+
 /** A rule from its checked keys. */
-export function toRule(keys: z.output<typeof ruleOptions>): Rule {
+export function toRule(keys: RuleKeys): Rule {
+  const { battery_above: batteryAbovePct, guarantee, by = 0 } = keys;
   return {
     plug: keys.plug,
     watts: keys.watts,
@@ -34,11 +80,19 @@ export function toRule(keys: z.output<typeof ruleOptions>): Rule {
     minOnMs: keys.min_on,
     minOffMs: keys.min_off,
     staleAfterMs: keys.stale_after,
+    ...batteryAbovePct !== undefined && { batteryAbovePct },
+    ...keys.window && { windows: keys.window },
+    ...keys.only_if && { conditions: keys.only_if },
+    ...keys.daily_cap && { dailyCap: keys.daily_cap },
+    ...guarantee && { guarantee: { amount: guarantee, by, cheap: keys.top_up === "cheap" } },
   };
 }
 
 /** A rule as its keys are written, defaults included. */
-export function toKeys(rule: Rule): Record<keyof typeof ruleOptions.shape, string | number> {
+export function toKeys(rule: Rule): Partial<Record<keyof RuleKeys, string | number | string[]>> {
+  const { batteryAbovePct, windows, conditions, dailyCap, guarantee } = rule;
+  const written = ({ unit, value }: Amount): string => unit === "ms" ? formatDuration(value) : `${value / 1000}kWh`;
+  const oneOrList = (items: string[]): string | string[] => items.length === 1 ? items[0]! : items;
   return {
     plug: rule.plug,
     watts: rule.watts,
@@ -47,5 +101,11 @@ export function toKeys(rule: Rule): Record<keyof typeof ruleOptions.shape, strin
     min_on: formatDuration(rule.minOnMs),
     min_off: formatDuration(rule.minOffMs),
     stale_after: formatDuration(rule.staleAfterMs),
+    ...batteryAbovePct !== undefined && { battery_above: `${batteryAbovePct}%` },
+    ...windows && { window: oneOrList(windows.map((it) => `${formatTimeOfDay(it.from)}-${formatTimeOfDay(it.to)}`)) },
+    ...conditions && { only_if: oneOrList(conditions.map((it) => `${it.field} ${it.side} ${it.limit}`)) },
+    ...dailyCap && { daily_cap: written(dailyCap) },
+    ...guarantee && { guarantee: written(guarantee.amount), by: formatTimeOfDay(guarantee.by) },
+    ...guarantee?.cheap && { top_up: "cheap" },
   };
 }

@@ -8,9 +8,11 @@ import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/balance
 import { isTimeZone } from "../energy/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
 import type { Rule } from "../energy/rules.ts";
+import type { Tariff } from "../energy/tariff.ts";
 import { nearestWord, suggest } from "../energy/text.ts";
 import { check, SettingError } from "./check.ts";
-import { ruleOptions, toRule } from "./rules.ts";
+import { checkRules } from "./rule_checks.ts";
+import { checkTariff } from "./tariff.ts";
 
 /** A configured device. */
 export interface Device extends Setup {
@@ -33,6 +35,7 @@ export interface Config {
   devices: ReadonlyMap<string, Device>;
   chosen: HousePlan["chosen"];
   rules: readonly Rule[];
+  tariff: Tariff | undefined;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
 }
 
@@ -45,6 +48,7 @@ const topOptions = z.strictObject({
     .optional(),
   house: z.unknown().optional(),
   rules: z.unknown().optional(),
+  tariff: z.unknown().optional(),
   outputs: z.record(z.string(), z.unknown(), { error: "must name each output, as in mqtt: { url: … }" }).optional(),
 }, MAP);
 
@@ -79,12 +83,14 @@ export function checkConfig(raw: unknown): Config {
     if (blind) throw new SettingError(["house", part], `names ${blind}, which does not measure that`);
     if (house[part]) chosen[part] = [...new Set(house[part])];
   }
+  const tariff = checkTariff(top.tariff);
   return {
     timeZone: top.timezone ?? Temporal.Now.timeZoneId(),
     http: check(httpOptions, top.http, ["http"]),
     devices,
     chosen,
-    rules: checkRules(top.rules ?? [], devices),
+    rules: checkRules(top.rules ?? [], { devices, tariff }),
+    tariff,
     outputs: new Map(Object.entries(top.outputs ?? {}).map(([name, it]) => [name, checkOutput(name, it)])),
   };
 }
@@ -132,23 +138,6 @@ export function checkDevice(name: string, entry: unknown, others: ReadonlyMap<st
   const clash = [...others.values()].find((it) => isUnit(it, device) || isUnit(device, it));
   if (clash) throw new SettingError(path, `needs another name: with ${clash.name}, one reads as a unit of the other`);
   return device;
-}
-
-/** Checks a list of rules against the devices. */
-export function checkRules(raw: unknown, devices: Config["devices"]): Rule[] {
-  if (!Array.isArray(raw)) throw new SettingError(["rules"], "must be a list of rules");
-  const plugs = [...devices.values()].filter((it) => it.driver.switches).map((it) => it.name);
-  const rules = raw.map((entry, i) => toRule(check(ruleOptions, entry, ["rules", i])));
-  rules.forEach(({ plug }, i) => {
-    const path = ["rules", i, "plug"];
-    if (!plugs.includes(plug)) {
-      throw new SettingError(path, `must name a plug under devices.${suggest(plug, plugs) || " There is none yet."}`);
-    }
-    if (rules.findIndex((it) => it.plug === plug) < i) {
-      throw new SettingError(path, `is ${plug} again. A plug can have one rule`);
-    }
-  });
-  return rules;
 }
 
 /** A driver that declares no fields takes any. */

@@ -1,15 +1,12 @@
+import { limited, unsafe } from "./limits.ts";
+import { observe, type PlugMemory, type PlugState, usageOf } from "./plug_memory.ts";
 import type { Reason } from "./reasons.ts";
-import { neededW, type Rule } from "./rules.ts";
-import { type Draw, type GridReading, SETTLE_MS, type Surplus, updateSurplus } from "./surplus.ts";
-import { type Instant, SECOND } from "./time.ts";
-
-/** A plug as it last answered. */
-export interface PlugState {
-  on: boolean;
-  /** Unknown where the plug has no meter. */
-  powerW: number | undefined;
-  time: Instant;
-}
+import { left, nextTopUp, ruleDay } from "./rule_day.ts";
+import { neededW, type Rule, runMs } from "./rules.ts";
+import { type Draw, type GridReading, hasPassed, updateSurplus } from "./surplus.ts";
+import type { Tariff } from "./tariff.ts";
+import type { Instant } from "./time.ts";
+import { Zone } from "./zone.ts";
 
 /** The owner's own choice for a plug. Without `until` it stands until released. */
 export interface Override {
@@ -23,28 +20,23 @@ export interface Situation {
   grid: GridReading | undefined;
   /** The device that measures the grid, if it sees only imports. */
   importOnly: string | undefined;
+  /** The house has a battery, even if that is silent now. */
+  hasBattery?: boolean;
+  offGrid?: boolean;
+  forcedDischarge?: boolean;
+  /** The fresh values that conditions ask about. */
+  values?: ReadonlyMap<string, number | undefined>;
   /** Every plug. One that is not answering has no state. */
   plugs: ReadonlyMap<string, PlugState | undefined>;
   overrides: ReadonlyMap<string, Override>;
+  timeZone?: string;
+  tariff?: Tariff | undefined;
 }
 
 /** What one plug should do. `on` is undefined where the hub leaves the plug alone. */
 export interface Decision {
   on: boolean | undefined;
   reason: Reason;
-}
-
-/** What `decide` remembers of one plug. */
-interface PlugMemory {
-  wanted?: boolean | undefined;
-  wantedSince?: Instant | undefined;
-  actual?: boolean | undefined;
-  /** The later of the last order and the last change that the plug reported. */
-  switchedAt?: Instant | undefined;
-  surplus?: Surplus | undefined;
-  /** It was ordered on, and has not been seen off since. */
-  owedOff?: boolean | undefined;
-  byHand?: boolean | undefined;
 }
 
 /** What `decide` carries from one call to the next. Start with an empty map. */
@@ -55,37 +47,63 @@ export interface Outcome {
   memory: Memory;
 }
 
-/** A plug's meter averages over about a second, so its first figure after a switch is not yet the load's. */
-const PLUG_METER_LAG_MS = 2 * SECOND;
+/** A load that draws less than this share of its watts has been stopped by its own thermostat. */
+const IDLE_SHARE = 0.05;
+
+/** The surplus that earlier loads have taken, and what else one load's choice needs to know of the others. */
+interface Turn {
+  spentW: number;
+  /** A load of higher priority starts in this cycle. */
+  displaced: boolean;
+  /** The grid reading is from before some plug's last switch. */
+  outdated: boolean;
+}
 
 /** Chooses what each plug should do now. */
 export function decide(rules: readonly Rule[], house: Situation, before: Memory, now: Instant): Outcome {
-  const memory = new Map([...house.plugs].map(([plug, state]) => [plug, observe(before.get(plug), state, now)]));
+  const memory = new Map<string, PlugMemory>();
   const decisions = new Map<string, Decision>();
-  for (const [plug, { on, until }] of house.overrides) {
-    if (!memory.has(plug) || now >= (until ?? Infinity)) continue;
-    decisions.set(plug, { on, reason: { kind: "manual", on, until } });
+  const turn: Turn = { spentW: 0, displaced: false, outdated: false };
+  for (const [plug, state] of house.plugs) {
+    const own = observe(before.get(plug), state, now);
+    memory.set(plug, own);
+    turn.outdated ||= (own.switchedAt ?? -Infinity) > (house.grid?.time ?? 0);
+    const override = house.overrides.get(plug);
+    if (!override || now >= (override.until ?? Infinity)) continue;
+    decisions.set(plug, { on: override.on, reason: { kind: "manual", on: override.on, until: override.until } });
   }
 
-  const known = rules.filter(({ plug }) => memory.has(plug));
-  const automatic = known.filter(({ plug }) => !decisions.has(plug));
-  for (const rule of known) {
+  const automatic = rules.filter(({ plug }) => memory.has(plug) && !decisions.has(plug));
+  const draws = automatic.map((rule) => drawOf(rule, house, memory));
+  for (const rule of rules) {
+    const own = memory.get(rule.plug);
+    if (!own) continue;
     // A load that is on by hand is part of the house for the other rules. Its own average stays ready for its release.
-    const counted = automatic.includes(rule) ? automatic : [...automatic, rule];
-    const draws = counted.map((it) => drawOf(it, house.plugs.get(it.plug), memory.get(it.plug)!));
-    const own = memory.get(rule.plug)!;
-    own.surplus = house.grid && updateSurplus(rule, own.surplus, house.grid, draws);
+    const counted = decisions.has(rule.plug) ? [...draws, drawOf(rule, house, memory)] : draws;
+    own.surplus = house.grid && updateSurplus(rule, own.surplus, house.grid, counted);
+    const { day } = own;
+    if (day?.rule !== rule || day.tariff !== house.tariff || now < day.from || now >= day.to) {
+      own.day = ruleDay(rule, now, Zone.named(house.timeZone ?? "UTC"), house.tariff);
+      own.topUpUntil = undefined;
+    }
+    own.usage = usageOf(rule, own, house.plugs.get(rule.plug)?.on ?? false, now);
   }
 
-  // A load that must finish its minimum run has first call on the surplus, whatever its priority.
-  const held = automatic.filter((rule) => memory.get(rule.plug)!.wanted && now < earliestChange(rule, memory));
-  let spentW = held.reduce((sum, rule) => sum + rule.watts, 0);
-  for (const rule of automatic) {
-    if (held.includes(rule)) spentW -= rule.watts;
-    const decision = unsafe(rule, house, now) ?? bySurplus(rule, memory, spentW, now);
-    if (decision.on) spentW += rule.watts;
+  // A load that must run, for its minimum time or its guarantee, has first call on the surplus, whatever its priority.
+  const forced = automatic.map((rule) => regardless(rule, house, memory.get(rule.plug)!, now));
+  const reserved = automatic.map((rule, i) => {
+    const own = memory.get(rule.plug)!;
+    return (forced[i]?.on ?? (own.wanted && now < earliestChange(rule, own))) ? sizeW(rule, own) : 0;
+  });
+  for (const watts of reserved) turn.spentW += watts;
+  automatic.forEach((rule, i) => {
+    const own = memory.get(rule.plug)!;
+    turn.spentW -= reserved[i]!;
+    const decision = forced[i] ?? bySurplus(rule, house, own, turn, now);
+    if (decision.on) turn.spentW += sizeW(rule, own);
+    turn.displaced ||= decision.on === true && !own.wanted;
     decisions.set(rule.plug, decision);
-  }
+  });
 
   for (const [plug, own] of memory) {
     const decision = decisions.get(plug) ?? withoutRule(own);
@@ -102,57 +120,89 @@ export function decide(rules: readonly Rule[], house: Situation, before: Memory,
   return { decisions, memory };
 }
 
-function observe(before: PlugMemory = {}, state: PlugState | undefined, now: Instant): PlugMemory {
-  const changed = state !== undefined && before.actual !== undefined && state.on !== before.actual;
-  // If the clock is set back, a timer starts again. It must not run for as long as the jump.
-  const past = (time: Instant | undefined): Instant | undefined => time === undefined ? time : Math.min(time, now);
-  return {
-    ...before,
-    wantedSince: past(before.wantedSince),
-    // An off that was read before the last order had settled may be from before the plug came on.
-    owedOff: before.owedOff &&
-      (before.wanted || state?.on !== false || state.time < Math.min(before.wantedSince ?? 0, now) + SETTLE_MS),
-    actual: state?.on ?? before.actual,
-    switchedAt: changed ? now : past(before.switchedAt),
-  };
+function drawOf(rule: Rule, house: Situation, memory: Memory): Draw {
+  const { meteredW, switchedAt } = memory.get(rule.plug)!;
+  return { drawW: house.plugs.get(rule.plug)?.on ? meteredW ?? rule.watts : 0, ratedW: rule.watts, switchedAt };
 }
 
-function drawOf(rule: Rule, state: PlugState | undefined, { switchedAt }: PlugMemory): Draw {
-  const metered = state !== undefined && state.time >= (switchedAt ?? -Infinity) + PLUG_METER_LAG_MS;
-  const drawW = state?.on ? (metered ? state.powerW : undefined) ?? rule.watts : 0;
-  return { drawW, ratedW: rule.watts, switchedAt };
+/** What a load takes if it runs. One that was seen to take more than its `watts` would otherwise start and stop for ever. */
+function sizeW(rule: Rule, { wanted, meteredW, lastMeteredW = 0 }: PlugMemory): number {
+  return (wanted ? meteredW : undefined) ?? (lastMeteredW > 1.1 * rule.watts ? lastMeteredW : rule.watts);
 }
 
-function earliestChange(rule: Rule, memory: Memory): Instant {
-  const { wanted, wantedSince, byHand } = memory.get(rule.plug)!;
+function earliestChange(
+  rule: Rule,
+  { wanted, wantedSince = -Infinity, byHand, unmetAt = -Infinity }: PlugMemory,
+): Instant {
   // A boost ends when the owner said it would.
-  if (wanted && byHand) return -Infinity;
-  return (wantedSince ?? -Infinity) + (wanted ? rule.minOnMs : rule.minOffMs);
+  if (wanted) return byHand ? -Infinity : wantedSince + rule.minOnMs;
+  // A condition must hold for as long as a rest, or a sensor that dithers at its limit would flick the relay.
+  return Math.max(wantedSince, unmetAt) + rule.minOffMs;
 }
 
-/** The cases that turn a load off whatever its minimum run time says. */
-function unsafe(rule: Rule, { grid, importOnly, plugs }: Situation, now: Instant): Decision | undefined {
-  // A reading from the future means that the clock was set back, and its age is unknown.
-  if (!grid || now - grid.time > rule.staleAfterMs || grid.time > now + SECOND) {
-    if (importOnly && !grid) return { on: false, reason: { kind: "import-only", device: importOnly } };
-    return { on: false, reason: { kind: "no-fresh-reading", since: grid?.time } };
-  }
-  return plugs.get(rule.plug) ? undefined : { on: false, reason: { kind: "unreachable" } };
+/** The decision, where surplus has no say in it: safety and limits first, and then the guarantee. */
+function regardless(rule: Rule, house: Situation, own: PlugMemory, now: Instant): Decision | undefined {
+  const stop = unsafe(rule, house, own, now) ?? limited(rule, house, own, now, 0);
+  const owed = rule.guarantee && left(rule.guarantee.amount, own.usage!);
+  if (stop || !owed || owed.value <= 0) own.topUpUntil = undefined;
+  if (stop) return { on: false, reason: stop };
+  if (!owed || owed.value <= 0) return undefined;
+
+  const run = plannedTopUp(rule, own, now);
+  const resting = !own.wanted && now < earliestChange(rule, own);
+  if (run && run.from <= now && !resting) own.topUpUntil = Math.max(own.topUpUntil ?? 0, run.to);
+  return now < (own.topUpUntil ?? 0) ? { on: true, reason: { kind: "topping-up", owed, by: own.day!.to } } : undefined;
 }
 
-function bySurplus(rule: Rule, memory: Memory, spentW: number, now: Instant): Decision {
-  const { wanted: running = false, surplus } = memory.get(rule.plug)!;
-  const { since, time, spareW: totalW } = surplus!;
-  const spareW = totalW - spentW;
-  const needed = neededW(rule, running);
-  const until = earliestChange(rule, memory);
-  if (spareW < needed) {
-    if (running && now < until) return { on: true, reason: { kind: "running-out", spareW, until } };
-    return { on: false, reason: { kind: "waiting", spareW, neededW: neededW(rule, false) } };
+/** A heater takes less than its rating on a low voltage, so the plan goes by the lower of the two. */
+function plannedTopUp(rule: Rule, own: PlugMemory, now: Instant): ReturnType<typeof nextTopUp> {
+  const seenW = own.lastMeteredW ?? 0;
+  return nextTopUp(own.day!, own.usage!, seenW > rule.watts / 2 ? Math.min(seenW, rule.watts) : rule.watts, now);
+}
+
+function bySurplus(rule: Rule, house: Situation, own: PlugMemory, turn: Turn, now: Instant): Decision {
+  const surplus = own.surplus!;
+  const spareW = surplus.spareW - turn.spentW;
+  const until = earliestChange(rule, own);
+  const battery = house.hasBattery ?? false;
+  const topUp = rule.guarantee && plannedTopUp(rule, own, now);
+
+  if (own.wanted) {
+    const idle = sizeW(rule, own) < IDLE_SHARE * rule.watts;
+    const keepW = idle ? IDLE_SHARE * rule.watts : neededW(rule, sizeW(rule, own), true, battery);
+    if (spareW >= keepW) return { on: true, reason: { kind: idle ? "satisfied" : "surplus", spareW } };
+    if (now < until) return { on: true, reason: { kind: "running-out", spareW, until } };
+    if (!turn.displaced && !own.byHand && !hasPassed(rule, surplus, keepW + turn.spentW, -1)) {
+      return { on: true, reason: { kind: "riding-out", spareW, neededW: keepW } };
+    }
+    // It carries on where a rest would make its top-up late, or leave too little for a run of its own.
+    const owed = topUp && left(rule.guarantee!.amount, own.usage!);
+    if (owed && (topUp.from < now + rule.minOffMs || runMs(owed, rule.watts) < rule.minOnMs)) {
+      return { on: true, reason: { kind: "topping-up", owed, by: own.day!.to } };
+    }
   }
-  if (!running && time - since < rule.smoothingMs) return { on: false, reason: { kind: "measuring" } };
-  if (!running && now < until) return { on: false, reason: { kind: "resting", spareW, until } };
-  return { on: true, reason: { kind: "surplus", spareW } };
+
+  const startW = neededW(rule, sizeW(rule, { ...own, wanted: false }), false, battery);
+  const off = (reason: Reason): Decision => ({ on: false, reason });
+  if (own.wanted || spareW < startW) {
+    const charging = (house.grid!.batteryW < -IDLE_SHARE * rule.watts) &&
+      !((house.grid!.batteryPct ?? -1) >= (rule.batteryAbovePct ?? Infinity));
+    const chargeW = charging ? -house.grid!.batteryW : undefined;
+    return off({
+      kind: "waiting",
+      spareW,
+      neededW: startW,
+      ...chargeW && { chargeW },
+      ...topUp && { until: topUp.from },
+    });
+  }
+  if (now < until) return off({ kind: "resting", spareW, until });
+  const measured = surplus.time - surplus.since >= rule.smoothingMs &&
+    hasPassed(rule, surplus, startW + turn.spentW, 1);
+  if (!measured || turn.outdated) return off({ kind: "measuring", spareW });
+  // A run that a cap or a window would cut short of its minimum is not begun.
+  const noRoom = limited(rule, house, own, now, rule.minOnMs);
+  return noRoom ? off(noRoom) : { on: true, reason: { kind: "surplus", spareW } };
 }
 
 /** The hub switches off what it switched on, and then leaves the plug alone. */

@@ -1,6 +1,7 @@
 import { type Balance, type Expected, type HousePlan, PART_FIELDS, PARTS, powerBalance } from "./balance.ts";
-import type { PlugState } from "./decide.ts";
+
 import type { Fields, Reading } from "./fields.ts";
+import type { PlugState } from "./plug_memory.ts";
 import type { GridReading } from "./surplus.ts";
 import type { Instant } from "./time.ts";
 
@@ -16,6 +17,7 @@ export class Live {
   readonly #devices = new Map<string, Map<string, Latest>>();
   /** Devices that are dark for the night. They are known to make nothing. */
   readonly asleep: Set<string> = new Set();
+  readonly #batteries = new Set<string>();
   readonly #expected: Record<keyof Expected, string[]>;
 
   /** `expected` names the sources that history already knows. */
@@ -32,6 +34,8 @@ export class Live {
       const held = latest.get(field);
       if (!held || held.time <= time || held.received > now) latest.set(field, { value, time, received: now, freshMs });
     }
+    const { battery_pct: level, battery_w: batteryW = 0 } = reading.fields;
+    if (level !== undefined || Math.abs(batteryW) > 50) this.#batteries.add(device);
     for (const part of PARTS) {
       const measures = PART_FIELDS[part].some((field) => field in reading.fields);
       if (measures && !this.#expected[part].includes(device)) this.#expected[part].push(device);
@@ -47,6 +51,7 @@ export class Live {
   forget(device: string): void {
     this.#devices.delete(device);
     this.asleep.delete(device);
+    this.#batteries.delete(device);
     for (const part of PARTS) this.#expected[part] = this.#expected[part].filter((it) => it !== device);
   }
 
@@ -82,7 +87,28 @@ export class Live {
   gridReading({ fields, sources }: Balance, now: Instant): GridReading | undefined {
     const meters = sources.grid.map((device) => this.#fresh(device, "grid_w", now));
     if (meters.length === 0 || meters.includes(undefined)) return undefined;
-    return { time: Math.min(...meters.map((it) => it!.time)), gridW: fields.grid_w!, batteryW: fields.battery_w ?? 0 };
+    const time = Math.min(...meters.map((it) => it!.time));
+    return { time, gridW: fields.grid_w!, batteryW: fields.battery_w ?? 0, batteryPct: fields.battery_pct };
+  }
+
+  /** Whether there is a battery. A hybrid inverter without one reports 0 W and no charge level; silence proves nothing. */
+  hasBattery(): boolean {
+    return this.#batteries.size > 0 || this.#expected.battery.some((device) => !this.#devices.has(device));
+  }
+
+  /** A field's value, if it is fresh. */
+  value(device: string, field: string, now: Instant): number | undefined {
+    return this.#fresh(device, field, now)?.value;
+  }
+
+  /** Whether any device freshly reports a state such as `off_grid`. */
+  flags(field: string, now: Instant): boolean {
+    return this.devices.some((device) => (this.value(device, field, now) ?? 0) > 0);
+  }
+
+  /** Whether a device has reported, but never as a plug does. Some drivers serve both plugs and meters. */
+  isMeter(device: string): boolean {
+    return this.#devices.get(device)?.has("on") === false;
   }
 
   /** The device that measures the grid, if it sees only imports and there is no other that counts. */

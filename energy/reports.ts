@@ -37,5 +37,6 @@ export interface PlugReport {
   power_w: number | null;
   reason: string;
   reason_kind: string;
+  timer_s: number | null;
   fault: string | null;
 }

@@ -21,6 +21,7 @@ const plugSchema = z.object({
   power_w: z.number().nullable(),
   reason: z.string(),
   reason_kind: z.string(),
+  timer_s: z.int().nullable().describe("The seconds left on the timer that the reason names"),
   fault: z.string().nullable(),
 }).openapi("Plug");
 

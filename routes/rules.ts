@@ -1,7 +1,7 @@
 import { z } from "@hono/zod-openapi";
 import { setRules } from "../config/edit.ts";
+import { checkRules } from "../config/rule_checks.ts";
 import { ruleOptions, toKeys } from "../config/rules.ts";
-import { checkRules } from "../config/settings.ts";
 
 import { readJson } from "./body.ts";
 import type { App, Hub } from "./hub.ts";
@@ -28,7 +28,7 @@ export function addRuleRoutes(app: App, hub: Hub): void {
     responses,
   });
   app.put("/api/rules", async (c) => {
-    const checked = checkRules(await readJson(c), hub.config.devices);
+    const checked = checkRules(await readJson(c), hub.config);
     await reconfigure(hub, setRules(checked));
     hub.system.log.info("rules", "changed through the API");
     return c.json(checked.map(toKeys));

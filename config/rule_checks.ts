@@ -1,0 +1,82 @@
+import { openTimes } from "../energy/day_times.ts";
+import { HOUSE, splitColumn } from "../energy/fields.ts";
+import { HOUSE_POWERS } from "../energy/reports.ts";
+import { type Condition, type Rule, runMs } from "../energy/rules.ts";
+import { suggest } from "../energy/text.ts";
+import { DAY, formatDuration, HOUR, MINUTE } from "../energy/time.ts";
+import { Zone } from "../energy/zone.ts";
+import { check, SettingError } from "./check.ts";
+import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
+import { type Config, ownerOf } from "./settings.ts";
+
+type Setting = Pick<Config, "devices" | "tariff">;
+
+/** A key, and why it cannot be so. */
+type Flaw = [key: keyof RuleKeys, problem: string];
+
+/** Checks a list of rules, each by itself and against the devices and the tariff. */
+export function checkRules(raw: unknown, config: Setting): Rule[] {
+  if (!Array.isArray(raw)) throw new SettingError(["rules"], "must be a list of rules");
+  const plugs = [...config.devices.values()].filter((it) => it.driver.switches).map((it) => it.name);
+  const taken = new Set<string>();
+  return raw.map((entry, i) => {
+    const keys = check(ruleOptions, entry, ["rules", i]);
+    const [flaw] = [...plugFlaws(keys.plug, plugs, taken), ...conditionFlaws(keys, config), ...timeFlaws(keys, config)];
+    if (flaw) throw new SettingError(["rules", i, flaw[0]], flaw[1]);
+    taken.add(keys.plug);
+    return toRule(keys);
+  });
+}
+
+function* plugFlaws(plug: string, plugs: string[], taken: ReadonlySet<string>): Generator<Flaw> {
+  if (!plugs.includes(plug)) {
+    yield ["plug", `must name a plug under devices.${suggest(plug, plugs) || " There is none yet."}`];
+  }
+  if (taken.has(plug)) yield ["plug", `is ${plug} again. A plug can have one rule`];
+}
+
+function* conditionFlaws({ only_if: conditions = [] }: RuleKeys, config: Setting): Generator<Flaw> {
+  for (const { field: column, side, limit } of conditions) {
+    const [device, field] = splitColumn(column);
+    const owner = ownerOf(config, device);
+    const fields: readonly string[] = owner ? Object.keys(owner.driver.fields) : HOUSE_POWERS;
+    if (!owner && device !== HOUSE) {
+      yield ["only_if", `names no device.${suggest(device, [HOUSE, ...config.devices.keys()])}`];
+    } else if (fields.length > 0 && !fields.includes(field)) {
+      yield ["only_if", `names a field that ${device} does not give.${suggest(field, fields)}`];
+    }
+    const excludes = (it: Condition): boolean => it.field === column && it.side === "above" && it.limit >= limit;
+    if (side === "below" && conditions.some(excludes)) yield ["only_if", `can never hold for ${column}`];
+  }
+}
+
+function* timeFlaws(keys: RuleKeys, { tariff }: Setting): Generator<Flaw> {
+  const { watts, guarantee, by, daily_cap: cap, window: windows, min_on: minOnMs, min_off: minOffMs } = keys;
+  const length = (ms: number): string => formatDuration(Math.round(ms / 1000) * 1000);
+  const open = windows && openTimes(windows, { from: 0, to: 4 * DAY }, Zone.named("UTC"));
+  // The first and the last may be cut short.
+  const whole = open?.slice(1, -1) ?? [];
+  if (cap && runMs(cap, watts) < minOnMs) yield ["daily_cap", `is used up before min_on, ${length(minOnMs)}, is over`];
+  if (whole.some(({ from, to }) => to - from < minOnMs)) yield ["window", `is shorter than min_on, ${length(minOnMs)}`];
+  if (!guarantee) {
+    if (by !== undefined || keys.top_up) yield [keys.top_up ? "top_up" : "by", "needs a guarantee, such as 4kWh"];
+    return;
+  }
+  if (by === undefined) yield ["by", "is missing. A guarantee needs a deadline, such as 18:00"];
+  if (keys.top_up === "cheap" && new Set(tariff?.import.map(({ price }) => price)).size < 2) {
+    yield ["top_up", "is cheap, which needs tariff.import to give prices by time of day"];
+  }
+  const neededMs = runMs(guarantee, watts);
+  if (cap && neededMs > runMs(cap, watts)) yield ["guarantee", "is more than daily_cap allows"];
+  // The day that the clocks go forward is an hour short, and a rest can fall at the start of any day.
+  const openMs = open ? open.reduce((sum, { from, to }) => sum + to - from, 0) / 4 : DAY - HOUR - minOffMs;
+  if (neededMs > openMs) {
+    yield [
+      "guarantee",
+      `takes ${length(neededMs)} at ${watts} W, but the load can run for only ${length(openMs)} a day`,
+    ];
+  }
+  if (whole.some(({ to }, i) => open![i + 2]!.from - to < minOffMs + MINUTE)) {
+    yield ["window", `must leave more than min_off, ${length(minOffMs)}, between its parts for the guarantee to hold`];
+  }
+}
