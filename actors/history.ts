@@ -1,4 +1,4 @@
-import { bucketReader } from "../db/history.ts";
+import { bucketReader, slices } from "../db/history.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { History } from "../drivers/output.ts";
 import { buckets, type Row, type Step } from "../energy/calendar.ts";
@@ -9,8 +9,6 @@ import type { Services } from "./hosts.ts";
 import { settle } from "./recorder.ts";
 import { breathe } from "./runtime/clock.ts";
 
-const ROWS_PER_SLICE = 500;
-
 /** Reads history a slice at a time, so that a long query holds up nothing else. Without a step, the span is one row. */
 export async function* readRows(
   { store, system, config }: Services,
@@ -18,16 +16,13 @@ export async function* readRows(
   span: Span,
   step?: Step,
 ): AsyncGenerator<Row[]> {
-  const read = bucketReader(store.db, store.minutes, names, minuteOf(system.clock.now()) + 1);
-  const all = step ? buckets(span, step, config.timeZone) : [span];
-  let rows: Row[] = [];
-  for (const bucket of all) {
-    if (rows.push([bucket.from * 60, read(bucket)]) < ROWS_PER_SLICE) continue;
-    yield rows;
-    rows = [];
-    await breathe();
+  const read = bucketReader(store.db, store.summaries, names, minuteOf(system.clock.now()) + 1);
+  let first = true;
+  for (const slice of slices(step ? buckets(span, step, config.timeZone) : [span], names.length)) {
+    if (!first) await breathe();
+    first = false;
+    yield read(slice);
   }
-  yield rows;
 }
 
 /** History as one output sees it. */

@@ -1,6 +1,7 @@
 import { type Config, ownerOf, planOf } from "../config/settings.ts";
-import { type Balance, type Expected, PARTS } from "../energy/balance.ts";
+import type { Balance } from "../energy/balance.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
+import { type Expected, PARTS } from "../energy/house_plan.ts";
 import { Live } from "../energy/live.ts";
 import type { GridReading } from "../energy/surplus.ts";
 import { type Instant, iso, SECOND } from "../energy/time.ts";

@@ -4,7 +4,7 @@ import type { Driver, Setup } from "../drivers/driver.ts";
 import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
 import type { Output, OutputSetup } from "../drivers/output.ts";
 import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
-import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/balance.ts";
+import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/house_plan.ts";
 import { isTimeZone } from "../energy/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
 import type { Rule } from "../energy/rules.ts";
@@ -174,6 +174,7 @@ export function planOf({ devices, chosen, rules }: Config): HousePlan {
 export function storeSettingsOf(config: Config): StoreSettings {
   return {
     plan: planOf(config),
+    timeZone: config.timeZone,
     maxGapMs: (device) => ownerOf(config, device)?.maxGapMs,
     followers: [...config.outputs.values()].filter((it) => it.followsHistory).map((it) => it.name),
   };

@@ -1,6 +1,7 @@
-import { type CounterValue, judge, LOOK_AHEAD } from "../energy/counters.ts";
+import { type CounterValue, gainWh, judge, LOOK_AHEAD } from "../energy/counters.ts";
+import type { Cell } from "../energy/device_energy.ts";
 import { MINUTE, type Minute, type Span } from "../energy/time.ts";
-import type { Cell, Minutes } from "./minutes.ts";
+import type { Minutes } from "./minutes.ts";
 import { type Connection, query } from "./sqlite.ts";
 
 interface Judged extends Cell {
@@ -49,6 +50,15 @@ export function writeCounter(
     const moved = changed.length > 0 || replacesGood;
     return moved ? { from: before?.minute ?? from, to: after?.minute ?? to } : { from, to };
   }
+}
+
+/** Whether some values only carry a counter smoothly on, with nothing suspect near them. They need no judging then. */
+export function carryOn(db: Connection, minutes: Minutes, column: string, cells: readonly Cell[]): boolean {
+  const [before] = around(db, minutes, column, "before", cells[0]!.minute, 1);
+  const [after] = around(db, minutes, column, "from", cells[0]!.minute, 1);
+  const all = [before, ...cells, after].filter((it) => it !== undefined).map(timed);
+  return before?.good !== false && after?.good !== false && (after?.minute ?? Infinity) > cells.at(-1)!.minute &&
+    all[0]!.value > 0 && all.every((it, i) => i === 0 || gainWh(all[i - 1]!, it) !== undefined);
 }
 
 /** Forgets old false zeros. Some inverters send one every minute of the night. */

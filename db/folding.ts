@@ -1,11 +1,11 @@
-import { PART_FIELDS } from "../energy/balance.ts";
+import { PART_FIELDS } from "../energy/house_plan.ts";
 import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts";
 import { columnOf, kindOf, type Reading, splitColumn, tidy } from "../energy/fields.ts";
-import { FLOWS } from "../energy/flows.ts";
+import { BALANCE_FIELDS, FLOWS } from "../energy/flows.ts";
 import { fold, reachMs, type Series } from "../energy/fold.ts";
 import { HOUR, type Instant, type Minute, type Span } from "../energy/time.ts";
 import { writeCounter } from "./counters.ts";
-import type { Minutes } from "./minutes.ts";
+import type { Extent, Minutes } from "./minutes.ts";
 import { foldedId, markFolded, samplesAfter, samplesBetween } from "./samples.ts";
 import type { Connection } from "./sqlite.ts";
 import { markStale } from "./spans.ts";
@@ -60,25 +60,32 @@ function writeField(db: Connection, minutes: Minutes, column: string, before: Se
   if (changed.length === 0) return;
   changed.sort((a, b) => a - b);
   const values = <T>(at: (minute: Minute) => T): Map<Minute, T> => new Map(changed.map((it) => [it, at(it)]));
-  const [device, field] = splitColumn(column);
-  const extent = minutes.columns.get(column);
+  const [, field] = splitColumn(column);
   let span = { from: changed[0]!, to: changed.at(-1)! + 1 };
-
+  const extent = minutes.columns.get(column);
   if (kindOf(field) === "gauge") minutes.write(column, values((it) => after.get(it) ?? null));
   else if (kindOf(field) === "counter") span = writeCounter(db, minutes, column, values((it) => after.get(it)!));
-  else {
-    minutes.write(column, values((it) => tidy(after.get(it)! - (before.get(it) ?? 0))), "add");
+  else minutes.write(column, values((it) => tidy(after.get(it)! - (before.get(it) ?? 0))), "add");
+  for (const reached of reachOfWrite(minutes, column, span, extent)) markStale(db, reached);
+}
+
+/** The spans whose balance or summaries can change with a write to a column, whose extent was `before`. */
+export function reachOfWrite(minutes: Minutes, column: string, written: Span, before: Extent | undefined): Span[] {
+  const [device, field] = splitColumn(column);
+  let span = written;
+  if (kindOf(field) === "energy") {
     span = { from: span.from - REPORT_REACH_MINUTES, to: span.to + REPORT_REACH_MINUTES };
     // Until now this series was implied by the device's power, and the summaries hold it that way.
-    if (!extent) span = union(span, impliedSpan(minutes, device, field));
+    if (!before) span = union(span, impliedSpan(minutes, device, field));
   }
+  const spans = [BALANCE_FIELDS.has(field) ? withCounterIntervals(minutes, device, span) : written];
   // From a source's first minute on, the house's load depends on whether that source was heard.
-  const [was, is] = [extent?.first, minutes.columns.get(column)?.first];
+  const [was, is] = [before?.first, minutes.columns.get(column)?.first];
   if (SOURCE_FIELDS.has(field) && was !== is) {
     const end = minutes.span()?.to ?? span.to;
-    markStale(db, { from: Math.min(was ?? end, is ?? end), to: Math.max(was ?? end, is ?? end) });
+    spans.push({ from: Math.min(was ?? end, is ?? end), to: Math.max(was ?? end, is ?? end) });
   }
-  markStale(db, withCounterIntervals(minutes, device, span));
+  return spans;
 }
 
 function union(a: Span, b: Span | undefined): Span {

@@ -1,32 +1,74 @@
-import { type Expected, type HousePlan, type Part, PART_FIELDS } from "../energy/balance.ts";
-import { MOST_SPREAD_MINUTES, REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts";
-import { columnOf, type Fields, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
+import {
+  type DeviceFrame,
+  MOST_SPREAD_MINUTES,
+  REPORT_REACH_MINUTES,
+  SHAPED_MINUTES,
+} from "../energy/device_energy.ts";
+import { columnOf, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
 import { BALANCE_FIELDS } from "../energy/flows.ts";
+import { type Columns, ERASE, type Frame, unknowns, within } from "../energy/frame.ts";
 import { houseMinutes } from "../energy/house_minutes.ts";
+import { type Expected, type HousePlan, type Part, PART_FIELDS } from "../energy/house_plan.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 
-/** Works out the `house.*` columns of a span from the devices' columns, and writes what differs. */
-export function reworkHouse(minutes: Minutes, plan: HousePlan, span: Span): void {
-  const columns = [...minutes.columns.keys()]
+/**
+ * Works out the `house.*` columns of a span from the devices' columns, and writes what differs. An `overlay` within the
+ * span is written in the same pass. Returns every column as it then stands.
+ */
+export function reworkHouse(minutes: Minutes, plan: HousePlan, span: Span, overlay?: Frame): Frame {
+  const balanced = [...minutes.columns.keys()]
     .filter((name) => splitColumn(name)[0] !== HOUSE && BALANCE_FIELDS.has(splitColumn(name)[1])).sort();
-  const devices = new Map(
-    [...Map.groupBy(columns, (name) => splitColumn(name)[0])].map((
-      [device, own],
-    ) => [device, load(minutes, own, span)]),
-  );
-  const wanted = houseMinutes(plan, devices, span, expectedSources(minutes, plan));
-  const stored = minutes.read(minutes.columnsOf(HOUSE), span);
+  const { reach, ends } = surroundings(minutes, balanced, span);
+  const frame = minutes.loader([...minutes.columns.keys()])(reach);
+  const inSpan = within(frame, span);
+  const changed = new Uint8Array(span.to - span.from);
+  const toSave: Columns = new Map();
 
-  const changes = new Map<string, Map<Minute, number | null>>();
-  for (const minute of new Set([...wanted.keys(), ...stored.keys()])) {
-    const [now, was] = [wanted.get(minute) ?? {}, stored.get(minute) ?? {}];
-    for (const field of Object.keys({ ...now, ...was })) {
-      if (now[field] === was[field]) continue;
-      changes.set(field, (changes.get(field) ?? new Map()).set(minute, now[field] ?? null));
+  function lay(name: string, values: Float64Array, offset: number, keepsKnown: boolean): void {
+    const stored = inSpan.columns.get(name) ?? inSpan.columns.set(name, unknowns(changed.length)).get(name)!;
+    let differs = false;
+    for (let i = 0; i < values.length; i++) {
+      const [was, is] = [stored[offset + i]!, values[i] === ERASE ? NaN : values[i]!];
+      if (was === is || (Number.isNaN(is) && (Number.isNaN(was) || (keepsKnown && values[i] !== ERASE)))) continue;
+      stored[offset + i] = is;
+      changed[offset + i] = 1;
+      differs = true;
     }
+    if (differs) toSave.set(name, stored);
   }
-  for (const [field, values] of changes) minutes.write(columnOf(HOUSE, field), values);
+
+  for (const [name, values] of overlay?.columns ?? []) lay(name, values, overlay!.from - span.from, true);
+  const devices = [...Map.groupBy(balanced, (name) => splitColumn(name)[0])].map(
+    ([device, names]): [string, DeviceFrame] => {
+      const byField = <T>(all: ReadonlyMap<string, T>): Map<string, T> =>
+        new Map(names.filter((name) => all.has(name)).map((name) => [splitColumn(name)[1], all.get(name)!]));
+      return [device, { ...reach, columns: byField(frame.columns), ends: byField(ends) }];
+    },
+  );
+  const house = houseMinutes(plan, new Map(devices), span, expectedSources(minutes, plan));
+  for (const field of new Set([...minutes.columnsOf(HOUSE).map((name) => splitColumn(name)[1]), ...house.keys()])) {
+    lay(columnOf(HOUSE, field), house.get(field) ?? unknowns(changed.length), 0, false);
+  }
+  minutes.save({ ...span, columns: toSave }, changed);
+  return { ...span, columns: new Map([...inSpan.columns].filter(([name]) => minutes.columns.has(name))) };
+}
+
+/** How far around a span `deviceEnergy` has to see, and the counters' values beyond that. */
+function surroundings(minutes: Minutes, columns: string[], span: Span): { reach: Span; ends: DeviceFrame["ends"] } {
+  const counters = columns.filter((name) => kindOf(name) === "counter");
+  const beside = ({ from, to }: Span): DeviceFrame["ends"] =>
+    new Map(counters.map((name) => [name, {
+      before: minutes.nearest(name, "before", from, 1)[0],
+      after: minutes.nearest(name, "from", to, 1)[0],
+    }]));
+  const near = [...beside(span).values()].flatMap(({ before, after }) =>
+    [before?.minute ?? [], after?.minute ?? []].flat()
+  )
+    .filter((minute) => minute >= span.from - SHAPED_MINUTES && minute <= span.to + SHAPED_MINUTES);
+  const margin = columns.some((name) => kindOf(name) === "energy") ? REPORT_REACH_MINUTES + 1 : 0;
+  const reach = { from: Math.min(span.from, ...near) - margin, to: Math.max(span.to, ...near) + margin };
+  return { reach, ends: beside(reach) };
 }
 
 /** If a span has no rows and no counter's gain reaches it: the minute from which that has been so. */
@@ -49,24 +91,10 @@ export function expectedSources(minutes: Minutes, plan: HousePlan): (minute: Min
       Math.min(...PART_FIELDS[part].map((field) => minutes.columns.get(columnOf(device, field))?.first ?? Infinity)),
     ]);
   const since = { grid: firsts("grid"), solar: firsts("solar"), battery: firsts("battery") };
-  return (minute) => {
+  const starts = Object.values(since).flat().map(([, first]) => first).sort((a, b) => a - b);
+  const stages = [-Infinity, ...starts].map((minute): Expected => {
     const at = (part: Part): string[] => since[part].filter(([, first]) => first <= minute).map(([device]) => device);
     return { grid: at("grid"), solar: at("solar"), battery: at("battery") };
-  };
-}
-
-/** One device's minutes in and around a span, as `deviceEnergy` needs them. */
-function load(minutes: Minutes, columns: string[], span: Span): Map<Minute, Fields> {
-  const ends = columns.filter((name) => kindOf(name) === "counter").flatMap((name) =>
-    [...minutes.nearest(name, "before", span.from, 1), ...minutes.nearest(name, "from", span.to, 1)]
-      .map((cell) => ({ ...cell, field: splitColumn(name)[1] }))
-  );
-  const near = ends.map((it) => it.minute)
-    .filter((minute) => minute >= span.from - SHAPED_MINUTES && minute <= span.to + SHAPED_MINUTES);
-  const rows = minutes.read(columns, {
-    from: Math.min(span.from, ...near) - REPORT_REACH_MINUTES,
-    to: Math.max(span.to, ...near) + REPORT_REACH_MINUTES + 1,
   });
-  for (const { minute, field, value } of ends) rows.set(minute, { ...rows.get(minute), [field]: value });
-  return new Map([...rows].sort(([a], [b]) => a - b));
+  return (minute) => stages[starts.findLastIndex((first) => first <= minute) + 1]!;
 }

@@ -48,6 +48,24 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
     );
     db.run(sql`insert into spans select 'stale', from_minute, to_minute from stale`);
     db.run(schema.dropTable("stale"));
+    db.run(
+      schema.createTable("days").addColumn("from_minute", "integer", key).addColumn("to_minute", "integer", required),
+    );
+    db.run(
+      schema.createTable("day_totals").addColumn("from_minute", "integer", required).addColumn("name", "text", required)
+        .addColumn("to_minute", "integer", required).addColumn("wh", "real", required).addColumn(
+          "rank",
+          "integer",
+          required,
+        )
+        .addColumn("extra_wh", "real", required).addPrimaryKeyConstraint("day_totals_key", ["from_minute", "name"])
+        .modifyEnd(sql`without rowid`),
+    );
+    // The summaries are made again, now that days have one too. `Minutes` adds their columns.
+    db.run(
+      sql`insert or replace into spans select 'stale', min(minute), max(minute) + 1 from readings having count(*) > 0`,
+    );
+    db.run(sql`delete from spans where list = 'stale' and from_minute > (select min(minute) from readings)`);
   },
 ];
 

@@ -1,7 +1,9 @@
 import { sql } from "kysely";
+import type { Cell } from "../energy/device_energy.ts";
 import { type Fields, splitColumn } from "../energy/fields.ts";
+import { type Frame, knownSpan, unknowns } from "../energy/frame.ts";
+import { type Derived, seriesOf } from "../energy/series.ts";
 import type { Minute, Span } from "../energy/time.ts";
-import { type Expression, seriesOf } from "./series.ts";
 import { type Connection, query } from "./sqlite.ts";
 
 /** The first minute that a column has a value in, and the last that it has ever had one in. */
@@ -10,17 +12,13 @@ export interface Extent {
   last: Minute;
 }
 
-/** One stored value. */
-export interface Cell {
-  minute: Minute;
-  value: number;
-}
+const SET_EXTENT = sql`update columns set first_minute = ?, last_minute = ? where name = ?`;
 
 /** The wide `readings` table: a row a minute, and a column per `<device>.<field>`, added on demand. */
 export class Minutes {
   readonly #db: Connection;
   #extents = new Map<string, Extent | undefined>();
-  #series = new Map<string, Expression>();
+  #series = new Map<string, Derived>();
 
   /** Hears of every span that is written to. */
   onWrite: (span: Span) => void = () => {};
@@ -45,7 +43,7 @@ export class Minutes {
   }
 
   /** The stored columns and the series that they imply. */
-  get series(): ReadonlyMap<string, Expression> {
+  get series(): ReadonlyMap<string, Derived> {
     return this.#series;
   }
 
@@ -61,20 +59,58 @@ export class Minutes {
     return { from: Math.min(...extents.map((it) => it.first)), to: Math.max(...extents.map((it) => it.last)) + 1 };
   }
 
-  /** Adds a column if it is new, with its place in the hourly summary. */
+  /** Adds a column if it is new. */
   ensure(column: string): void {
     if (this.#extents.has(column)) return;
-    const add = (table: string, name: string): void =>
-      this.#db.run(sql`alter table ${sql.id(table)} add column ${sql.id(name)} real`);
-    const before = this.#series;
-    add("readings", column);
+    this.#db.run(sql`alter table readings add column ${sql.id(column)} real`);
     this.#db.run(query.insertInto("columns").values({ name: column }));
-    this.reload();
-    for (const name of this.#series.keys()) {
-      if (before.has(name)) continue;
-      add("hours", name);
-      add("hours", `${name}#n`);
+    this.#extents.set(column, undefined);
+    this.#series = seriesOf(new Set(this.#extents.keys()));
+  }
+
+  /** Notes that a column has values over a span, or is about to. */
+  widen(column: string, { from, to }: Span): void {
+    this.ensure(column);
+    const { first = from, last = to - 1 } = this.#extents.get(column) ?? {};
+    this.#setExtent(column, { first: Math.min(first, from), last: Math.max(last, to - 1) });
+  }
+
+  /** Makes a function that reads some stored columns over any span. */
+  loader(names: readonly string[]): (span: Span) => Frame {
+    const select = this.#db.prepareArrays(
+      sql`select ${
+        sql.join(["minute", ...names].map((it) => sql.id(it)))
+      } from readings where minute >= ? and minute < ?`,
+    );
+    return ({ from, to }) => {
+      const columns = names.map(() => unknowns(to - from));
+      for (const row of select(from, to)) {
+        for (let c = 0; c < columns.length; c++) columns[c]![row[0]! - from] = row[c + 1] ?? NaN;
+      }
+      return { from, to, columns: new Map(names.map((name, c) => [name, columns[c]!])) };
+    };
+  }
+
+  /** Writes a frame's columns in the minutes that `changed` marks, and leaves the other columns alone. */
+  save({ from, columns }: Frame, changed: Uint8Array): void {
+    if (!changed.includes(1)) return;
+    for (const [name, values] of columns) {
+      const known = knownSpan(values, from);
+      if (known) this.widen(name, known);
     }
+    const [ids, values] = [[...columns.keys()].map((name) => sql.id(name)), [...columns.values()]];
+    const upsert = this.#db.prepare(sql`
+      insert into readings (minute, ${sql.join(ids)}) values (?${sql.raw(", ?".repeat(ids.length))})
+      on conflict (minute) do update set ${sql.join(ids.map((id) => sql`${id} = excluded.${id}`))}`);
+    const row = new Array<number>(ids.length + 1).fill(0);
+    for (let i = 0; i < changed.length; i++) {
+      if (!changed[i]) continue;
+      row[0] = from + i;
+      // SQLite stores NaN as NULL.
+      for (let c = 0; c < values.length; c++) row[c + 1] = values[c]![i]!;
+      upsert.run(...row);
+    }
+    this.onWrite({ from: from + changed.indexOf(1), to: from + changed.lastIndexOf(1) + 1 });
   }
 
   /** Writes some minutes of one column and leaves the other columns alone. Null makes a minute unknown. */
@@ -86,8 +122,7 @@ export class Minutes {
     const upsert = this.#db.prepare(
       sql`insert into readings (minute, ${id}) values (?, ?) on conflict (minute) do update set ${id} = ${merged}`,
     );
-    const before = this.#extents.get(column);
-    let { first, last } = before ?? { first: Infinity, last: -Infinity };
+    let { first, last } = this.#extents.get(column) ?? { first: Infinity, last: -Infinity };
     const written = { from: Infinity, to: -Infinity };
     for (const [minute, value] of values) {
       upsert.run(minute, value);
@@ -96,31 +131,28 @@ export class Minutes {
     }
     this.onWrite(written);
     if (first > last) return;
-    this.#extents.set(column, { first, last });
+    this.#setExtent(column, { first, last });
     // The first value can be taken back, as a false zero is. The balance depends on where a column really starts.
-    const start = values.get(first) === null ? this.nearest(column, "from", first, 1)[0]?.minute : first;
-    const extent = start === undefined ? undefined : { first: start, last };
-    this.#extents.set(column, extent);
+    if (values.get(first) !== null) return;
+    const start = this.nearest(column, "from", first, 1)[0]?.minute;
+    this.#setExtent(column, start === undefined ? undefined : { first: start, last });
+  }
+
+  #setExtent(column: string, extent: Extent | undefined): void {
+    const before = this.#extents.get(column);
     if (extent?.first === before?.first && extent?.last === before?.last) return;
-    const row = { first_minute: extent?.first ?? null, last_minute: extent?.last ?? null };
-    this.#db.run(query.updateTable("columns").set(row).where("name", "=", column));
+    this.#extents.set(column, extent);
+    this.#db.prepare(SET_EXTENT).run(extent?.first ?? null, extent?.last ?? null, column);
   }
 
   /** The minutes of a span in which any of one device's `columns` is known, in order, keyed by field. */
-  read(columns: readonly string[], span: Span): Map<Minute, Fields> {
-    const minutes = new Map<Minute, Fields>();
-    if (columns.length === 0) return minutes;
-    const selected = columns.map((name) => sql`${sql.id(name)} as ${sql.id(`.${splitColumn(name)[1]}`)}`);
-    const rows = this.#db.all(sql<{ minute: Minute } & Record<string, number | null>>`
-      select minute, ${sql.join(selected)} from readings
-      where minute >= ${span.from} and minute < ${span.to} order by minute`);
-    for (const { minute, ...cells } of rows) {
-      const known = Object.entries(cells).filter(([, value]) => value !== null);
-      if (known.length > 0) {
-        minutes.set(minute, Object.fromEntries(known.map(([key, value]) => [key.slice(1), value!])));
-      }
-    }
-    return minutes;
+  read(names: readonly string[], span: Span): Map<Minute, Fields> {
+    const columns = [...this.loader(names)(span).columns];
+    const minutes = Array.from({ length: span.to - span.from }, (_, i): [Minute, Fields] => {
+      const known = columns.filter(([, values]) => !Number.isNaN(values[i]));
+      return [span.from + i, Object.fromEntries(known.map(([name, values]) => [splitColumn(name)[1], values[i]!]))];
+    });
+    return new Map(minutes.filter(([, fields]) => Object.keys(fields).length > 0));
   }
 
   /** The last minute before this one that has a row. */

@@ -6,6 +6,9 @@ export interface Schema {
   readings: { minute: number };
   /** `hour`, and for each series its total and, as `<series>#n`, how many minutes had a value. */
   hours: { hour: number };
+  /** The same for each local day. */
+  days: { from_minute: number; to_minute: number };
+  day_totals: { from_minute: number; name: string; to_minute: number; wh: number; rank: number; extra_wh: number };
   columns: { name: string; first_minute: number | null; last_minute: number | null };
   samples: { id: Generated<number>; device: string; time: number; received: number; fields: string };
   suspects: { name: string; minute: number; value: number };

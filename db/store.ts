@@ -1,10 +1,14 @@
-import type { HousePlan } from "../energy/balance.ts";
-import { columnOf, type Reading } from "../energy/fields.ts";
+import type { HousePlan } from "../energy/house_plan.ts";
+import { columnOf, type Reading, splitColumn } from "../energy/fields.ts";
+import type { Frame } from "../energy/frame.ts";
+import type { Imported } from "../energy/imported.ts";
 import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
 import { pruneSuspects } from "./counters.ts";
 import { foldSlice } from "./folding.ts";
 import { inGaps } from "./gaps.ts";
-import { summarise } from "./hours.ts";
+import { reworkDayTotals, writeDayTotals } from "./day_totals.ts";
+import { prepareOverlay } from "./overlay.ts";
+import { Summaries } from "./summaries.ts";
 import { emptySince, reworkHouse } from "./house.ts";
 import { Minutes } from "./minutes.ts";
 import { appendSamples, pruneSamples } from "./samples.ts";
@@ -34,6 +38,7 @@ export interface Batch {
 /** What folding and the balance need to know from the config. */
 export interface StoreSettings {
   plan: HousePlan;
+  timeZone: string;
   maxGapMs(device: string): number | undefined;
   /** The outputs that are owed every minute that is written. */
   followers?: readonly string[];
@@ -45,11 +50,13 @@ export interface StoreSettings {
  */
 export class Store {
   readonly minutes: Minutes;
+  readonly summaries: Summaries;
   readonly unsent: Unsent;
   readonly #stale: SpanList;
 
   constructor(readonly db: Connection, public settings: StoreSettings) {
     this.minutes = new Minutes(db);
+    this.summaries = new Summaries(db, this.minutes);
     this.unsent = new Unsent(db);
     this.#stale = new SpanList(db, STALE);
     this.minutes.onWrite = (span) => this.unsent.note(span);
@@ -62,13 +69,29 @@ export class Store {
       return batches.map(({ device, readings: all, gapsOnly }) => {
         const readings = gapsOnly ? inGaps(this.db, this.minutes, device, all) : all;
         const columns = new Set(readings.flatMap((it) => Object.keys(it.fields)).map((it) => columnOf(device, it)));
-        const added = [...columns].filter((name) => !this.minutes.columns.has(name));
-        const refusal = added.length > 0 ? this.#noRoom(device, added) : undefined;
-        if (refusal) return refusal;
-        for (const name of added) this.minutes.ensure(name);
-        appendSamples(this.db, device, readings, now);
-        return undefined;
+        const refusal = this.#addColumns([...columns]);
+        if (!refusal) appendSamples(this.db, device, readings, now);
+        return refusal;
       });
+    });
+  }
+
+  /**
+   * Lays imported minutes and day totals over history, with no journal. It replaces values and never adds to them, so
+   * doing it twice changes nothing. Returns why it was refused, if it was.
+   */
+  overlay({ frame, totals = [] }: Imported): string | undefined {
+    return this.#transaction(() => {
+      const filled = [...frame?.columns ?? []].filter(([, values]) => values.some(Number.isFinite)).map(([name]) =>
+        name
+      );
+      const refusal = this.#addColumns(filled);
+      if (refusal) return refusal;
+      const prepared = frame && prepareOverlay(this.db, this.minutes, frame);
+      if (prepared) this.#rework(prepared.span, prepared.frame);
+      const days = writeDayTotals(this.db, totals);
+      if (days) reworkDayTotals(this.db, this.summaries, this.settings.plan, days);
+      return undefined;
     });
   }
 
@@ -85,8 +108,8 @@ export class Store {
         const emptyFrom = emptySince(this.minutes, span);
         // One reading from a clock stuck in 2000 must not cost a walk through every day since.
         if (emptyFrom !== undefined) this.#stale.remove({ from: emptyFrom, to: span.from });
-        reworkHouse(this.minutes, this.settings.plan, span);
-        summarise(this.db, this.minutes, span);
+
+        this.#rework(span);
         left -= Math.max(span.to - span.from, 60);
       }
       return true;
@@ -107,12 +130,28 @@ export class Store {
     });
   }
 
-  #noRoom(device: string, added: readonly string[]): string | undefined {
+  /** Whole hours are worked on, since the summaries need them. */
+  #rework({ from, to }: Span, overlay?: Frame): void {
+    const { plan, timeZone } = this.settings;
+    const hours = { from: Math.floor(from / 60) * 60, to: Math.ceil(to / 60) * 60 };
+    this.summaries.write(reworkHouse(this.minutes, plan, hours, overlay), timeZone);
+    reworkDayTotals(this.db, this.summaries, plan, hours);
+    this.#stale.remove(hours);
+  }
+
+  /** Adds the columns that are new, or says why there is no room. */
+  #addColumns(names: readonly string[]): string | undefined {
+    const added = names.filter((name) => !this.minutes.columns.has(name));
+    if (added.length === 0) return undefined;
     const full = (what: string): string => `Too many fields: ${what}, so ${added[0]} cannot be added.`;
-    if (this.minutes.columnsOf(device).length + added.length > MOST_FIELDS_PER_DEVICE) {
-      return full(`a device can have ${MOST_FIELDS_PER_DEVICE}`);
+    for (const [device, own] of Map.groupBy(added, (name) => splitColumn(name)[0])) {
+      if (this.minutes.columnsOf(device).length + own.length > MOST_FIELDS_PER_DEVICE) {
+        return full(`a device can have ${MOST_FIELDS_PER_DEVICE}`);
+      }
     }
-    return this.minutes.series.size + added.length > MOST_SERIES ? full(`the hub can hold ${MOST_SERIES}`) : undefined;
+    if (this.minutes.series.size + added.length > MOST_SERIES) return full(`the hub can hold ${MOST_SERIES}`);
+    for (const name of added) this.minutes.ensure(name);
+    return undefined;
   }
 
   #transaction<T>(work: () => T): T {
@@ -124,6 +163,7 @@ export class Store {
       });
     } catch (error) {
       this.minutes.reload();
+      this.summaries.reload();
       throw error;
     }
   }

@@ -1,97 +1,123 @@
-import { type Fields, sumKnown } from "./fields.ts";
+import type { Fields } from "./fields.ts";
 import { FLOWS } from "./flows.ts";
+import type { Columns } from "./frame.ts";
+import { type Expected, type HousePlan, type Part, PART_FIELDS, PARTS } from "./house_plan.ts";
 
-/** The three things that feed a house, and that `house:` in the config can choose devices for. */
-export const PARTS = ["grid", "solar", "battery"] as const;
+/** Each device's values, by field. */
+export type Snapshot = ReadonlyMap<string, Columns>;
 
-export type Part = typeof PARTS[number];
-
-/** The fields that show a device to be a source of each part. */
-export const PART_FIELDS: Readonly<Record<Part, readonly string[]>> = {
-  grid: ["grid_w", "grid_import_w", "grid_import_wh", "grid_export_wh", "grid_import_total_wh", "grid_export_total_wh"],
-  solar: ["solar_w", "solar_wh", "solar_total_wh"],
-  battery: [FLOWS.batteryCharge, FLOWS.batteryDischarge].flatMap((it) => [it.power, it.energy, it.counter]),
-};
-
-/** What the config says about how devices make up the house. */
-export interface HousePlan {
-  /** The configured devices, in the config's order. */
-  devices: readonly string[];
-  /** Devices whose solar figure is a meter on an inverter's output, which the inverter may report too. */
-  solarMeters: readonly string[];
-  /** Plugs that a rule switches. */
-  diverted: readonly string[];
-  /** The owner's choice. Several devices in one list add up. */
-  chosen: Readonly<Partial<Record<Part, readonly string[]>>>;
-}
-
-/** What each device measured, at one moment or in one minute. */
-export type Snapshot = ReadonlyMap<string, Fields>;
-
-/** The devices that are known to measure each part. If one is silent, the house's load cannot be worked out. */
-export type Expected = Readonly<Record<Part, readonly string[]>>;
-
-/** The house's figures, and the devices that they came from. */
+/** The house's figures at one moment, and the devices that they came from. */
 export interface Balance {
   fields: Fields;
   sources: Record<Part, string[]>;
 }
 
+/** How the house follows from a set of values that are all known. `run` works it out at one index. */
+export interface Wiring {
+  sources: Balance["sources"];
+  run(i: number): void;
+}
+
+/** Gives the column that a field of the house is written to. */
+type Into = (field: string) => Float64Array;
+
+/** A figure at each index. NaN is unknown. */
+type Figure = (i: number) => number;
+
 /** The names of a house's fields in one unit: powers, or energies over a minute. */
 interface Measure {
-  solar: string;
   load: string;
   imported: string;
-  /** What each two-way part adds up, and the flow into the house that they give. */
-  grid: readonly string[];
-  battery: readonly string[];
-  net(fields: Fields, part: "grid" | "battery"): number | undefined;
+  /** What each part adds up, and of those, what flows into the house and what flows out of it. */
+  parts: Record<Part, readonly string[]>;
+  net: Record<"grid" | "battery", readonly [into: string, outOf?: string]>;
 }
 
 const POWER: Measure = {
-  solar: "solar_w",
   load: "load_w",
   imported: "grid_import_w",
-  grid: ["grid_w", "grid_import_w"],
-  battery: ["battery_w"],
-  net: (fields, part) => fields[`${part}_w`],
+  parts: { grid: ["grid_w", "grid_import_w"], solar: ["solar_w"], battery: ["battery_w"] },
+  net: { grid: ["grid_w"], battery: ["battery_w"] },
 };
 
-const ENERGY: Measure = {
-  solar: "solar_wh",
-  load: "load_wh",
-  imported: "grid_import_wh",
+const TWO_WAY = {
   grid: ["grid_import_wh", "grid_export_wh"],
   battery: ["battery_discharge_wh", "battery_charge_wh"],
-  net(fields, part): number | undefined {
-    const [into, outOf] = this[part].map((name) => fields[name]);
-    return into === undefined || outOf === undefined ? undefined : into - outOf;
-  },
+} as const;
+const ENERGY: Measure = {
+  load: "load_wh",
+  imported: "grid_import_wh",
+  parts: { ...TWO_WAY, solar: ["solar_wh"] },
+  net: TWO_WAY,
 };
 
 /** The house's power, from the devices' `_w` fields and charge levels. */
-export function powerBalance(plan: HousePlan, snapshot: Snapshot, expected: Expected): Balance {
-  const { fields, sources } = combine(POWER, plan, snapshot, expected);
-  const gridW = gridFlow(POWER, fields);
-  if (gridW !== undefined) fields.grid_w = gridW;
-  delete fields.grid_import_w;
-  const loadW = load(POWER, { fields, sources }, plan, snapshot, expected);
-  // Meters that are read moments apart can add up to less than nothing.
-  if (loadW !== undefined) fields.load_w = Math.max(loadW, 0);
-  const levels = candidates(plan, snapshot, "battery").flatMap((name) => snapshot.get(name)?.battery_pct ?? []);
-  if (levels.length > 0) fields.battery_pct = sumKnown(levels)! / levels.length;
-  return { fields, sources };
+export function wirePower(plan: HousePlan, snapshot: Snapshot, expected: Expected, into: Into): Wiring {
+  const { sources, sums, gridFlow, load } = combine(POWER, plan, snapshot, expected);
+  const levels = columnsOf(snapshot, candidates(plan, snapshot, "battery"), "battery_pct");
+  const level = sumOf(levels);
+  return wiring(sources, into, {
+    solar_w: sums.solar_w!,
+    grid_w: gridFlow,
+    battery_w: sums.battery_w!,
+    battery_pct: (i) => level(i) / levels.length,
+    // Meters that are read moments apart can add up to less than nothing.
+    load_w: (i) => Math.max(load(i), 0),
+  });
 }
 
 /** The house's energy in a minute, from the devices' `_wh` fields. */
-export function energyBalance(plan: HousePlan, snapshot: Snapshot, expected: Expected): Fields {
-  const balance = combine(ENERGY, plan, snapshot, expected);
-  // Not held at zero: counters tick in coarse steps at different moments, and only their sum over time is right.
-  const loadWh = load(ENERGY, balance, plan, snapshot, expected);
-  if (loadWh !== undefined) balance.fields.load_wh = loadWh;
-  const divertedWh = sumKnown(plan.diverted.map((plug) => snapshot.get(plug)?.[FLOWS.plug.energy]));
-  if (divertedWh !== undefined) balance.fields.diverted_wh = divertedWh;
-  return balance.fields;
+export function wireEnergy(plan: HousePlan, snapshot: Snapshot, expected: Expected, into: Into): Wiring {
+  const { sources, sums, load } = combine(ENERGY, plan, snapshot, expected);
+  // Load is not held at zero: counters tick in coarse steps at different moments, and only their sum over time is right.
+  const diverted = sumOf(columnsOf(snapshot, plan.diverted, FLOWS.plug.energy));
+  return wiring(sources, into, { ...sums, load_wh: load, diverted_wh: diverted });
+}
+
+/** The house from one value of each field. */
+export function balanceOf(
+  wire: typeof wirePower,
+  plan: HousePlan,
+  devices: ReadonlyMap<string, Fields>,
+  expected: Expected,
+): Balance {
+  const single = (fields: Fields): Columns =>
+    new Map(Object.entries(fields).map(([field, it]) => [field, Float64Array.of(it)]));
+  const house: Columns = new Map();
+  const snapshot = new Map([...devices].map(([device, fields]) => [device, single(fields)]));
+  const { sources, run } = wire(plan, snapshot, expected, (field) => house.set(field, new Float64Array(1)).get(field)!);
+  run(0);
+  const known = [...house].map(([field, [value]]) => [field, value!] as const).filter(([, it]) => !Number.isNaN(it));
+  return { fields: Object.fromEntries(known), sources };
+}
+
+function wiring(sources: Balance["sources"], into: Into, figures: Record<string, Figure>): Wiring {
+  const outputs = Object.entries(figures).filter(([, figure]) => figure !== unknown)
+    .map(([field, figure]) => ({ values: into(field), figure }));
+  return {
+    sources,
+    run(i): void {
+      for (const { values, figure } of outputs) values[i] = figure(i);
+    },
+  };
+}
+
+function unknown(): number {
+  return NaN;
+}
+
+function columnsOf(snapshot: Snapshot, devices: readonly string[], field: string): Float64Array[] {
+  return devices.map((name) => snapshot.get(name)?.get(field)).filter((it) => it !== undefined);
+}
+
+/** The sum of none is unknown, not zero. */
+function sumOf(columns: readonly Float64Array[]): Figure {
+  if (columns.length === 0) return unknown;
+  return (i) => {
+    let sum = 0;
+    for (const values of columns) sum += values[i]!;
+    return sum;
+  };
 }
 
 /** The chosen devices, else all: the configured ones in order, then any that only history remembers. */
@@ -99,73 +125,74 @@ function candidates(plan: HousePlan, snapshot: Snapshot, part: Part): readonly s
   return plan.chosen[part] ?? [...new Set([...plan.devices, ...snapshot.keys()])];
 }
 
-function combine(measure: Measure, plan: HousePlan, snapshot: Snapshot, expected: Expected): Balance {
-  const names = { grid: measure.grid, solar: [measure.solar], battery: measure.battery };
-  const having = (part: Part): string[] =>
-    candidates(plan, snapshot, part).filter((name) => names[part].some((it) => snapshot.get(name)?.[it] !== undefined));
-  const sources = { grid: having("grid"), solar: having("solar"), battery: having("battery") };
+/** Whether a device that counts and is known to measure this part is missing from `present`. */
+function silent(expected: readonly string[], counted: readonly string[] | undefined, present: string[]): boolean {
+  return expected.some((name) => (counted?.includes(name) ?? true) && !present.includes(name));
+}
 
+function chooseSources(measure: Measure, plan: HousePlan, snapshot: Snapshot, expected: Expected): Balance["sources"] {
+  const having = (part: Part): string[] =>
+    candidates(plan, snapshot, part).filter((name) => measure.parts[part].some((it) => snapshot.get(name)?.has(it)));
+  const sources = { grid: having("grid"), solar: having("solar"), battery: having("battery") };
   if (!plan.chosen.grid) {
     // There is one grid connection, so one meter: the first that sees both directions.
-    const twoWay = sources.grid.find((name) => measure.net(snapshot.get(name)!, "grid") !== undefined);
+    const twoWay = sources.grid.find((name) => measure.net.grid.every((field) => snapshot.get(name)!.has(field!)));
     sources.grid = twoWay ? [twoWay] : sources.grid.slice(0, 1);
   } else if (silent(expected.grid, plan.chosen.grid, sources.grid)) sources.grid = [];
   if (!plan.chosen.solar) {
     const inverters = sources.solar.filter((name) => !plan.solarMeters.includes(name));
     sources.solar = inverters.length > 0 ? inverters : sources.solar.slice(0, 1);
   }
-
-  const fields: Fields = {};
-  for (const part of PARTS) {
-    for (const field of names[part]) {
-      const total = sumKnown(sources[part].map((name) => snapshot.get(name)![field]));
-      if (total !== undefined) fields[field] = total;
-    }
-  }
-  return { fields, sources };
+  return sources;
 }
 
-/** An import-only meter gives the net flow while it counts, or with no sun. Otherwise any amount may be exported. */
-function gridFlow(measure: Measure, fields: Fields): number | undefined {
-  const imported = fields[measure.imported];
-  return measure.net(fields, "grid") ?? (imported || fields[measure.solar] === 0 ? imported : undefined);
-}
-
-/** Whether a device that counts and is known to measure this part is missing from `present`. */
-function silent(expected: readonly string[], counted: readonly string[] | undefined, present: string[]): boolean {
-  return expected.some((name) => (counted?.includes(name) ?? true) && !present.includes(name));
-}
-
-function load(
+function combine(
   measure: Measure,
-  { fields, sources }: Balance,
   plan: HousePlan,
   snapshot: Snapshot,
   expected: Expected,
-): number | undefined {
+): { sources: Balance["sources"]; sums: Record<string, Figure>; gridFlow: Figure; load: Figure } {
+  const sources = chooseSources(measure, plan, snapshot, expected);
+  const sums = Object.fromEntries(
+    PARTS.flatMap((part) =>
+      measure.parts[part].map((field) => [field, sumOf(columnsOf(snapshot, sources[part], field))])
+    ),
+  );
+  const net = (part: "grid" | "battery"): Figure => {
+    const [into, outOf] = measure.net[part].map((field) => sums[field!]!);
+    return outOf ? (i) => into!(i) - outOf(i) : into!;
+  };
+  const [netGrid, imported, solar] = [net("grid"), sums[measure.imported]!, sums[measure.parts.solar[0]!]!];
+  const battery: Figure = sources.battery.length > 0 ? net("battery") : () => 0;
+  // An import-only meter gives the net flow while it counts, or with no sun. Otherwise any amount may be exported.
+  const gridFlow: Figure = (i) => {
+    const flow = netGrid(i);
+    return Number.isNaN(flow) && (imported(i) > 0 || solar(i) === 0) ? imported(i) : flow;
+  };
+
   const isMeter = (name: string): boolean => !plan.chosen.solar && plan.solarMeters.includes(name);
-  const inverters = expected.solar.filter((name) => !isMeter(name));
   const solarSilent = sources.solar.length === 0
     ? silent(expected.solar, plan.chosen.solar, [])
-    : !sources.solar.some(isMeter) && silent(inverters, plan.chosen.solar, sources.solar);
+    : !sources.solar.some(isMeter) &&
+      silent(expected.solar.filter((it) => !isMeter(it)), plan.chosen.solar, sources.solar);
   const batterySilent = silent(expected.battery, plan.chosen.battery, sources.battery);
 
   // A device that is the house's only source knows the load best: it leaves out its own conversion losses.
-  const feeding = new Set(Object.values(sources).flat());
-  const [only] = feeding;
-  const own = feeding.size === 1 && !solarSilent && !batterySilent ? snapshot.get(only!)![measure.load] : undefined;
-  if (own !== undefined) return own;
-
-  const grid = gridFlow(measure, fields);
-  const battery = sources.battery.length > 0 ? measure.net(fields, "battery") : 0;
-  // A house that exports with no known source has one that nobody measures.
-  const unmeasured = grid !== undefined && grid < 0 && sources.solar.length + sources.battery.length === 0;
-  if (!batterySilent && !unmeasured && grid !== undefined && battery !== undefined) {
-    const sum = grid + battery + (fields[measure.solar] ?? 0);
+  const feeding = [...new Set(Object.values(sources).flat())];
+  const own = feeding.length === 1 && !solarSilent && !batterySilent ? columnsOf(snapshot, feeding, measure.load) : [];
+  // Failing the sum, a clamp on the house's own supply says it directly.
+  const clamps = [...snapshot].filter(([, it]) => !PART_FIELDS.grid.some((field) => it.has(field))).map(([name]) =>
+    name
+  );
+  const clamp = sumOf(columnsOf(snapshot, clamps, measure.load).slice(0, 1));
+  const hasSource = sources.solar.length + sources.battery.length > 0;
+  const bySum: Figure = (i) => {
+    const grid = gridFlow(i);
+    const sum = grid + battery(i) + (solar(i) || 0);
+    // A house that exports with no known source has one that nobody measures.
+    if (Number.isNaN(sum) || batterySilent || (grid < 0 && !hasSource)) return clamp(i);
     // Many inverters are silent all night. Leaving those minutes out would take the nights out of every total.
-    if (!solarSilent || (measure === ENERGY && sum >= 0)) return sum;
-  }
-  // Failing that, a clamp on the house's own supply says it directly.
-  const clamps = [...snapshot].filter(([, it]) => PART_FIELDS.grid.every((field) => it[field] === undefined));
-  return clamps.map(([, it]) => it[measure.load]).find((value) => value !== undefined);
+    return !solarSilent || (measure === ENERGY && sum >= 0) ? sum : clamp(i);
+  };
+  return { sources, sums, gridFlow, load: own.length > 0 ? sumOf(own) : bySum };
 }

@@ -1,4 +1,6 @@
-import { type Instant, MINUTE, type Minute, minuteOf, type Span } from "./time.ts";
+import { formatTimeOfDay } from "./day_times.ts";
+import { DAY, type Instant, MINUTE, minuteOf, type Span } from "./time.ts";
+import { Zone } from "./zone.ts";
 
 /** The bucket sizes that history is served in, with the rough length of each in minutes. */
 export const STEP_MINUTES = { "1m": 1, "15m": 15, "1h": 60, "1d": 1440, "1mo": 43_830 } as const;
@@ -32,26 +34,34 @@ export function parseTime(text: string, timeZone: string): Instant | undefined {
   }
 }
 
-/** The first minute of the bucket that holds `minute`. Hours, days and months are local ones. */
-function bucketStart(minute: Minute, step: Step, timeZone: string): Minute {
-  const wall = local(minute * MINUTE, timeZone);
-  if (step === "1d") return minuteOf(wall.startOfDay().epochMilliseconds);
-  if (step === "1mo") return minuteOf(wall.with({ day: 1 }).startOfDay().epochMilliseconds);
-  return minute - wall.minute % STEP_MINUTES[step];
+/** Cuts a span into buckets. Hours, days and months are local. The first and last are cut short by the span's ends. */
+export function* buckets(span: Span, step: Step, timeZone: string): Generator<Span> {
+  const zone = Zone.named(timeZone);
+  const length = STEP_MINUTES[step];
+  const date = new Date(zone.midnight(span.from * MINUTE));
+  for (let from = span.from; from < span.to;) {
+    if (step === "1d") date.setUTCDate(date.getUTCDate() + 1);
+    if (step === "1mo") date.setUTCMonth(date.getUTCMonth() + 1, 1);
+    const next = length > 60
+      ? minuteOf(zone.reaches(date.getTime()))
+      : from + length - (minuteOf(zone.wall(from * MINUTE)) + 1440 * 2) % length;
+    if (next > from) yield { from, to: Math.min(next, span.to) };
+    from = Math.max(from, next);
+  }
 }
 
-/** Cuts a span into buckets. The first and last are cut short where the span starts or ends inside them. */
-export function* buckets(span: Span, step: Step, timeZone: string): Generator<Span> {
-  let start = bucketStart(span.from, step, timeZone);
-  while (start < span.to) {
-    let next = start + STEP_MINUTES[step];
-    if (step === "1d" || step === "1mo") {
-      const date = local(start * MINUTE, timeZone).toPlainDate().add(step === "1d" ? { days: 1 } : { months: 1 });
-      next = minuteOf(date.toZonedDateTime(timeZone).epochMilliseconds);
-    }
-    yield { from: Math.max(start, span.from), to: Math.min(next, span.to) };
-    start = next;
-  }
+/** The whole local days that a span touches. */
+export function daysAround(span: Span, timeZone: string): Span[] {
+  const zone = Zone.named(timeZone);
+  const [first, last] = [zone.midnight(span.from * MINUTE), zone.midnight((span.to - 1) * MINUTE)];
+  return [...buckets({ from: minuteOf(zone.reaches(first)), to: minuteOf(zone.reaches(last + DAY)) }, "1d", timeZone)];
+}
+
+/** An instant as ISO 8601 on a zone's wall clock, to the second, with its offset. */
+export function localIso(time: Instant, timeZone: string): string {
+  const wall = Zone.named(timeZone).wall(time);
+  const offset = formatTimeOfDay(Math.abs(wall - time));
+  return `${new Date(wall).toISOString().slice(0, 19)}${wall < time ? "-" : "+"}${offset}`;
 }
 
 /** The finest step that shows a span in at most `mostPoints` buckets. */

@@ -1,7 +1,7 @@
 import { gainWh } from "./counters.ts";
-import { type Fields, sumKnown, tidy } from "./fields.ts";
+import { tidy } from "./fields.ts";
 import { type Flow, impliedWh } from "./flows.ts";
-import type { Series } from "./fold.ts";
+import { type Frame, unknowns } from "./frame.ts";
 import { regularIntervals } from "./pace.ts";
 import { MINUTE, type Minute, type Span } from "./time.ts";
 
@@ -12,89 +12,99 @@ const SLOWEST_REPORTS_MINUTES = 65;
 /** How far one report can change which minutes are covered: three intervals, as in `reachMs`. */
 export const REPORT_REACH_MINUTES = 3 * SLOWEST_REPORTS_MINUTES;
 
-/** A device's energy in one flow. */
-export interface DeviceEnergy {
-  wh: Series;
-  /** Minutes whose energy is counted in a report nearby. The device is not silent in them, and adds nothing. */
-  covered: ReadonlySet<Minute>;
-}
-
 /** A counter's gain over at most this long is shaped by the power curve. A longer one is spread evenly. */
 export const SHAPED_MINUTES = 1440;
 
 /** A gain is spread over no more than the last 90 days, so that two readings years apart do not make years of rows. */
 export const MOST_SPREAD_MINUTES = 90 * 1440;
 
+/** One stored value. */
+export interface Cell {
+  minute: Minute;
+  value: number;
+}
+
+/** One device's columns, by field, with each counter's nearest values before and after the frame. */
+export interface DeviceFrame extends Frame {
+  ends: ReadonlyMap<string, { before?: Cell | undefined; after?: Cell | undefined }>;
+}
+
+/** A device's energy in one flow, for each minute of its frame. */
+export interface DeviceEnergy {
+  wh: Float64Array;
+  /** 1 for a minute whose energy is counted in a report nearby. The device is not silent in it, and adds nothing. */
+  covered: Uint8Array | undefined;
+}
+
 /**
- * One device's energy in one flow for each minute of `span`. The counter is the truth where it has a gain; elsewhere
- * reported energy counts, and failing that, power.
+ * One device's energy in one flow, right for the minutes of `span`. The counter is the truth where it has a gain;
+ * elsewhere reported energy counts, and failing that, power.
  *
- * `minutes` is in time order and reaches past the span to the counter's value on either side. Where that value is
- * within `SHAPED_MINUTES`, it holds the minutes up to it too.
+ * The frame reaches past the span to the counter's value on either side, where that is within `SHAPED_MINUTES`.
  */
-export function deviceEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, span: Span): DeviceEnergy {
-  const covered = coveredByReports(flow, minutes);
-  const measured = measuredEnergy(flow, minutes, covered);
-  const energy = new Map(measured);
-  let previous: { minute: Minute; value: number } | undefined;
-  for (const [minute, fields] of minutes) {
-    const value = fields[flow.counter];
-    if (value === undefined) continue;
-    if (previous && minute > span.from && previous.minute < span.to) {
-      const gain = gainWh({ time: previous.minute * MINUTE, value: previous.value }, { time: minute * MINUTE, value });
-      const over = { from: Math.max(previous.minute, minute - MOST_SPREAD_MINUTES), to: minute };
-      if (gain !== undefined) {
-        const shareAt = shares(gain, over, measured);
-        for (let at = Math.max(previous.minute, span.from); at < Math.min(minute, span.to); at++) {
-          if (at >= over.from) energy.set(at, shareAt(at));
-          else if (energy.has(at)) energy.set(at, 0);
-        }
-      }
-    }
-    previous = { minute, value };
+export function deviceEnergy(flow: Flow, frame: DeviceFrame, span: Span): DeviceEnergy | undefined {
+  const [reports, counter] = [frame.columns.get(flow.energy), frame.columns.get(flow.counter)];
+  const implied = impliedWh(flow, (field) => frame.columns.get(field));
+  if (!reports && !counter && !implied) return undefined;
+  const wh = implied ?? unknowns(frame.to - frame.from);
+  const covered = reports && coveredByReports(reports);
+  for (let i = 0; covered && i < wh.length; i++) if (covered[i]) wh[i] = reports[i]!;
+
+  const { before, after } = frame.ends.get(flow.counter) ?? {};
+  let previous = before;
+  const reach = (next: Cell): void => {
+    if (previous && next.minute > span.from && previous.minute < span.to) share(previous, next, wh, frame);
+    previous = next;
+  };
+  for (let i = 0; counter && i < counter.length; i++) {
+    if (!Number.isNaN(counter[i])) reach({ minute: frame.from + i, value: counter[i]! });
   }
-  return { wh: energy, covered };
+  if (after) reach(after);
+  return { wh, covered };
 }
 
 /** Senders differ on whether a report is stamped at its start or its end, so a run also covers an interval on each side. */
-function coveredByReports(flow: Flow, minutes: ReadonlyMap<Minute, Fields>): Set<Minute> {
-  const reports = [...minutes].filter(([, fields]) => fields[flow.energy] !== undefined).map(([minute]) => minute);
+function coveredByReports(values: Float64Array): Uint8Array {
+  const reports: number[] = [];
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) reports.push(i);
   const regular = regularIntervals(reports, CLOSE_REPORTS_MINUTES, SLOWEST_REPORTS_MINUTES);
-  const covered = new Set<Minute>();
-  reports.forEach((minute, i) => {
+  const covered = new Uint8Array(values.length);
+  reports.forEach((at, i) => {
     const [before, after] = [regular[i - 1] ?? regular[i] ?? 1, regular[i] ?? regular[i - 1] ?? 1];
-    for (let at = minute - before + 1; at < minute + after; at++) covered.add(at);
+    covered.fill(1, Math.max(at - before + 1, 0), at + after);
   });
   return covered;
 }
 
-function measuredEnergy(flow: Flow, minutes: ReadonlyMap<Minute, Fields>, covered: ReadonlySet<Minute>): Series {
-  const energy: Series = new Map();
-  for (const [minute, fields] of minutes) {
-    const wh = covered.has(minute) ? fields[flow.energy] : impliedWh(flow, fields);
-    if (wh !== undefined) energy.set(minute, wh);
+/**
+ * Replaces the measured energy between two values of a counter with shares of its gain. Measured minutes keep their
+ * energy and unmeasured ones share the rest; if that cannot add up, all are scaled.
+ */
+function share(previous: Cell, next: Cell, wh: Float64Array, frame: Span): void {
+  const gain = gainWh({ time: previous.minute * MINUTE, value: previous.value }, {
+    time: next.minute * MINUTE,
+    value: next.value,
+  });
+  if (gain === undefined) return;
+  const length = Math.min(next.minute - previous.minute, MOST_SPREAD_MINUTES);
+  const end = next.minute - frame.from;
+  const start = end - length;
+  for (let i = Math.max(previous.minute - frame.from, 0); i < Math.min(start, wh.length); i++) wh[i]! *= 0;
+
+  let [measuredWh, unmeasured] = [0, 0];
+  for (let i = start; length <= SHAPED_MINUTES && i < end; i++) {
+    if (Number.isNaN(wh[i] ?? NaN)) unmeasured++;
+    else measuredWh += wh[i]!;
   }
-  return energy;
-}
-
-/** Each minute's share of a gain. The running total is what is rounded, so the stored shares add up exactly. */
-function shares(gain: number, over: Span, measured: Series): (minute: Minute) => number {
-  const length = over.to - over.from;
-  const shaped = length <= SHAPED_MINUTES ? runningTotals(gain, over, measured) : undefined;
-  const upTo = (minutes: number): number => tidy(shaped?.[minutes] ?? gain * minutes / length);
-  return (minute) => upTo(minute - over.from + 1) - upTo(minute - over.from);
-}
-
-/** Measured minutes keep their energy and unmeasured ones share the rest. If that cannot add up, all are scaled. */
-function runningTotals(gain: number, over: Span, measured: Series): number[] | undefined {
-  const values = Array.from({ length: over.to - over.from }, (_, i) => measured.get(over.from + i));
-  const measuredWh = sumKnown(values) ?? 0;
-  const unmeasured = values.filter((wh) => wh === undefined).length;
   const fills = unmeasured > 0 && gain >= measuredWh;
-  if (!fills && measuredWh === 0) return undefined;
-  let total = 0;
-  return [
-    0,
-    ...values.map((wh) => total += fills ? wh ?? (gain - measuredWh) / unmeasured : (wh ?? 0) * gain / measuredWh),
-  ];
+  const shaped = fills || measuredWh > 0;
+  // The running total is what is rounded, so the stored shares add up exactly.
+  let total = shaped ? 0 : gain * Math.max(-start, 0) / length;
+  for (let i = shaped ? start : Math.max(start, 0); i < Math.min(end, wh.length); i++) {
+    const [own, before] = [wh[i] ?? NaN, tidy(total)];
+    if (!shaped) total = gain * (i - start + 1) / length;
+    else if (fills) total += Number.isNaN(own) ? (gain - measuredWh) / unmeasured : own;
+    else total += (own || 0) * gain / measuredWh;
+    wh[i] = tidy(total) - before;
+  }
 }

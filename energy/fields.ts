@@ -53,10 +53,10 @@ const RANGES: readonly [name: RegExp, least: number, most: number][] = [
   [/^/, -1e15, 1e15],
 ];
 
-/** Whether a house could have measured this value. NaN and infinities never pass. */
-function isPossible(field: string, value: number): boolean {
+/** The least and the most that a house could measure in a field. */
+export function rangeOf(field: string): [least: number, most: number] {
   const [, least, most] = RANGES.find(([name]) => name.test(field))!;
-  return value >= least && value <= most;
+  return [least, most];
 }
 
 /** Keeps the values that are possible, and names the others. An undefined value was simply not measured. */
@@ -65,7 +65,8 @@ export function screen(values: Readonly<Record<string, number | undefined>>): { 
   const skipped: string[] = [];
   for (const [field, value] of Object.entries(values)) {
     if (value === undefined) continue;
-    if (isPossible(field, value)) fields[field] = value;
+    const [least, most] = rangeOf(field);
+    if (value >= least && value <= most) fields[field] = value;
     else skipped.push(field);
   }
   return { fields, skipped };
@@ -74,13 +75,6 @@ export function screen(values: Readonly<Record<string, number | undefined>>): { 
 /** Rounds to a millionth. Sums of such values come out the same in any order. */
 export function tidy(value: number): number {
   return Math.abs(value) < 1e9 ? Math.round(value * 1e6) / 1e6 + 0 : value;
-}
-
-/** Adds up the known values. The sum of none is unknown, not zero. */
-export function sumKnown(values: Iterable<number | undefined>): number | undefined {
-  let sum: number | undefined;
-  for (const value of values) if (value !== undefined) sum = (sum ?? 0) + value;
-  return sum;
 }
 
 /** The stored name of a further unit behind a device. Whatever the id holds, the name is safe in a column. */

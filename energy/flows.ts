@@ -1,5 +1,3 @@
-import type { Fields } from "./fields.ts";
-
 /** One direction that energy moves in, and the fields that can tell how much moved. */
 export interface Flow {
   /** Energy in an interval. */
@@ -44,11 +42,26 @@ export const BALANCE_FIELDS: ReadonlySet<string> = new Set([
   ...Object.values(POSITIVE_PART),
 ]);
 
-/** The energy that a minute's mean power implies. `db/series.ts` has the same rule in SQL. */
-export function impliedWh({ power, side }: Flow, minute: Fields): number | undefined {
-  const mean = minute[power];
-  const positive = (side && minute[side.positivePart]) ?? (mean === undefined ? undefined : Math.max(mean, 0));
-  if (positive === undefined) return undefined;
-  if (side?.sign !== -1) return positive / 60;
-  return mean === undefined ? undefined : Math.max(positive - mean, 0) / 60;
+/** Flows that the house stores together or not at all: one stored side beside an empty one means "the other is unknown". */
+export const HOUSE_FLOW_GROUPS = [
+  [FLOWS.solar],
+  [FLOWS.load],
+  [FLOWS.gridImport, FLOWS.gridExport],
+  [FLOWS.batteryCharge, FLOWS.batteryDischarge],
+] as const;
+
+/** The energy that each minute's mean power implies. Undefined if `column` gives no field that could tell. */
+export function impliedWh(
+  { power, side }: Flow,
+  column: (field: string) => Float64Array | undefined,
+): Float64Array | undefined {
+  const [means, parts] = [column(power), side && column(side.positivePart)];
+  if (!means && (!parts || side.sign === -1)) return undefined;
+  const energy = new Float64Array((means ?? parts!).length);
+  for (let i = 0; i < energy.length; i++) {
+    const mean = means ? means[i]! : NaN;
+    const positive = parts && !Number.isNaN(parts[i]) ? parts[i]! : Math.max(mean, 0);
+    energy[i] = (side?.sign === -1 ? Math.max(positive - mean, 0) : positive) / 60;
+  }
+  return energy;
 }

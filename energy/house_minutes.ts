@@ -1,61 +1,94 @@
-import { energyBalance, type Expected, type HousePlan, powerBalance } from "./balance.ts";
-import { deviceEnergy } from "./device_energy.ts";
-import { type Fields, tidy } from "./fields.ts";
-import { FLOWS, impliedWh } from "./flows.ts";
+import { type Snapshot, wireEnergy, wirePower, type Wiring } from "./balance.ts";
+import { deviceEnergy, type DeviceFrame } from "./device_energy.ts";
+import { kindOf, tidy } from "./fields.ts";
+import { FLOWS, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
+import { type Columns, hasValue, unknowns, within } from "./frame.ts";
+import type { Expected, HousePlan } from "./house_plan.ts";
 import type { Minute, Span } from "./time.ts";
 
-/** Flows that are stored together or not at all: one stored side beside an empty one means "the other is unknown". */
-export const HOUSE_FLOW_GROUPS = [
-  [FLOWS.solar],
-  [FLOWS.load],
-  [FLOWS.gridImport, FLOWS.gridExport],
-  [FLOWS.batteryCharge, FLOWS.batteryDischarge],
-] as const;
-
-/** Works out the `house.*` fields for each minute of a span that has any. See `deviceEnergy` for what `devices` holds. */
+/** Works out the `house.*` fields over a span. See `deviceEnergy` for what the devices' frames hold. */
 export function houseMinutes(
   plan: HousePlan,
-  devices: ReadonlyMap<string, ReadonlyMap<Minute, Fields>>,
+  devices: ReadonlyMap<string, DeviceFrame>,
   span: Span,
   expectedAt: (minute: Minute) => Expected,
-): Map<Minute, Fields> {
-  const energies = [...devices].map(([device, minutes]) => ({
-    device,
-    flows: Object.values(FLOWS).map((flow) => ({ field: flow.energy, ...deviceEnergy(flow, minutes, span) })),
-  }));
-  const house = new Map<Minute, Fields>();
-  for (let minute = span.from; minute < span.to; minute++) {
-    const heard = ({ device, flows }: typeof energies[number]): boolean =>
-      devices.get(device)!.has(minute) || flows.some(({ wh }) => wh.has(minute));
-    if (!energies.some(heard)) continue;
-    const powers = new Map<string, Fields>();
-    const minuteEnergies = new Map<string, Fields>();
-    for (const { device, flows } of energies) {
-      const fields = devices.get(device)!.get(minute);
-      if (fields) powers.set(device, fields);
-      const known = flows.filter(({ wh, covered }) => wh.has(minute) || covered.has(minute));
-      if (known.length === 0) continue;
-      minuteEnergies.set(device, Object.fromEntries(known.map(({ field, wh }) => [field, wh.get(minute) ?? 0])));
+): Columns {
+  const length = span.to - span.from;
+  const [powers, energies] = [new Map<string, Columns>(), new Map<string, Columns>()];
+  const heard = new Uint8Array(length);
+  const hear = (values: Float64Array): void => {
+    for (let i = 0; i < length; i++) if (!Number.isNaN(values[i])) heard[i] = 1;
+  };
+  for (const [device, frame] of devices) {
+    const { columns } = within(frame, span);
+    columns.forEach(hear);
+    powers.set(device, new Map([...columns].filter(([field]) => kindOf(field) === "gauge")));
+    energies.set(device, new Map());
+    for (const flow of Object.values(FLOWS)) {
+      const energy = deviceEnergy(flow, frame, span);
+      if (!energy) continue;
+      const offset = span.from - frame.from;
+      const wh = energy.wh.subarray(offset, offset + length);
+      hear(wh);
+      for (let i = 0; energy.covered && i < length; i++) if (energy.covered[offset + i]) wh[i] ||= 0;
+      energies.get(device)!.set(flow.energy, wh);
     }
-
-    const expected = expectedAt(minute);
-    const power = powerBalance(plan, powers, expected).fields;
-    const energy = energyBalance(plan, minuteEnergies, expected);
-    // Left unknown, it would be read back from `load_w`, on top of the report that covers this minute.
-    if (power.load_w !== undefined && energy.grid_import_wh === 0) energy.load_wh ??= energy.solar_wh ?? 0;
-    house.set(minute, compact({ ...power, ...energy }));
   }
-  return house;
+
+  const house: Columns = new Map();
+  const into = (field: string): Float64Array => house.get(field) ?? house.set(field, unknowns(length)).get(field)!;
+  for (const [snapshot, wire] of [[powers, wirePower], [energies, wireEnergy]] as const) {
+    // Which devices count depends only on which values are there, so that is settled once for each such pattern.
+    const patterns = patternsOf(snapshot, length);
+    const wirings = new Map<Expected, Wiring[]>();
+    for (let i = 0; i < length; i++) {
+      if (!heard[i]) continue;
+      const expected = expectedAt(span.from + i);
+      const known = wirings.get(expected) ?? wirings.set(expected, []).get(expected)!;
+      (known[patterns[i]!] ??= wire(plan, presentAt(snapshot, i), expected, into)).run(i);
+    }
+  }
+  coverLoad(into);
+  compact(house);
+  return new Map([...house].filter(([, values]) => hasValue(values)));
+}
+
+/** A number for each minute, the same for minutes in which the same columns have values. */
+function patternsOf(snapshot: Snapshot, length: number): Uint32Array {
+  const patterns = new Uint32Array(length);
+  for (const values of [...snapshot.values()].flatMap((columns) => [...columns.values()])) {
+    const renamed: number[] = [];
+    let count = 0;
+    for (let i = 0; i < length; i++) {
+      patterns[i] = renamed[2 * patterns[i]! + Number(Number.isNaN(values[i]))] ??= count++;
+    }
+  }
+  return patterns;
+}
+
+function presentAt(snapshot: Snapshot, i: number): Snapshot {
+  const known = (columns: Columns): Columns => new Map([...columns].filter(([, values]) => !Number.isNaN(values[i])));
+  return new Map([...snapshot].map(([device, columns]) => [device, known(columns)]));
+}
+
+/** Left unknown, a minute's load would be read back from `load_w`, on top of the report that covers that minute. */
+function coverLoad(of: (field: string) => Float64Array): void {
+  const [loadW, loadWh, imported, solar] = [of("load_w"), of("load_wh"), of("grid_import_wh"), of("solar_wh")];
+  for (let i = 0; i < loadWh.length; i++) {
+    if (imported[i] === 0 && !Number.isNaN(loadW[i]) && Number.isNaN(loadWh[i])) loadWh[i] = solar[i] || 0;
+  }
 }
 
 /** Leaves out energy that the minute's mean power already tells. Most minutes then store whole watts alone. */
-function compact(fields: Fields): Fields {
+function compact(house: Columns): void {
   for (const group of HOUSE_FLOW_GROUPS) {
-    const told = group.every((flow) =>
-      Math.abs((fields[flow.energy] ?? NaN) - (impliedWh(flow, fields) ?? NaN)) < 1e-6
-    );
-    if (told) { for (const flow of group) delete fields[flow.energy]; }
+    const sides = group.map((flow) => [house.get(flow.energy), impliedWh(flow, (field) => house.get(field))] as const);
+    if (sides.some(([stored, implied]) => !stored || !implied)) continue;
+    for (let i = 0; i < sides[0]![0]!.length; i++) {
+      let told = true;
+      for (const side of sides) told &&= Math.abs(side[0]![i]! - side[1]![i]!) < 1e-6;
+      for (let j = 0; told && j < sides.length; j++) sides[j]![0]![i] = NaN;
+    }
   }
-  for (const [field, value] of Object.entries(fields)) fields[field] = tidy(value);
-  return fields;
+  for (const values of house.values()) for (let i = 0; i < values.length; i++) values[i] = tidy(values[i]!);
 }

@@ -1,6 +1,8 @@
-import { type Balance, type Expected, type HousePlan, PART_FIELDS, PARTS, powerBalance } from "./balance.ts";
+import { type Balance, balanceOf, wirePower } from "./balance.ts";
 
 import type { Fields, Reading } from "./fields.ts";
+import { BALANCE_FIELDS } from "./flows.ts";
+import { type Expected, type HousePlan, PART_FIELDS, PARTS } from "./house_plan.ts";
 import type { PlugState } from "./plug_memory.ts";
 import type { GridReading } from "./surplus.ts";
 import type { Instant } from "./time.ts";
@@ -74,13 +76,17 @@ export class Live {
 
   balance(now: Instant): Balance {
     const fresh = (latest: Map<string, Latest>): Fields =>
-      Object.fromEntries([...latest].filter(([, it]) => isFresh(it, now)).map(([field, it]) => [field, it.value]));
+      Object.fromEntries(
+        [...latest].filter(([field, it]) => BALANCE_FIELDS.has(field) && isFresh(it, now)).map((
+          [field, it],
+        ) => [field, it.value]),
+      );
     const snapshot = new Map([...this.#devices].map(([device, latest]) => [device, fresh(latest)]));
     for (const device of this.#expected.solar) {
       const dark = [...this.asleep].some((it) => device === it || device.startsWith(`${it}-`));
       if (dark) snapshot.set(device, { solar_w: 0, ...snapshot.get(device) });
     }
-    return powerBalance(this.plan, snapshot, this.#expected);
+    return balanceOf(wirePower, this.plan, snapshot, this.#expected);
   }
 
   /** The grid figure of a balance, if it comes from meters that see exports. It is as old as its oldest part. */

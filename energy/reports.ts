@@ -1,5 +1,5 @@
 // The hub's state as the API and the outputs tell it. Times are ISO 8601, and null is stale or unknown.
-import type { Part } from "./balance.ts";
+import type { Part } from "./house_plan.ts";
 
 /** `waiting` has sent nothing since the start; `error` is a device that the hub fails to read. */
 export type DeviceStatus = "ok" | "waiting" | "stale" | "asleep" | "error";

@@ -10,6 +10,7 @@ export function testStore(plan = {}) {
   migrate(db);
   const store = new Store(db, {
     plan: { devices: ["a", "b", "c"], solarMeters: [], diverted: [], chosen: {}, ...plan },
+    timeZone: "Europe/London",
     maxGapMs: () => undefined,
   });
   const zero = NOON / 60_000;
@@ -25,7 +26,7 @@ export function testStore(plan = {}) {
     },
     total(name, from = -1e6, to = 1e6) {
       it.settle();
-      return bucketReader(db, store.minutes, [name], Infinity)({ from: zero + from, to: zero + to })[0];
+      return bucketReader(db, store.summaries, [name], Infinity)([{ from: zero + from, to: zero + to }])[0][1][0];
     },
     curve: (name, from, to) => Array.from({ length: to - from }, (_, i) => it.total(name, from + i, from + i + 1)),
     [Symbol.dispose]: () => db.close(),
