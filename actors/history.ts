@@ -1,28 +1,74 @@
+import type { Config } from "../config/settings.ts";
+import { dayTotalExtents } from "../db/day_totals.ts";
 import { bucketReader, slices } from "../db/history.ts";
+import type { Store } from "../db/store.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { History } from "../drivers/output.ts";
 import { buckets, type Row, type Step } from "../energy/calendar.ts";
-import { columnOf, type Fields, HOUSE } from "../energy/fields.ts";
-import { HOUSE_ENERGIES } from "../energy/reports.ts";
-import { type Minute, minuteOf, type Span } from "../energy/time.ts";
+import { columnOf, type Fields, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
+import { HOUSE_ENERGIES, HOUSE_POWERS } from "../energy/reports.ts";
+import { nearestWord, quote } from "../energy/text.ts";
+import { type Clock, type Minute, minuteOf, type Span } from "../energy/time.ts";
 import type { Services } from "./hosts.ts";
 import { settle } from "./recorder.ts";
 import { breathe } from "./runtime/clock.ts";
 
-/** Reads history a slice at a time, so that a long query holds up nothing else. Without a step, the span is one row. */
-export async function* readRows(
-  { store, system, config }: Services,
+/** What it takes to read history, in the hub or in a command. */
+export interface Reader {
+  store: Store;
+  config: Config;
+  system: { clock: Clock };
+}
+
+/** A query that asks for something that cannot be. */
+export class BadQuery extends Error {}
+
+const MOST_FIELDS = 200;
+
+/** Reads buckets a slice at a time, so that a long query holds up nothing else. */
+export async function* readBuckets(
+  { store, system }: Reader,
   names: readonly string[],
-  span: Span,
-  step?: Step,
+  all: Iterable<Span>,
 ): AsyncGenerator<Row[]> {
   const read = bucketReader(store.db, store.summaries, names, minuteOf(system.clock.now()) + 1);
   let first = true;
-  for (const slice of slices(step ? buckets(span, step, config.timeZone) : [span], names.length)) {
+  for (const slice of slices(all, names.length)) {
     if (!first) await breathe();
     first = false;
     yield read(slice);
   }
+}
+
+/** Reads a span by a step. Without one, the span is one row. */
+export function readRows(reader: Reader, names: readonly string[], span: Span, step?: Step): AsyncGenerator<Row[]> {
+  return readBuckets(reader, names, step ? buckets(span, step, reader.config.timeZone) : [span]);
+}
+
+/** The span that history covers, or that one column does. Day totals count. */
+export function extentOf({ db, minutes }: Store, column?: string): Span | undefined {
+  const own = column === undefined ? undefined : minutes.columns.get(column);
+  const totals = [...dayTotalExtents(db)].filter(([name]) => (column ?? name) === name).map(([, span]) => span);
+  const spans = [column === undefined ? minutes.span() : own && { from: own.first, to: own.last + 1 }, ...totals]
+    .filter((it) => it !== undefined);
+  return spans[0] && { from: Math.min(...spans.map(({ from }) => from)), to: Math.max(...spans.map(({ to }) => to)) };
+}
+
+/** A field that a configured device has not sent yet is all null. A name that can never have data is an error. */
+export function checkNames({ config, store }: Reader, list: string): string[] {
+  const names = [...new Set(list.split(",").map((it) => it.trim()))];
+  if (names.length > MOST_FIELDS) throw new BadQuery(`A query can ask for ${MOST_FIELDS} fields.`);
+  const house = [...HOUSE_POWERS, ...HOUSE_ENERGIES].map((field) => columnOf(HOUSE, field));
+  for (const name of names) {
+    const [device, field] = splitColumn(name);
+    const possible = name.includes(".") && config.devices.has(device) && isFieldName(field);
+    if (possible || house.includes(name) || store.minutes.series.has(name) || dayTotalExtents(store.db).has(name)) {
+      continue;
+    }
+    const near = nearestWord(name, [...house, ...store.minutes.series.keys()]);
+    throw new BadQuery(`${quote(name)} is not a field.${near ? ` Did you mean ${near}?` : " /api/fields lists them."}`);
+  }
+  return names;
 }
 
 /** History as one output sees it. */
@@ -36,12 +82,8 @@ export function historyFor(services: Services, output: string): History {
 
   return {
     read,
-    series: () => [...store.minutes.series.keys()],
-    extent(column): Span | undefined {
-      if (column === undefined) return store.minutes.span();
-      const extent = store.minutes.columns.get(column);
-      return extent && { from: extent.first, to: extent.last + 1 };
-    },
+    series: () => [...new Set([...store.minutes.series.keys(), ...dayTotalExtents(store.db).keys()])],
+    extent: (column) => extentOf(store, column),
     async minutes(span): Promise<Map<Minute, Fields>> {
       await read([], span);
       const names = [...new Set([...store.minutes.columns.keys(), ...HOUSE_ENERGIES.map((it) => columnOf(HOUSE, it))])];

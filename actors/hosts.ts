@@ -1,11 +1,14 @@
 // What the running hub lends to links.
+import { basename } from "node:path";
 import type { Config } from "../config/settings.ts";
 import { readState, writeState } from "../db/state.ts";
 import type { Store } from "../db/store.ts";
 import { DeviceError, type Feed, type Host, type Lender, type Values } from "../drivers/driver.ts";
+import { importFile } from "../drivers/import_file.ts";
 import type { Pool } from "../drivers/pool.ts";
 import { columnOf, type Fields, screen, unitName } from "../energy/fields.ts";
 import { MINUTE } from "../energy/time.ts";
+import { hubDestination } from "./importer.ts";
 import type { HubSystem } from "./messages.ts";
 import type { Recorder } from "./recorder.ts";
 import type { Tally } from "./tally.ts";
@@ -90,6 +93,13 @@ export function deviceHost(
     ...lenderFor(services, name),
     ...feed(name),
     unit: (id) => feed(unitName(name, id)),
+    dataFolder: services.dataFolder,
+    importFile: (path, timezone = services.config.timeZone) =>
+      importFile(
+        { path, name: basename(path) },
+        { device: name, timezone, latest: clock.now() },
+        hubDestination(services),
+      ),
     shared: pool.lend(signal),
   };
 }

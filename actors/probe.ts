@@ -1,5 +1,7 @@
+import { basename } from "node:path";
 import type { Device } from "../config/settings.ts";
 import { Asleep, type Feed, type Host, type Link } from "../drivers/driver.ts";
+import { importFile, NOWHERE } from "../drivers/import_file.ts";
 import { Pool } from "../drivers/pool.ts";
 import { messageOf } from "../energy/errors.ts";
 import { type Fields, screen } from "../energy/fields.ts";
@@ -9,6 +11,7 @@ import type { Clock } from "../energy/time.ts";
 export interface Bench {
   clock: Clock;
   timeZone: string;
+  dataFolder: string;
   recall(device: string, key: string): unknown;
   pool?: Pool;
 }
@@ -23,7 +26,7 @@ export interface Probed {
 /** Connects to a device, hands the link to `use`, and closes it. */
 export async function withLink<T>(
   { name, polled }: Device,
-  { clock, timeZone, recall, pool = new Pool() }: Bench,
+  { clock, timeZone, dataFolder, recall, pool = new Pool() }: Bench,
   use: (link: Link, seen: { fields: Fields; notes: Set<string> }) => Promise<T>,
 ): Promise<T> {
   const seen = { fields: {} as Fields, notes: new Set<string>() };
@@ -41,6 +44,9 @@ export async function withLink<T>(
     name,
     clock,
     timeZone,
+    dataFolder,
+    importFile: (path, timezone = timeZone) =>
+      importFile({ path, name: basename(path) }, { device: name, timezone, latest: clock.now() }, NOWHERE),
     unit: (id) => feed(`${id}.`),
     shared: pool.lend(run.signal),
     count: () => {},

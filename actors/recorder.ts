@@ -3,6 +3,7 @@ import { logDecision } from "../db/decisions.ts";
 import { writeState } from "../db/state.ts";
 import type { Batch, Store } from "../db/store.ts";
 import { messageOf } from "../energy/errors.ts";
+import type { Imported } from "../energy/imported.ts";
 import { HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import { type Actor, Unavailable } from "./runtime/actor.ts";
@@ -20,6 +21,8 @@ interface Handlers {
   writeLater(job: () => void): void;
   /** Queues a batch for the next commit. The answer is wrapped, so that the actor goes on while the sender waits. */
   store(batch: Batch): { refusal: Promise<string | undefined> };
+  /** Stores a part of an imported file. Answers undefined if the disk fails. */
+  overlay(part: Imported): { refusal: string | undefined } | undefined;
   /** Does a slice of the work that a span needs. */
   work(focus: Span): "more" | "done" | "failed";
   stop(): void;
@@ -122,6 +125,7 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         config(config): void {
           store.settings = storeSettingsOf(config);
         },
+        overlay: (part) => attempt("storage", () => ({ refusal: store.overlay(part) })),
         write,
         writeLater: (job) => void writes.push(job),
         work,

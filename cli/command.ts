@@ -1,11 +1,14 @@
-import { type Flags, parseConfig, readConfigText } from "../config/load.ts";
+import { existsSync } from "node:fs";
+import { parseConfig, readConfigText } from "../config/load.ts";
 import type { Config } from "../config/settings.ts";
 import type { Environment } from "../config/source.ts";
+
+import type { FlagValues } from "./flags.ts";
 
 /** A command as it was called. */
 export interface Invocation {
   positionals: string[];
-  flags: Flags & { verbose?: boolean | undefined };
+  flags: FlagValues;
   configFile: string;
   dataFolder: string;
   environment: Environment;
@@ -24,4 +27,11 @@ export interface Command {
 /** The config that an invocation names. */
 export function configOf({ configFile, environment, flags }: Invocation): Config {
   return parseConfig(readConfigText(configFile), configFile, environment, flags);
+}
+
+/** The same for a command that can do without a config. One that was named must be there. */
+export function configOrDefaults(invocation: Invocation): Config {
+  const { configFile, environment, flags } = invocation;
+  const expected = flags.config || environment.WATTSHED_CONFIG || existsSync(configFile);
+  return expected ? configOf(invocation) : parseConfig("", configFile, environment);
 }

@@ -15,6 +15,7 @@ import { configOf, type Invocation } from "./command.ts";
 export function benchFor({ dataFolder }: Invocation, { timeZone }: Config): Bench {
   return {
     clock: systemClock,
+    dataFolder,
     timeZone,
     pool: new Pool(),
     recall(device, key): unknown {

@@ -6,26 +6,31 @@ import { check } from "./check.ts";
 import type { Command } from "./command.ts";
 import { decode } from "./decode.ts";
 import { demo } from "./demo.ts";
+import { exportCommand } from "./export.ts";
+import { type Flag, FLAGS } from "./flags.ts";
+import { importCommand } from "./import.ts";
 import { rebuild } from "./rebuild.ts";
 import { reference } from "./reference.ts";
 import { registers } from "./registers.ts";
+import { replay } from "./replay.ts";
 import { serve } from "./serve.ts";
 import { settings } from "./settings.ts";
 
 const COMMANDS: ReadonlyMap<string, Command> = new Map(
-  Object.entries({ serve, demo, check, decode, settings, registers, rebuild, reference }),
+  Object.entries({
+    serve,
+    demo,
+    check,
+    decode,
+    settings,
+    registers,
+    import: importCommand,
+    export: exportCommand,
+    replay,
+    rebuild,
+    reference,
+  }),
 );
-
-const FLAGS = {
-  config: { type: "string", usage: "--config FILE", help: "The config. Default: WATTSHED_CONFIG, or wattshed.yaml" },
-  data: { type: "string", usage: "--data DIR", help: "The data folder. Default: WATTSHED_DATA, or data" },
-  host: { type: "string", usage: "--host ADDRESS", help: "The address to listen on" },
-  port: { type: "string", usage: "--port N", help: "The port to listen on. 0 takes any free one" },
-  verbose: { type: "boolean", usage: "--verbose", help: "Show every frame and register too" },
-  help: { type: "boolean", short: "h", usage: "--help", help: "Show this" },
-} as const;
-
-type Flag = keyof typeof FLAGS;
 
 /** Runs a command line, and returns the exit code. */
 export async function run(args: string[], environment: Environment): Promise<number> {
@@ -56,7 +61,9 @@ async function dispatch(args: string[], environment: Environment): Promise<void>
   const usage = ["wattshed", name, ...command.positionals ?? [], "[flags]"].join(" ");
   if (values.help) {
     return console.log(
-      `Usage: ${usage}\n\n${command.summary}\n\n${table(taken.map((it) => [FLAGS[it].usage, FLAGS[it].help]))}`,
+      `Usage: ${usage}\n\n${command.summary}\n\n${
+        table(taken.map((it) => [`--${it} ${FLAGS[it].value}`, FLAGS[it].help]))
+      }`,
     );
   }
   const wanted = command.positionals ?? [];
@@ -74,7 +81,9 @@ async function dispatch(args: string[], environment: Environment): Promise<void>
 }
 
 function table(rows: [string, string][]): string {
-  return rows.map(([left, right]) => `  ${left.padEnd(16)}${right}`).join("\n");
+  return rows.map(([left, right]) => `  ${left.padEnd(Math.max(...rows.map(([it]) => it.length)) + 2)}${right}`).join(
+    "\n",
+  );
 }
 
 function overview(): string {

@@ -7,6 +7,13 @@ import type { Invocation } from "./command.ts";
 /** Calls the hub's API with its token. A refusal is thrown, with the hub's own words. */
 export type HubApi = (path: string, init?: RequestInit) => Promise<Response>;
 
+/** The hub answered with an error. */
+export class Refused extends Error {
+  constructor(readonly status: number, detail: string) {
+    super(detail);
+  }
+}
+
 const ADDRESS_FILE = "address";
 
 /** Leaves the hub's address in its data folder. Commands do without it if the disk is full. */
@@ -33,6 +40,9 @@ export function runningHub({ dataFolder, environment }: Invocation): HubApi | un
     }
     if (response.ok) return response;
     const { detail = `The hub answered ${response.status}.` } = await response.json().catch(() => ({}));
-    throw new Error(response.status === 401 ? "The running hub has another token. Set WATTSHED_TOKEN to it." : detail);
+    throw new Refused(
+      response.status,
+      response.status === 401 ? "The running hub has another token. Set WATTSHED_TOKEN to it." : detail,
+    );
   };
 }

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Fields, Reading } from "../energy/fields.ts";
 import type { Clock, Instant } from "../energy/time.ts";
+import type { FileReport } from "./import.ts";
 import type { Controls } from "./settings.ts";
 
 /** A fault of the device or its link, in words that tell the owner what to do. Any other error is the hub's own. */
@@ -50,6 +51,9 @@ export interface Lender {
 export interface Host extends Feed, Lender {
   /** A further unit behind the same link, stored as the device `<name>-<id>`. The driver must declare `hasUnits`. */
   unit(id: string): Feed;
+  dataFolder: string;
+  /** Imports a file into history under the device's name. `timezone` is the clock that the file is on. */
+  importFile(path: string, timezone?: string): Promise<FileReport>;
   /** One object for all links that ask with the same key. Its `close`, if any, runs when the last of them ends. */
   shared<T extends object>(key: string, make: () => T): T;
 }

@@ -56,7 +56,7 @@ export function impliedWh(
   column: (field: string) => Float64Array | undefined,
 ): Float64Array | undefined {
   const [means, parts] = [column(power), side && column(side.positivePart)];
-  if (!means && (!parts || side.sign === -1)) return undefined;
+  if (!means && (!parts || side?.sign === -1)) return undefined;
   const energy = new Float64Array((means ?? parts!).length);
   for (let i = 0; i < energy.length; i++) {
     const mean = means ? means[i]! : NaN;

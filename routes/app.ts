@@ -1,4 +1,5 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
+import { BadQuery } from "../actors/history.ts";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import { SettingError } from "../config/check.ts";
 import { quote } from "../energy/text.ts";
@@ -6,12 +7,14 @@ import { Access } from "./access.ts";
 import { addHealthRoute } from "./health.ts";
 import { addHistoryRoutes } from "./history.ts";
 import type { App, Env, Hub } from "./hub.ts";
+import { addImportRoutes } from "./import.ts";
 import { addLiveRoutes } from "./live.ts";
 import { addMeterRoutes } from "./meters.ts";
 import { addMetricsRoute } from "./metrics.ts";
 import { addPageRoutes } from "./page.ts";
 import { addPlugRoutes } from "./plugs.ts";
 import { Problem, problemResponse } from "./problem.ts";
+import { addReplayRoute } from "./replay.ts";
 import { addRuleRoutes } from "./rules.ts";
 import { addSettingRoutes } from "./settings.ts";
 
@@ -39,7 +42,8 @@ export function createApp(hub: Hub): App {
 
   // Those two check access themselves. Every route from here on is guarded by its method, so none can forget to be.
   app.use((c, next) => {
-    const refusal = c.req.method === "GET" || c.req.method === "HEAD" ? access.read(c) : access.write(c);
+    const reads = c.req.method === "GET" || c.req.method === "HEAD" || c.req.path === "/api/replay";
+    const refusal = reads ? access.read(c) : access.write(c);
     if (refusal) throw refusal;
     return next();
   });
@@ -47,6 +51,8 @@ export function createApp(hub: Hub): App {
   addHistoryRoutes(app, hub);
   addPlugRoutes(app, hub);
   addRuleRoutes(app, hub);
+  addReplayRoute(app, hub);
+  addImportRoutes(app, hub);
   addSettingRoutes(app, hub, access);
   addHealthRoute(app, hub);
   addMetricsRoute(app, hub);
@@ -56,7 +62,7 @@ export function createApp(hub: Hub): App {
   app.notFound((c) => problemResponse(404, `There is no ${c.req.method} ${quote(c.req.path)}. See /api/openapi.json.`));
   app.onError((error, c) => {
     if (error instanceof Problem) return problemResponse(error.status, error.message);
-    if (error instanceof SettingError) return problemResponse(400, error.message);
+    if (error instanceof SettingError || error instanceof BadQuery) return problemResponse(400, error.message);
     if (error instanceof Unavailable) return problemResponse(503, log.clean(`${error.message}. See /api/health.`));
     log.warn("http", `${c.req.method} ${quote(c.req.path)} failed: ${error.stack ?? error.message}`);
     return problemResponse(500, "The hub failed to answer. Its log says why.");

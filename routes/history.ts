@@ -1,19 +1,20 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { readRows } from "../actors/history.ts";
+import { checkNames, readBuckets, readRows } from "../actors/history.ts";
+import { MONEY, readMoney } from "../actors/money.ts";
 import { settle } from "../actors/recorder.ts";
-import { local, type Row } from "../energy/calendar.ts";
-import { columnOf, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
-import { nearestWord, quote } from "../energy/text.ts";
-import { iso, MINUTE, SECOND, type Span } from "../energy/time.ts";
+import { dayTotalExtents } from "../db/day_totals.ts";
+import { writeCsv } from "../drivers/csv/writing.ts";
+import { buckets, type Row } from "../energy/calendar.ts";
+import { columnOf, HOUSE } from "../energy/fields.ts";
+import { HOUSE_ENERGIES, HOUSE_POWERS } from "../energy/reports.ts";
+import { iso, MINUTE, type Span } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
-import { houseSchema } from "./live.ts";
-import { json, Problem, problems } from "./problem.ts";
+import { json, problems } from "./problem.ts";
 import { rangeQuery, spanOf, stepOf, stepQuery } from "./range.ts";
 
 const MOST_JSON_VALUES = 2_000_000;
 const MOST_CSV_ROWS = 10_000_000;
-const MOST_FIELDS = 200;
 
 const value = z.number().nullable();
 const tableSchema = z.object({
@@ -30,9 +31,12 @@ const totalsSchema = z.object({
   battery_charge_wh: value,
   battery_discharge_wh: value,
   diverted_wh: value,
+  cost: value.describe("Of the imports. Money is null without a tariff"),
+  export_income: value,
+  diversion_saving: value.describe("The import that diverted sun saved, less the export that it gave up"),
+  currency: z.string().nullable(),
 });
-const ENERGIES = Object.keys(totalsSchema.shape);
-const HOUSE_POWERS = Object.keys(houseSchema.shape);
+const ENERGY_COLUMNS = HOUSE_ENERGIES.map((field) => columnOf(HOUSE, field));
 
 /** The routes that read stored minutes. */
 export function addHistoryRoutes(app: App, hub: Hub): void {
@@ -55,7 +59,7 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
     }),
     async (c) => {
       const query = c.req.valid("query");
-      const names = namesOf(hub, query.fields);
+      const names = checkNames(hub, query.fields ?? HOUSE_POWERS.map((field) => columnOf(HOUSE, field)).join());
       const span = spanOf(hub, query);
       const step = stepOf(
         span,
@@ -67,7 +71,7 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       if (query.format === "json") {
         return c.json({ step, ...caveat, ...toTable(names, (await Array.fromAsync(rows)).flat()) }, 200);
       }
-      const csv = ReadableStream.from(toCsv(names, rows, hub.config.timeZone));
+      const csv = ReadableStream.from(writeCsv(names, rows, hub.config.timeZone));
       return c.body(csv, 200, { "content-type": "text/csv; charset=utf-8" }) as never;
     },
   );
@@ -76,8 +80,15 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
     createRoute({
       method: "get",
       path: "/api/energy",
-      summary: "The house's energy in Wh",
-      request: { query: rangeQuery.extend({ step: stepQuery.optional() }) },
+      summary: "The house's energy in Wh, and its money",
+      request: {
+        query: rangeQuery.extend({
+          step: stepQuery.optional(),
+          money: z.enum(["true", "false"], { error: "must be true or false" }).default("true").describe(
+            "`false` is quicker over years with prices by time of day",
+          ),
+        }),
+      },
       responses: {
         200: json(
           "Null is unknown. `time` and `series` come with `step`",
@@ -89,14 +100,20 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
     async (c) => {
       const query = c.req.valid("query");
       const span = spanOf(hub, query);
-      const step = query.step && stepOf(span, query.step, MOST_JSON_VALUES / (ENERGIES.length + 1));
+      const step = query.step &&
+        stepOf(span, query.step, MOST_JSON_VALUES / (HOUSE_ENERGIES.length + MONEY.length + 1));
       const caveat = await catchUp(c, hub, span);
-      const columns = ENERGIES.map((field) => columnOf(HOUSE, field));
-      const read = async (by?: typeof step): Promise<Row[]> =>
-        (await Array.fromAsync(readRows(hub, columns, span, by))).flat().map(withSoundLoad);
-      const [, sums] = (await read())[0]!;
-      const totals = Object.fromEntries(ENERGIES.map((field, i) => [field, sums[i]])) as z.infer<typeof totalsSchema>;
-      return c.json({ ...totals, ...caveat, ...step && { step, ...toTable(ENERGIES, await read(step)) } }, 200);
+      const { tariff } = hub.config;
+      const read = async (spans: Span[]): Promise<Row[]> => {
+        const energies = (await Array.fromAsync(readBuckets(hub, ENERGY_COLUMNS, spans))).flat().map(withSoundLoad);
+        const money = tariff && query.money === "true" ? await readMoney(hub, tariff, spans) : undefined;
+        return energies.map(([time, values], i) => [time, [...values, ...money?.[i]?.[1] ?? MONEY.map(() => null)]]);
+      };
+      const names = [...HOUSE_ENERGIES, ...MONEY];
+      const [, sums] = (await read([span]))[0]!;
+      const totals = Object.fromEntries(names.map((field, i) => [field, sums[i]])) as z.infer<typeof totalsSchema>;
+      const table = step && { step, ...toTable(names, await read([...buckets(span, step, hub.config.timeZone)])) };
+      return c.json({ ...totals, currency: tariff?.currency ?? null, ...caveat, ...table }, 200);
     },
   );
 
@@ -116,10 +133,12 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
     }),
     (c) => {
       const time = (minute: number | undefined): string | null => minute === undefined ? null : iso(minute * MINUTE);
-      return c.json(
-        [...hub.store.minutes.columns].map(([name, it]) => ({ name, first: time(it?.first), last: time(it?.last) })),
-        200,
-      );
+      const extents = new Map(hub.store.minutes.columns);
+      for (const [name, { from, to }] of dayTotalExtents(hub.store.db)) {
+        const { first = from, last = to - 1 } = extents.get(name) ?? {};
+        extents.set(name, { first: Math.min(first, from), last: Math.max(last, to - 1) });
+      }
+      return c.json([...extents].map(([name, it]) => ({ name, first: time(it?.first), last: time(it?.last) })), 200);
     },
   );
 }
@@ -131,33 +150,15 @@ async function catchUp(c: Context, hub: Hub, span: Span): Promise<{ incomplete?:
   return { incomplete: true };
 }
 
-/** A field that a configured device has not sent yet is all null. A name that can never have data is an error. */
-function namesOf({ config, store }: Hub, list: string | undefined): string[] {
-  const names = [...new Set(list?.split(",").map((it) => it.trim()) ?? HOUSE_POWERS.map((it) => columnOf(HOUSE, it)))];
-  if (names.length > MOST_FIELDS) throw new Problem(400, `A query can ask for ${MOST_FIELDS} fields.`);
-  const house = [...HOUSE_POWERS, ...ENERGIES].map((field) => columnOf(HOUSE, field));
-  for (const name of names) {
-    const [device, field] = splitColumn(name);
-    const possible = name.includes(".") && config.devices.has(device) && isFieldName(field);
-    if (possible || house.includes(name) || store.minutes.series.has(name)) continue;
-    const near = nearestWord(name, [...house, ...store.minutes.series.keys()]);
-    throw new Problem(
-      400,
-      `${quote(name)} is not a field.${near ? ` Did you mean ${near}?` : " /api/fields lists them."}`,
-    );
-  }
-  return names;
-}
-
 /**
  * With solar and no export figure, load is known only for the minutes that import, and their sum would mislead.
  * Coarse counters can also take a short bucket a little below zero.
  */
 function withSoundLoad([time, values]: Row): Row {
-  const of = (field: string): number | null => values[ENERGIES.indexOf(field)] ?? null;
+  const of = (field: typeof HOUSE_ENERGIES[number]): number | null => values[HOUSE_ENERGIES.indexOf(field)] ?? null;
   const load = of("load_wh");
   const partial = of("grid_import_wh") !== null && of("grid_export_wh") === null && (of("solar_wh") ?? 0) > 0;
-  return [time, values.with(ENERGIES.indexOf("load_wh"), load === null || partial ? null : Math.max(load, 0))];
+  return [time, values.with(HOUSE_ENERGIES.indexOf("load_wh"), load === null || partial ? null : Math.max(load, 0))];
 }
 
 function toTable(names: readonly string[], rows: readonly Row[]): z.infer<typeof tableSchema> {
@@ -165,18 +166,4 @@ function toTable(names: readonly string[], rows: readonly Row[]): z.infer<typeof
     time: rows.map(([time]) => time),
     series: Object.fromEntries(names.map((name, i) => [name, rows.map(([, values]) => values[i] ?? null)])),
   };
-}
-
-/** Column names start with a letter and hold no comma or quote, so nothing here needs escaping. */
-async function* toCsv(
-  names: readonly string[],
-  slices: AsyncIterable<Row[]>,
-  timeZone: string,
-): AsyncGenerator<Uint8Array> {
-  const encoder = new TextEncoder();
-  const stamp = (time: number): string => local(time * SECOND, timeZone).toString({ timeZoneName: "never" });
-  yield encoder.encode(`time,${names.join(",")}\r\n`);
-  for await (const rows of slices) {
-    yield encoder.encode(rows.map(([time, values]) => `${stamp(time)},${values.join(",")}\r\n`).join(""));
-  }
 }

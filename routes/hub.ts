@@ -22,6 +22,8 @@ export interface Hub extends Services {
 export interface Connection {
   peer: string | undefined;
   local: string | undefined;
+  /** Lifts the idle limit until the reply is sent, for work that takes long. */
+  waitForReply?(): void;
 }
 
 export interface Env {

@@ -22,8 +22,13 @@ const BACKLOG = 4096;
 export async function listen(app: () => App, host: string, port: number, clock: Clock): Promise<Server> {
   const connections = new Map<Socket, Connection>();
   const writes = new Set<Promise<unknown>>();
-  const listener = getRequestListener((request, { incoming }) => {
-    const reply = Promise.resolve(app().fetch(request, connections.get(incoming.socket) ?? ends(incoming.socket)));
+  const listener = getRequestListener((request, { incoming, outgoing }) => {
+    const { socket } = incoming;
+    const waitForReply = (): void => {
+      socket.setTimeout(0);
+      outgoing.once("finish", () => socket.setTimeout(IDLE_MS));
+    };
+    const reply = Promise.resolve(app().fetch(request, { ...connections.get(socket) ?? ends(socket), waitForReply }));
     if (incoming.method === "GET") return reply;
     writes.add(reply);
     return reply.finally(() => writes.delete(reply));

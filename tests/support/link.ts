@@ -19,6 +19,8 @@ export function testLink(driver, options, given = {}) {
   const link = (companion ? setup.companions[companion] : setup.polled).connect({
     ...feed(seen),
     name: "it",
+    dataFolder: given.dataFolder,
+    importFile: given.importFile,
     clock,
     timeZone: given.timeZone ?? "Europe/London",
     unit: (id) => feed(seen.units[id] ??= { latest: {}, past: [] }),

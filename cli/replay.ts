@@ -1,0 +1,134 @@
+import { extentOf } from "../actors/history.ts";
+import { playStored, type ReplayReport, reportOf } from "../actors/replay.ts";
+import { ruleOptions, toRule } from "../config/rules.ts";
+import type { Config } from "../config/settings.ts";
+import { findColumns } from "../drivers/csv/columns.ts";
+import { findLayout } from "../drivers/csv/layout.ts";
+import { type FileRow, readRows } from "../drivers/csv/rows.ts";
+import { writeCsv } from "../drivers/csv/writing.ts";
+import { BadFile, type FileOptions, Findings } from "../drivers/import.ts";
+import { describeFailure } from "../drivers/import_file.ts";
+import type { Row } from "../energy/calendar.ts";
+import { tidy } from "../energy/fields.ts";
+import { Replay } from "../energy/replay.ts";
+import { endsOf, inOrder } from "../energy/row_folding.ts";
+import type { Rule } from "../energy/rules.ts";
+import { type Command, configOrDefaults, type Invocation } from "./command.ts";
+import { FILE_FLAGS, fileOptionsOf, filesIn, problemLine } from "./files.ts";
+import { openHistory, spanOfFlags } from "./stored.ts";
+
+const STORED_MINUTES = 30 * 1440;
+
+export const replay: Command = {
+  summary: "Shows what the rules would have done, over time,solar_w,load_w files or the last 30 stored days.",
+  positionals: ["[FILE…]"],
+  flags: ["watts", "from", "to", "timeline", "json", ...FILE_FLAGS.filter((flag) => flag !== "device")],
+  async run(invocation): Promise<void> {
+    const { flags, positionals } = invocation;
+    const config = configOrDefaults(invocation);
+    const rules = rulesOf(invocation, config);
+    const timeline: Row[] = [];
+    const note = (minute: number, shares: number[]): void => void timeline.push([minute * 60, shares.map(tidy)]);
+    const replay = new Replay(rules, config, flags.timeline ? note : undefined);
+
+    if (positionals.length > 0 && (flags.from || flags.to)) {
+      throw new Error("--from and --to go with stored history, not with files.");
+    }
+    for (const path of filesIn(positionals).files) {
+      await playFile(replay, path, fileOptionsOf(invocation, config.timeZone)).catch((error) => {
+        throw new Error(problemLine(path, describeFailure(error)));
+      });
+    }
+    if (positionals.length === 0) {
+      using history = await openHistory(invocation, config);
+      const { from = 0, to = 1 } = extentOf(history.store) ?? {};
+      await playStored(
+        history,
+        replay,
+        spanOfFlags(invocation, config.timeZone, { from: flags.to ? from : Math.max(from, to - STORED_MINUTES), to }),
+      );
+    }
+    if (replay.coveredMs === 0) {
+      throw new Error("There is nothing to replay: no minute has a grid figure, or both solar and load.");
+    }
+
+    if (flags.timeline) {
+      await Deno.writeFile(
+        flags.timeline,
+        ReadableStream.from(writeCsv(rules.map(({ plug }) => plug), [timeline], config.timeZone)),
+      );
+    }
+    const report = reportOf(replay, config);
+    console.log(flags.json ? JSON.stringify(report, null, 2) : table(report));
+  },
+};
+
+function rulesOf({ flags: { watts } }: Invocation, { rules }: Config): readonly Rule[] {
+  if (watts === undefined && rules.length > 0) return rules;
+  const keys = ruleOptions.safeParse({ plug: "load", watts });
+  if (keys.success) return [toRule(keys.data)];
+  throw new Error(
+    watts
+      ? `--watts ${keys.error.issues[0]!.message}.`
+      : "The config has no rules. Add one, or try a load with --watts 3000.",
+  );
+}
+
+/** Unlike an import, a replay stops at a bad row: figures from part of a file would pass for the whole. */
+async function playFile(replay: Replay, path: string, options: FileOptions): Promise<void> {
+  const findings = new Findings();
+  const layout = await findLayout(path, options);
+  const all = findColumns(layout, "file", options.map ?? [], findings);
+  const asked = [...new Set(replay.rules.flatMap((rule) => rule.conditions ?? []).map(({ field }) => field))];
+  const wanted = [
+    ...["solar_w", "load_w", "grid_w", "battery_w", "battery_pct"].map((field) => `file.${field}`),
+    ...asked,
+  ];
+  const columns = all.filter(({ name }) => wanted.includes(name));
+  const [solar, load, grid, battery, level, ...others] = wanted.map((name) =>
+    columns.findIndex((it) => it.name === name)
+  );
+  if (grid! < 0 && Math.min(solar!, load!) < 0) {
+    throw new BadFile("It needs the columns solar_w and load_w, or grid_w", layout.skip);
+  }
+  if (others.includes(-1)) {
+    throw new BadFile(`A rule's only_if needs the column ${asked[others.indexOf(-1)]}`, layout.skip);
+  }
+
+  const batches: FileRow[][] = await Array.fromAsync(readRows(path, layout, columns, options, findings));
+  const [problem] = findings.problems;
+  if (problem) throw new BadFile(problem.cause, problem.line);
+  const rows = inOrder(batches.flat());
+  const ends = endsOf(rows.map(({ time }) => time), options["max-gap"]);
+  rows.forEach(({ time, values }, i) => {
+    const known = (c: number): number | undefined => c < 0 || Number.isNaN(values[c]) ? undefined : values[c];
+    const batteryW = known(battery!) ?? 0;
+    const gridW = known(grid!) ?? (known(load!) ?? NaN) - (known(solar!) ?? NaN) - batteryW;
+    const conditions = asked.length > 0 ? new Map(asked.map((name, k) => [name, known(others[k]!)])) : undefined;
+    if (!Number.isNaN(gridW)) {
+      replay.play({ from: time, to: ends[i]!, gridW, batteryW, batteryPct: known(level!), values: conditions });
+    }
+  });
+  replay.end();
+}
+
+function table({ days, currency, plugs }: ReplayReport): string {
+  const money = plugs[0]!.cost === null ? [] : ["Grid cost", "Saving"].map((it) => `${it} ${currency ?? ""}`.trim());
+  const rows = [
+    ["Plug", "Solar kWh", "Grid kWh", "Switches", "A day", ...money, "Of the optimum"],
+    ...plugs.map((it) => [
+      it.plug,
+      (it.solar_wh / 1000).toFixed(1),
+      (it.grid_wh / 1000).toFixed(1),
+      String(it.switches),
+      it.switches_per_day.toFixed(1),
+      ...money.length > 0 ? [it.cost!.toFixed(2), it.saving!.toFixed(2)] : [],
+      it.share?.toFixed(3) ?? "-",
+    ]),
+  ];
+  const width = (c: number): number => Math.max(...rows.map((row) => row[c]!.length));
+  const lines = rows.map((row) =>
+    row.map((cell, c) => c === 0 ? cell.padEnd(width(c)) : cell.padStart(width(c))).join("  ")
+  );
+  return [`Over ${days.toFixed(1)} days:`, ...lines].join("\n");
+}

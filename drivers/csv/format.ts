@@ -1,0 +1,62 @@
+import { daysAround } from "../../energy/calendar.ts";
+import { kindOf } from "../../energy/fields.ts";
+import type { DayTotal } from "../../energy/imported.ts";
+import { RowFolder } from "../../energy/row_folding.ts";
+import { minuteOf } from "../../energy/time.ts";
+import type { Findings, Format } from "../import.ts";
+import { DAY_TOTAL, findColumns } from "./columns.ts";
+import { findLayout } from "./layout.ts";
+import { type FileRow, readRows } from "./rows.ts";
+
+/** A total that the owner gives outright beats one that was worked out from a device's files. */
+const RANK = 9;
+
+/** A time column, and a column for each field. It is the last format to be tried, and takes anything. */
+export const plainCsv: Format = {
+  name: "CSV",
+  device: "imported",
+  recognises: () => true,
+  async *read({ path }, options, findings) {
+    const layout = await findLayout(path, options);
+    const columns = findColumns(layout, options.device, options.map ?? [], findings);
+    const names = columns.map(({ name }) => name);
+    const folder = new RowFolder(names, options["max-gap"]);
+    const hasTotals = names.some((name) => name.endsWith(DAY_TOTAL));
+    const watch = watchSparsePower(names, findings);
+    for await (const rows of readRows(path, layout, columns, options, findings)) {
+      findings.rows += rows.length;
+      const totals = rows.flatMap((row) => row.isDate || hasTotals ? takeTotals(row, names, options.timezone) : []);
+      if (totals.length > 0) {
+        yield* [...Map.groupBy(totals, ({ from }) => Math.floor(from / 43_200)).values()].map((it) => ({ totals: it }));
+      }
+      watch(rows);
+      for (const frame of folder.take(rows)) yield { frame };
+    }
+    for (const frame of folder.end()) yield { frame };
+  },
+};
+
+/** Takes the day totals out of a row: its `#day` columns, and its energies if it has a date and no time. */
+function takeTotals(row: FileRow, names: readonly string[], timeZone: string): DayTotal[] {
+  return names.flatMap((name, c) => {
+    const wh = row.values[c]!;
+    if (Number.isNaN(wh) || !(name.endsWith(DAY_TOTAL) || (row.isDate && kindOf(name) === "energy"))) return [];
+    row.values[c] = NaN;
+    const [day] = daysAround({ from: minuteOf(row.time), to: minuteOf(row.time) + 1 }, timeZone);
+    return [{ ...day!, name: name.replace(DAY_TOTAL, ""), wh, rank: RANK }];
+  });
+}
+
+/** A power that is given on only some rows would silently count for too little energy. */
+function watchSparsePower(names: readonly string[], findings: Findings): (rows: readonly FileRow[]) => void {
+  const powers = [...names.entries()].filter(([, name]) => /\.(solar|grid|load|battery|power)_w$/.test(name));
+  return (rows) => {
+    for (const [c, name] of powers) {
+      const filled = (row: FileRow | undefined): boolean => !Number.isNaN(row?.values[c] ?? NaN);
+      if (rows.filter(filled).length < 20 || rows.some((row, i) => filled(row) && filled(rows[i + 1]))) continue;
+      findings.notes.add(
+        `${name} is blank between its values, and a blank is unknown. For its full energy, import it from a file without those rows`,
+      );
+    }
+  };
+}

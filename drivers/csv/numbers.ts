@@ -1,0 +1,47 @@
+import { parseNumber } from "../../energy/text.ts";
+
+/** The mark between a number's whole part and its fraction. */
+export type DecimalMark = "." | ",";
+
+const BLANK = /^(|-+|null|nan|n\/?a|#n\/a|none|unknown|unavailable)$/i;
+const STATES: Readonly<Record<string, number>> = { true: 1, on: 1, false: 0, off: 0 };
+
+/** A cell's number: NaN if it is blank or says that it has none, and undefined if it is no number. */
+export function readNumber(cell: string, mark: DecimalMark): number | undefined {
+  if (BLANK.test(cell)) return NaN;
+  if (Object.hasOwn(STATES, cell.toLowerCase())) return STATES[cell.toLowerCase()];
+  let text = cell.replace(/^'/, "").replace("−", "-");
+  const grouped = mark === "."
+    ? /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/
+    : /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/;
+  if (grouped.test(text)) text = text.replace(mark === "." ? /[,'’\s]/g : /[.'’\s]/g, "");
+  else if (text.includes(mark === "." ? "," : ".")) return undefined;
+  return parseNumber(text.replace(",", "."));
+}
+
+/** The decimal mark that a cell proves. `1,234` and `1.234` prove nothing. */
+export function markOf(cell: string): DecimalMark | undefined {
+  if (!/[.,]/.test(cell)) return undefined;
+  const fits = ([".", ","] as const).filter((mark) => Number.isFinite(readNumber(cell, mark)));
+  return fits.length === 1 ? fits[0] : undefined;
+}
+
+const POWERS = Array.from({ length: 16 }, (_, i) => 10 ** i);
+
+/** A plain decimal number that fills a part of a line, read without making a string. Anything else gives undefined. */
+export function quickNumber(line: string, start: number, end: number, mark: number): number | undefined {
+  if (start === end) return NaN;
+  const first = line.charCodeAt(start) === 45 ? start + 1 : start;
+  let digits = 0;
+  let point = -1;
+  for (let i = first; i < end; i++) {
+    const code = line.charCodeAt(i);
+    if (code >= 48 && code <= 57) digits = digits * 10 + code - 48;
+    else if (code === mark && point < 0 && i > first) point = i;
+    else return undefined;
+  }
+  // Up to 15 digits, the division is exact.
+  if (end === first || end - first > 15) return undefined;
+  const value = point < 0 ? digits : digits / POWERS[end - point - 1]!;
+  return first > start ? 0 - value : value;
+}

@@ -1,0 +1,87 @@
+// What the readers of users' files have in common.
+import { z } from "zod";
+import { isTimeZone } from "../energy/calendar.ts";
+import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
+import type { Imported } from "../energy/imported.ts";
+import { DAY, type Instant, MINUTE } from "../energy/time.ts";
+import { duration, listOf, oneOf, setting, text } from "./options.ts";
+
+/** A file that cannot be read at all, and why. */
+export class BadFile extends Error {
+  constructor(cause: string, readonly line?: number) {
+    super(cause);
+  }
+}
+
+/** What the owner can say about a file: flags on the command line, and query keys in the API. */
+export const fileOptions = z.strictObject({
+  device: setting(
+    "a name of lower-case letters, digits, _ and -",
+    (it) => DEVICE_NAME.test(it) && it !== HOUSE ? it : undefined,
+  )
+    .optional().describe("The device to store it under"),
+  timezone: setting("a time zone, such as Europe/London, UTC or +02:00", (it) => isTimeZone(it) ? it : undefined)
+    .optional().describe("The clock that its times are on, where they give no offset. Default: the config's"),
+  time: text.optional().describe("The name of its time column"),
+  map: listOf(text).optional().describe(
+    'A column\'s field and unit, such as "PV=solar_w:kW" or "Export=grid_w:-1". "Notes=" skips it',
+  ),
+  "date-order": oneOf("dmy", "mdy").optional().describe("dmy or mdy, where no date in the file tells"),
+  "repeated-hour": oneOf("first", "second").optional()
+    .describe("first or second, where the file has only one pass of the hour that the clocks repeat"),
+  decimal: oneOf("point", "comma").optional().describe("point or comma, where 1,234 could be either"),
+  "max-gap": duration(MINUTE, DAY).optional().describe(
+    "How long a row stands for at most. Default: the file's own pace",
+  ),
+});
+
+/** Those options, checked, with the zone filled in. `latest` is the present: a row from after it is refused. */
+export type FileOptions = z.output<typeof fileOptions> & { timezone: string; latest: Instant };
+
+/** A file to read. `name` is what its owner calls it, which for an upload is not its path. */
+export interface Source {
+  path: string;
+  name: string;
+}
+
+/** What a reader has to tell about a file. */
+export class Findings {
+  /** The rows that gave something. */
+  rows = 0;
+  /** How far the reading has got. */
+  bytes = 0;
+  /** The first few things that had to be left out, and how many there were. */
+  readonly problems: { line: number; cause: string }[] = [];
+  problemCount = 0;
+  /** What is worth knowing, but lost nothing. */
+  readonly notes: Set<string> = new Set();
+
+  problem(line: number, cause: string): void {
+    if (this.problemCount++ < 10) this.problems.push({ line, cause });
+  }
+}
+
+/** One kind of file. */
+export interface Format {
+  name: string;
+  /** The device that it is stored under, unless the owner or the config names one. */
+  device: string;
+  /** Tells by the file's first lines. */
+  recognises(lines: readonly string[], name: string): boolean;
+  /** Gives the file in parts, or throws a `BadFile`. A file that holds no history gives a note and no part. */
+  read(source: Source, options: FileOptions & { device: string }, findings: Findings): AsyncGenerator<Imported>;
+}
+
+/** What became of one file. Times are ISO 8601. */
+export interface FileReport {
+  file: string;
+  format: string | null;
+  rows: number;
+  from: string | null;
+  to: string | null;
+  fields: string[];
+  /** What was left out. One with no line is about the whole file. */
+  problems: { line: number | null; cause: string }[];
+  problem_count: number;
+  notes: string[];
+}

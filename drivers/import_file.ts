@@ -1,0 +1,73 @@
+import { messageOf } from "../energy/errors.ts";
+import { knownSpan } from "../energy/frame.ts";
+import type { Imported } from "../energy/imported.ts";
+import { iso, MINUTE, type Span } from "../energy/time.ts";
+import { plainCsv } from "./csv/format.ts";
+import { firstLines } from "./csv/lines.ts";
+import { BadFile, type FileOptions, type FileReport, Findings, type Format, type Source } from "./import.ts";
+
+/** The kinds of file, in the order that they are tried. */
+const FORMATS: readonly Format[] = [plainCsv];
+
+/** Where a file's parts go. */
+export interface Destination {
+  /** Stores a part, or says why it cannot. */
+  write(part: Imported): Promise<string | undefined> | string | undefined;
+  /** The configured device that has this driver, if there is one. */
+  deviceWith(driver: string): string | undefined;
+}
+
+/** For a file that is only read. */
+export const NOWHERE: Destination = { write: () => undefined, deviceWith: () => undefined };
+
+/** Imports one file, telling its format by its content. A bad file is reported, not thrown. */
+export async function importFile(
+  source: Source,
+  options: FileOptions,
+  destination: Destination,
+  findings: Findings = new Findings(),
+): Promise<FileReport> {
+  const fields = new Set<string>();
+  const all = { from: Infinity, to: -Infinity };
+  const cover = (name: string, span: Span | undefined): void => {
+    if (!span) return;
+    fields.add(name);
+    [all.from, all.to] = [Math.min(all.from, span.from), Math.max(all.to, span.to)];
+  };
+  let format: Format | undefined;
+  const fatal: FileReport["problems"] = [];
+  try {
+    const lines = await firstLines(source.path, 40);
+    format = FORMATS.find((it) => it.recognises(lines, source.name))!;
+    const device = options.device ?? destination.deviceWith(format.device) ?? format.device;
+    for await (const part of format.read(source, { ...options, device }, findings)) {
+      const refusal = await destination.write(part);
+      if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
+      for (const [name, values] of part.frame?.columns ?? []) cover(name, knownSpan(values, part.frame!.from));
+      for (const total of part.totals ?? []) cover(total.name, total);
+    }
+  } catch (error) {
+    fatal.push(describeFailure(error));
+  }
+  return {
+    file: source.name,
+    format: format?.name ?? null,
+    rows: findings.rows,
+    from: fields.size > 0 ? iso(all.from * MINUTE) : null,
+    to: fields.size > 0 ? iso(all.to * MINUTE) : null,
+    fields: [...fields],
+    problems: [...fatal, ...findings.problems],
+    problem_count: fatal.length + findings.problemCount,
+    notes: [...findings.notes],
+  };
+}
+
+/** Why a file could not be read. Any other error, such as a full disk, is thrown on. */
+export function describeFailure(error: unknown): FileReport["problems"][number] {
+  if (error instanceof BadFile) return { line: error.line ?? null, cause: error.message };
+  if (error instanceof Deno.errors.NotFound) return { line: null, cause: "There is no such file" };
+  if (error instanceof Deno.errors.PermissionDenied || error instanceof Deno.errors.IsADirectory) {
+    return { line: null, cause: `It cannot be read: ${messageOf(error).replace(/:.*/, "")}` };
+  }
+  throw error;
+}

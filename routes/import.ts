@@ -1,0 +1,109 @@
+import { join } from "node:path";
+import { z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { hubDestination } from "../actors/importer.ts";
+import { check } from "../config/check.ts";
+import { fileOptions, Findings } from "../drivers/import.ts";
+import { importFile } from "../drivers/import_file.ts";
+import { flag, text } from "../drivers/options.ts";
+import { messageOf } from "../energy/errors.ts";
+import type { App, Env, Hub } from "./hub.ts";
+import { json, Problem, problems } from "./problem.ts";
+
+const MOST_UPLOAD_BYTES = 2 ** 31;
+
+const importQuery = fileOptions.extend({
+  name: text.prefault("upload.csv").describe("The file's name. Some Sunny Beam files have their date only there"),
+  "dry-run": flag.prefault(false).describe("Read it and report, but store nothing"),
+});
+
+const reportSchema = z.object({
+  file: z.string(),
+  format: z.string().nullable(),
+  rows: z.int(),
+  from: z.iso.datetime().nullable(),
+  to: z.iso.datetime().nullable(),
+  fields: z.array(z.string()),
+  problems: z.array(z.object({ line: z.int().nullable(), cause: z.string() })).describe("The first few"),
+  problem_count: z.int(),
+  notes: z.array(z.string()),
+}).openapi("Import");
+
+/** The routes that import a file, and show how far that has got. */
+export function addImportRoutes(app: App, hub: Hub): void {
+  let running: { file: string; size: number; findings: Findings } | undefined;
+
+  app.openAPIRegistry.registerPath({
+    method: "post",
+    path: "/api/import",
+    summary: "Import the file that is the body",
+    security: [{ token: [] }],
+    request: { query: importQuery, body: { content: { "text/csv": { schema: z.string() } } } },
+    responses: { 200: json("It is on disk, but for the `problems`", reportSchema), ...problems },
+  });
+  app.post("/api/import", async (c) => {
+    const given = Object.entries(c.req.queries()).map((
+      [key, values],
+    ) => [key, key === "map" ? values : values?.at(-1)]);
+    const { name, "dry-run": dryRun, ...chosen } = check(importQuery, Object.fromEntries(given), []);
+    if (running) throw new Problem(409, "Another file is being imported. Send this one when that is done.");
+    running = { file: name, size: 0, findings: new Findings() };
+    // A file is read more than once, and can be larger than the memory.
+    const path = join(hub.dataFolder, "upload.tmp");
+    try {
+      running.size = await spool(c, path);
+      c.env.waitForReply?.();
+      const options = { ...chosen, timezone: chosen.timezone ?? hub.config.timeZone, latest: hub.system.clock.now() };
+      const destination = { ...hubDestination(hub), ...dryRun && { write: () => undefined } };
+      const report = await importFile({ path, name }, options, destination, running.findings);
+      const [first] = report.problems;
+      if (first && report.from === null) {
+        throw new Problem(422, `${name}${first.line ? `:${first.line}` : ""}: ${first.cause}.`);
+      }
+      if (!dryRun) hub.system.log.info("import", `${name}: ${report.rows} rows, ${report.problem_count} problems`);
+      return c.json(report);
+    } finally {
+      await Deno.remove(path).catch(() => {});
+      running = undefined;
+    }
+  });
+
+  app.openAPIRegistry.registerPath({
+    method: "get",
+    path: "/api/import",
+    summary: "The import that is running",
+    responses: {
+      200: json("Null if there is none", z.object({ file: z.string(), done: z.number() }).nullable()),
+      ...problems,
+    },
+  });
+  app.get(
+    "/api/import",
+    (c) => c.json(running ? { file: running.file, done: running.findings.bytes / (running.size || 1) } : null),
+  );
+}
+
+async function spool(c: Context<Env>, path: string): Promise<number> {
+  if (
+    (c.req.header("content-encoding") ?? "identity") !== "identity" ||
+    c.req.header("content-type")?.startsWith("multipart/")
+  ) {
+    throw new Problem(415, "Send the file itself as the body, as curl --data-binary @FILE does.");
+  }
+  const diskFault = (error: unknown): never => {
+    throw new Problem(503, `The upload cannot be written to the data folder: ${messageOf(error)}`);
+  };
+  using file = await Deno.open(path, { write: true, create: true, truncate: true, mode: 0o600 }).catch(diskFault);
+  let size = 0;
+  try {
+    for await (const chunk of c.req.raw.body?.values({ preventCancel: true }) ?? []) {
+      if ((size += chunk.length) > MOST_UPLOAD_BYTES) {
+        throw new Problem(413, "The file is larger than 2 GiB. Split it.");
+      }
+      for (let done = 0; done < chunk.length;) done += await file.write(chunk.subarray(done)).catch(diskFault);
+    }
+  } catch (error) {
+    throw error instanceof Problem ? error : new Problem(400, "The body was cut short.");
+  }
+  return size;
+}

@@ -1,0 +1,77 @@
+import { z } from "@hono/zod-openapi";
+import { extentOf } from "../actors/history.ts";
+import { settle } from "../actors/recorder.ts";
+import { playStored, reportOf } from "../actors/replay.ts";
+import { check } from "../config/check.ts";
+import { checkRules } from "../config/rule_checks.ts";
+import { ruleOptions } from "../config/rules.ts";
+import { text } from "../drivers/options.ts";
+import { Replay } from "../energy/replay.ts";
+import { DAY, iso } from "../energy/time.ts";
+import { readText } from "./body.ts";
+import type { App, Hub } from "./hub.ts";
+import { json, Problem, problems } from "./problem.ts";
+import { spanOf } from "./range.ts";
+
+const MOST_RUNNING = 2;
+
+const replayBody = z.strictObject({
+  rules: z.unknown().optional(),
+  from: text.optional().describe("The default is 30 days ago"),
+  to: text.optional().describe("The default is now"),
+}, { error: 'must be like {"rules": [{"plug": "immersion", "watts": 3000}]}' });
+
+const figure = z.number();
+const reportSchema = z.object({
+  days: figure.describe("How much of the range has grid readings"),
+  currency: z.string().nullable(),
+  plugs: z.array(z.object({
+    plug: z.string(),
+    solar_wh: figure,
+    grid_wh: figure,
+    on_hours: figure,
+    switches: figure,
+    switches_per_day: figure,
+    cost: figure.nullable(),
+    saving: figure.nullable(),
+    score: figure,
+    optimum: figure,
+    share: figure.nullable(),
+  })),
+}).openapi("Replay");
+
+/** The route that tries rules on stored history. It changes nothing, so reading's rules of access apply. */
+export function addReplayRoute(app: App, hub: Hub): void {
+  let running = 0;
+  app.openAPIRegistry.registerPath({
+    method: "post",
+    path: "/api/replay",
+    summary: "What some rules, or those in force, would have done. Nothing is switched or saved",
+    request: { body: json("All optional", replayBody.extend({ rules: z.array(ruleOptions).optional() })) },
+    responses: { 200: json("For each rule", reportSchema), ...problems },
+  });
+  app.post("/api/replay", async (c) => {
+    const { config } = hub;
+    let given: unknown;
+    try {
+      given = JSON.parse((await readText(c)).trim() || "{}");
+    } catch (error) {
+      throw error instanceof SyntaxError ? new Problem(400, "The body must be valid JSON.") : error;
+    }
+    const body = check(replayBody, Array.isArray(given) ? { rules: given } : given, []);
+    const replay = new Replay(body.rules === undefined ? config.rules : checkRules(body.rules, config), config);
+    const end = spanOf(hub, { to: body.to }).to * 60_000;
+    const asked = spanOf(hub, { from: body.from ?? iso(Math.max(end - 30 * DAY, 0)), to: body.to });
+    if (running >= MOST_RUNNING) throw new Problem(503, "Other replays are running. Try again in a moment.");
+    running++;
+    try {
+      c.env.waitForReply?.();
+      await settle(hub.recorder, asked);
+      const { from = 0, to = 0 } = extentOf(hub.store) ?? {};
+      await playStored(hub, replay, { from: Math.max(asked.from, from), to: Math.min(asked.to, to) });
+      return c.json(reportOf(replay, config));
+    } finally {
+      running--;
+    }
+  });
+}
