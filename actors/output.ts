@@ -1,4 +1,4 @@
-import type { ConfiguredOutput } from "../config/settings.ts";
+import { type ConfiguredOutput, ownerOf } from "../config/settings.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { HubEvent, OutputHost, OutputLink } from "../drivers/output.ts";
 import { MINUTE, minuteOf, SECOND } from "../energy/time.ts";
@@ -126,6 +126,7 @@ function outputHost(hub: Services & Watched, name: string, who: string): OutputH
     ...lenderFor(hub, name, who),
     dataFolder: hub.dataFolder,
     history: historyFor(hub, name),
+    hasDevice: (device) => ownerOf(hub.config, device) !== undefined,
     live: () => readLive(hub),
     plugs: () => readPlugs(hub),
     async setMode(plug, mode, forMs): Promise<void> {

@@ -35,6 +35,8 @@ export interface History {
 export interface OutputHost extends Lender {
   dataFolder: string;
   history: History;
+  /** Whether a name is a configured device or a unit of one. `live` lists a unit only once it has been heard. */
+  hasDevice(name: string): boolean;
   live(): Promise<LiveReport>;
   plugs(): Promise<PlugReport[]>;
   /** Switches a plug by hand, or gives it back to its rule. */
