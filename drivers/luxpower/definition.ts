@@ -3,12 +3,14 @@ import { screen } from "../../energy/fields.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { type Decoded, defineDriver, DeviceError } from "../driver.ts";
 import { parseHex } from "../hex.ts";
-import { duration, flag, host, integer, setting } from "../options.ts";
+import { duration, flag, host, integer, oneOf, setting } from "../options.ts";
 import { block, readMap } from "../registers.ts";
+import { summaries } from "../settings.ts";
 import { toFields } from "./fields.ts";
 import { type Frame, Framer, READ_INPUT } from "./frames.ts";
 import { connectLuxpower, totalsFreshMs } from "./link.ts";
 import { holdings, inputs } from "./registers.ts";
+import { SETTINGS } from "./settings.ts";
 
 const serial = setting("10 letters and digits", (it) => /^[A-Za-z0-9]{10}$/.test(it) ? it : undefined);
 
@@ -23,6 +25,11 @@ export const luxpower = defineDriver({
     inverter_serial: serial.optional().describe("On the inverter's label. Learnt by listening if left out"),
     ac_coupled: flag.prefault(false).describe("Set for an ACS, whose solar figure is another inverter's output"),
     three_phase: flag.prefault(false).describe("Set for a three-phase unit, to add phases S and T to grid and load"),
+    allow_writes: flag.prefault(false).describe("Lets the API and the command line change the settings below"),
+    power_unit: oneOf("percent", "kw").optional().describe(
+      "What the maker's app shows AC charge power in. Needed only if the hub asks for it",
+    ),
+    clock_warning: flag.prefault(true).describe("Whether to warn when the inverter's slots run by a wrong clock"),
   }),
   fields: {
     solar_w: "The three PV inputs together",
@@ -38,6 +45,8 @@ export const luxpower = defineDriver({
     grid_v: "The grid, phase R",
     grid_hz: "The grid",
     eps_w: "The backup output",
+    off_grid: "1 while its state is an off-grid one and nothing flows at the meter",
+    forced_discharge: "1 while the battery discharges in a forced-discharge slot",
     solar_total_wh: "Lifetime, in steps of 100 Wh, read once a minute like those below",
     grid_import_total_wh: "Lifetime",
     grid_export_total_wh: "Lifetime",
@@ -45,17 +54,21 @@ export const luxpower = defineDriver({
     battery_discharge_total_wh: "Lifetime",
     inverter_c: "Inside the inverter",
   },
+  settings: summaries(SETTINGS),
   setUp(options) {
     const { host, port, poll, dongle_serial: dongleSerial, inverter_serial: inverterSerial } = options;
-    const model = { acCoupled: options.ac_coupled, threePhase: options.three_phase };
+    const { ac_coupled: acCoupled, three_phase: threePhase, power_unit: powerUnit, clock_warning: clockWarning } =
+      options;
+    const unit = { host, port, dongleSerial, inverterSerial, acCoupled, threePhase, powerUnit, clockWarning };
     return {
       freshMs: Math.max(3 * poll, 15 * SECOND),
       maxGapMs: totalsFreshMs(poll),
-      solarMeter: options.ac_coupled,
+      solarMeter: acCoupled,
+      allowWrites: options.allow_writes,
       polled: {
         everyMs: poll,
         target: `${host}:${port}`,
-        connect: (hub) => connectLuxpower({ host, port, dongleSerial, inverterSerial }, model, poll, hub),
+        connect: (hub) => connectLuxpower({ ...unit, pollMs: poll }, hub),
       },
     };
   },

@@ -1,7 +1,18 @@
 import { Socket } from "node:net";
 import { SECOND } from "../../energy/time.ts";
 import { DeviceError, type Host } from "../driver.ts";
-import { type Data, encodeHeartbeat, encodeReadInput, type Frame, Framer, HEARTBEAT, READ_INPUT } from "./frames.ts";
+import {
+  type Data,
+  encodeHeartbeat,
+  encodeRead,
+  encodeWrite,
+  type Frame,
+  Framer,
+  HEARTBEAT,
+  READ_INPUT,
+  WRITE_ONE,
+  WRITE_SEVERAL,
+} from "./frames.ts";
 
 /** Where a dongle is, and the serials that the owner gave. */
 export interface Address {
@@ -11,9 +22,14 @@ export interface Address {
   inverterSerial?: string | undefined;
 }
 
-const TIMEOUT_MS = 5 * SECOND;
+/** The inverter understood and said no, so asking again is no use. */
+export class Refusal extends DeviceError {}
+
+/** How long a connection or an answer may take. */
+export const TIMEOUT_MS = 5 * SECOND;
 const SERIAL = /^[!-~]{10}$/;
-const REFUSALS = ["", "unknown function", "bad address", "bad value or count", "read failed", "", "busy"];
+const REFUSALS = ["", "unknown function", "bad address", "bad value or count", "failed", "", "busy"];
+const LAST_FINAL_REFUSAL = 3;
 
 /** One TCP connection to a dongle. When it has closed, make a new one. */
 export class Dongle {
@@ -24,7 +40,7 @@ export class Dongle {
   #bytes = 0;
   #frames = 0;
   #closed: DeviceError | undefined;
-  #waiting: { accepts(data: Data): boolean; settle(outcome?: DeviceError): void } | undefined;
+  #waiting: { accepts(data: Data): boolean; settle(outcome?: DeviceError | Data): void } | undefined;
 
   /** `onInputs` gets every block of input registers: replies to us, replies to others, and pushes. */
   constructor(
@@ -57,18 +73,23 @@ export class Dongle {
     await opened;
   }
 
-  /** Asks for input registers and waits until they have gone to `onInputs`. */
-  async readInputs(register: number, count: number): Promise<void> {
-    if (this.#closed) throw this.#closed;
-    // There is no transaction id. Any other frame that arrives meanwhile is data or noise, and not the answer.
-    const answered = this.#await(
-      (data) =>
-        data.function === READ_INPUT && data.register === register &&
-        (data.kind === "refusal" || (data.kind === "values" && data.values.length === count)),
-      () => this.#waiting?.settle(this.#silence()),
-    );
-    this.#socket.write(encodeReadInput(this.#serials(), register, count));
-    await answered;
+  /** Asks for registers with `READ_INPUT` or `READ_HOLDING`. Inputs have gone to `onInputs` by the time it ends. */
+  async read(code: number, register: number, count: number): Promise<number[]> {
+    const request = encodeRead(this.#serials(), code, register, count);
+    const reply = await this.#ask(request, code, register, (it) => it.kind === "values" && it.values.length === count);
+    return reply?.kind === "values" ? reply.values : [];
+  }
+
+  /** Writes holding registers, and waits for the inverter to repeat what it took. */
+  async write(register: number, values: readonly number[]): Promise<void> {
+    const request = encodeWrite(this.#serials(), register, values);
+    if (values.length > 1) {
+      await this.#ask(request, WRITE_SEVERAL, register, (it) => it.kind === "written" && it.count === values.length);
+      return;
+    }
+    const echo = await this.#ask(request, WRITE_ONE, register, (it) => it.kind === "write");
+    if (echo?.kind !== "write" || echo.values[0] === values[0]) return;
+    throw new Refusal(`the inverter answered a write of ${values[0]} to register ${register} with ${echo.values[0]}.`);
   }
 
   close(): void {
@@ -83,13 +104,34 @@ export class Dongle {
     };
   }
 
-  #await(accepts: (data: Data) => boolean, onTimeout: () => void): Promise<void> {
+  /** There is no transaction id. A frame that does not fit the request is data or noise, and not the answer. */
+  async #ask(
+    request: Uint8Array,
+    code: number,
+    register: number,
+    fits: (data: Data) => boolean,
+  ): Promise<Data | undefined> {
+    if (this.#closed) throw this.#closed;
+    const answered = this.#await(
+      (data) => data.function === code && data.register === register && (data.kind === "refusal" || fits(data)),
+      () => this.#waiting?.settle(this.#silence()),
+    );
+    this.#socket.write(request);
+    const reply = await answered;
+    if (reply?.kind !== "refusal") return reply;
+    const what = code === WRITE_ONE || code === WRITE_SEVERAL ? `a write to register ${register}` : "a read";
+    throw new (reply.code <= LAST_FINAL_REFUSAL ? Refusal : DeviceError)(
+      `the inverter refused ${what}: ${REFUSALS[reply.code] || "error"} (code ${reply.code}).`,
+    );
+  }
+
+  #await(accepts: (data: Data) => boolean, onTimeout: () => void): Promise<Data | undefined> {
     return new Promise((resolve, reject) => {
       const cancel = this.host.clock.after(TIMEOUT_MS, onTimeout);
-      const settle = (error?: DeviceError): void => {
+      const settle = (outcome?: DeviceError | Data): void => {
         cancel();
         this.#waiting = undefined;
-        error ? reject(error) : resolve();
+        outcome instanceof DeviceError ? reject(outcome) : resolve(outcome);
       };
       this.#waiting = { accepts, settle };
     });
@@ -105,11 +147,7 @@ export class Dongle {
     if (data.inverterSerial !== this.#serials().inverter) return this.host.count("frames_for_other_serials");
     this.heard.inverter = data.inverterSerial;
     if (data.function === READ_INPUT && data.kind === "values") this.onInputs(data.register, data.values);
-    if (!this.#waiting?.accepts(data)) return;
-    if (data.kind !== "refusal") return this.#waiting.settle();
-    this.#waiting.settle(
-      new DeviceError(`the inverter refused a read: ${REFUSALS[data.code] || "error"} (code ${data.code}).`),
-    );
+    if (this.#waiting?.accepts(data)) this.#waiting.settle(data);
   }
 
   #end(error: DeviceError): void {

@@ -10,6 +10,18 @@ export interface Model {
 
 type Values = Record<string, number | undefined>;
 
+/** The states in which the inverter says that it runs without the grid. Only 0x88 has been seen. */
+const OFF_GRID_STATES = [0x40, 0x80, 0x88, 0xc0];
+
+/** Less than this may be a sensor's offset, and no flow at all. */
+export const IDLE_W = 50;
+
+/** Power at the meter proves that the grid is there, so a state that is misread can never hide an export. */
+function offGrid(state: number | undefined, gridW: number | undefined): number | undefined {
+  if (state === undefined || gridW === undefined || Number.isNaN(gridW)) return undefined;
+  return Number(OFF_GRID_STATES.includes(state) && Math.abs(gridW) < IDLE_W);
+}
+
 function add(...terms: (number | undefined)[]): number | undefined {
   return terms.every((term) => term !== undefined) ? terms.reduce((sum, term) => sum + term, 0) : undefined;
 }
@@ -42,6 +54,7 @@ export function toFields(registers: Registers, model: Model): { power: Values; t
       grid_v: it.grid_v,
       grid_hz: it.grid_hz,
       eps_w: it.eps_w,
+      off_grid: offGrid(it.state, gridW),
     },
     totals: {
       solar_total_wh: add(it.pv1_total_wh, it.pv2_total_wh, it.pv3_total_wh),

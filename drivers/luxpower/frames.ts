@@ -6,11 +6,14 @@ export const HEARTBEAT = 193;
 export const INVERTER_DATA = 194;
 const LAST_FUNCTION = 196;
 
-const READ_HOLDING = 3;
+export const READ_HOLDING = 3;
 export const READ_INPUT = 4;
-const WRITE_ONE = 6;
-const WRITE_SEVERAL = 16;
+export const WRITE_ONE = 6;
+export const WRITE_SEVERAL = 16;
 const REFUSED = 0x80;
+
+/** Older firmware fails a read of more than 40 registers, or one across a multiple of 40. */
+export const BLOCK = 40;
 
 /** What a data frame says. The address byte cannot tell a request from a reply, so the shape does. */
 export type Message =
@@ -154,9 +157,19 @@ export interface Serials {
   inverter: string;
 }
 
-/** A request for input registers. */
-export function encodeReadInput({ dongle, inverter }: Serials, register: number, count: number): Buffer {
-  return encodeFrame(1, INVERTER_DATA, dongle, encodeData(0, READ_INPUT, inverter, register, wordBytes(count)));
+/** A request for registers. `code` is `READ_INPUT` or `READ_HOLDING`. */
+export function encodeRead({ dongle, inverter }: Serials, code: number, register: number, count: number): Buffer {
+  return encodeFrame(1, INVERTER_DATA, dongle, encodeData(0, code, inverter, register, wordBytes(count)));
+}
+
+/** A request to write one holding register, or several at once. */
+export function encodeWrite({ dongle, inverter }: Serials, register: number, values: readonly number[]): Buffer {
+  const words = wordBytes(...values);
+  if (values.length === 1) {
+    return encodeFrame(1, INVERTER_DATA, dongle, encodeData(0, WRITE_ONE, inverter, register, words));
+  }
+  const rest = Buffer.concat([wordBytes(values.length), Uint8Array.of(words.length), words]);
+  return encodeFrame(2, INVERTER_DATA, dongle, encodeData(0, WRITE_SEVERAL, inverter, register, rest));
 }
 
 /** A heartbeat, and equally the answer to one. */

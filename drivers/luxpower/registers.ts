@@ -71,11 +71,13 @@ export const inputs = {
 
 const two = (value: number): string => String(value).padStart(2, "0");
 const bit = (address: number, n: number): RegisterReader<boolean> => words(address, 1, (word) => (word >> n & 1) === 1);
-const timeOfDay = (word: number): string => `${two(word & 0xff)}:${two(word >> 8)}`;
+
+/** A slot's start or end as HH:MM. The hour is in the low byte. */
+export const timeOfDay = (word: number): string => `${two(word & 0xff)}:${two(word >> 8)}`;
 const slots = (address: number): RegisterReader<string[][]> =>
   words(address, 6, (...values) => [0, 2, 4].map((i) => values.slice(i, i + 2).map(timeOfDay)));
 
-/** Holding registers (function 3). The hub writes none, and shows them only in `decode --verbose`. */
+/** Holding registers (function 3). Those that can be written are in settings.ts. */
 export const holdings = {
   serial: ascii(2, 5),
   firmware_letters: ascii(7, 2),
@@ -94,6 +96,7 @@ export const holdings = {
   ac_charge_slots: slots(68),
   charge_priority_power_raw: u16(74),
   charge_priority_soc_limit_pct: u16(75),
+  forced_discharge_slots: slots(84),
   forced_discharge_start: words(84, 1, timeOfDay),
   forced_discharge_end: words(85, 1, timeOfDay),
 } satisfies RegisterMap;

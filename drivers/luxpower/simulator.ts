@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { createServer, type Socket } from "node:net";
 import { type Listening, listenOnLoopback } from "../listen.ts";
 import {
+  type Data,
   encodeData,
   encodeFrame,
   encodeHeartbeat,
@@ -11,6 +12,7 @@ import {
   INVERTER_DATA,
   READ_INPUT,
   wordBytes,
+  WRITE_ONE,
 } from "./frames.ts";
 
 /** Watts, signed as the hub signs them. */
@@ -25,6 +27,10 @@ export interface SimulatedPower {
 export class LuxpowerSimulator {
   readonly serials = { dongle: "BA00000001", inverter: "0000000001" };
   readonly inputs = new Map<number, number>([[1, 3100], [4, 520], [12, 2400], [15, 5000], [64, 35]]);
+  /** A 12K unit that is running, may export and has its safety functions on. Its clock is unset, and does not run. */
+  readonly holdings = new Map<number, number>([[19, 2092], [21, 0xf27c], [64, 100], [65, 100], [67, 100], [105, 20]]);
+  /** Decides a request's fate: a refusal's code, `drop` the connection, `ignore` it, or `forget` a write once echoed. */
+  mishap: (request: Data) => number | "drop" | "ignore" | "forget" | undefined = () => undefined;
   /** Every frame that a client has sent. */
   readonly received: Frame[] = [];
   behaviour: "normal" | "silent" | "reset" | "busy" = "normal";
@@ -57,8 +63,7 @@ export class LuxpowerSimulator {
 
   /** A block of input registers, as a reply or a push carries it. */
   inputFrame(first: number, count: number): Buffer {
-    const values = Array.from({ length: count }, (_, i) => this.inputs.get(first + i) ?? 0);
-    return this.#dataFrame(READ_INPUT, first, Buffer.concat([Uint8Array.of(2 * count), wordBytes(...values)]));
+    return this.#valuesFrame(READ_INPUT, first, count);
   }
 
   /** Sends bytes to every client, unasked. */
@@ -68,6 +73,12 @@ export class LuxpowerSimulator {
 
   heartbeat(): void {
     this.send(encodeHeartbeat(this.serials.dongle));
+  }
+
+  #valuesFrame(code: number, first: number, count: number): Buffer {
+    const registers = code === READ_INPUT ? this.inputs : this.holdings;
+    const values = Array.from({ length: count }, (_, i) => registers.get(first + i) ?? 0);
+    return this.#dataFrame(code, first, Buffer.concat([Uint8Array.of(2 * count), wordBytes(...values)]));
   }
 
   #dataFrame(code: number, register: number, rest: Uint8Array): Buffer {
@@ -88,19 +99,29 @@ export class LuxpowerSimulator {
       for (const frame of framer.push(chunk)) {
         if (this.received.push(frame) > 1000) this.received.shift();
         const reply = this.behaviour === "silent" ? undefined : this.#answer(frame);
-        if (reply) socket.write(Buffer.concat([this.beforeReply, reply]));
+        if (reply === "drop") socket.destroy();
+        else if (reply) socket.write(Buffer.concat([this.beforeReply, reply]));
       }
     });
   }
 
-  #answer({ tcpFunction, dongleSerial, data }: Frame): Buffer | undefined {
+  #answer({ tcpFunction, dongleSerial, data }: Frame): Buffer | "drop" | undefined {
     if (dongleSerial !== this.serials.dongle) return undefined;
     if (tcpFunction === HEARTBEAT) return this.inputFrame(0, 40);
-    if (data?.kind !== "read" || data.function !== READ_INPUT || data.inverterSerial !== this.serials.inverter) {
-      return undefined;
+    if (data?.inverterSerial !== this.serials.inverter) return undefined;
+    const { function: code, register } = data;
+    const refuse = (why: number): Buffer => this.#dataFrame(code | 0x80, register, Uint8Array.of(why));
+    const mishap = this.behaviour === "busy" ? 6 : this.mishap(data);
+    if (typeof mishap === "number") return refuse(mishap);
+    if (mishap === "drop") return mishap;
+    if (mishap === "ignore") return undefined;
+    if (data.kind === "read") {
+      return register % 40 + data.count > 40 ? refuse(3) : this.#valuesFrame(code, register, data.count);
     }
-    const refuse = (code: number): Buffer => this.#dataFrame(READ_INPUT | 0x80, data.register, Uint8Array.of(code));
-    if (this.behaviour === "busy") return refuse(6);
-    return data.register % 40 + data.count > 40 ? refuse(3) : this.inputFrame(data.register, data.count);
+    if (data.kind !== "write") return undefined;
+    // Only the clock takes several registers at once.
+    if (code !== WRITE_ONE && register !== 12) return refuse(3);
+    if (mishap !== "forget") data.values.forEach((value, i) => this.holdings.set(register + i, value));
+    return this.#dataFrame(code, register, wordBytes(code === WRITE_ONE ? data.values[0]! : data.values.length));
   }
 }

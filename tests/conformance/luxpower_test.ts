@@ -1,12 +1,15 @@
 import assert from "node:assert/strict";
+import { connect, createServer } from "node:net";
 import { luxpower } from "../../drivers/luxpower/definition.ts";
-import { encodeReadInput } from "../../drivers/luxpower/frames.ts";
+import { encodeRead, READ_INPUT } from "../../drivers/luxpower/frames.ts";
 import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
 import { parseHex } from "../../drivers/hex.ts";
+import { listenOnLoopback } from "../../drivers/listen.ts";
 import { near } from "../support/assert.ts";
-import { until } from "../support/clock.ts";
+import { FakeClock, until } from "../support/clock.ts";
 import { simulated } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
+import { testInverter } from "../support/luxpower.ts";
 import { json, list, text } from "./samples.ts";
 
 /** A value that the samples name in their own way. The rest differ only in case, or in kWh for Wh. */
@@ -79,6 +82,65 @@ for (const name of list("luxpower", /\.hex$/)) {
 }
 
 Deno.test("luxpower: our request matches the captured one byte for byte", () => {
-  const ours = encodeReadInput({ dongle: "DG00000001", inverter: "00000T0001" }, 0, 40);
+  const ours = encodeRead({ dongle: "DG00000001", inverter: "00000T0001" }, READ_INPUT, 0, 40);
   assert.equal(ours.toString("hex"), text("luxpower/request-read-input-0-40.hex").trim());
+});
+
+/** Writes a setting through a relay that records the bytes. With `reply`, that sample answers the write. */
+async function written(serials, name, value, { reply, holdings = [] } = {}) {
+  await using unit = await simulated(LuxpowerSimulator.start());
+  [unit.serials.dongle, unit.serials.inverter] = serials;
+  unit.mishap = (request) => {
+    if (!reply || request.kind !== "write") return undefined;
+    request.values.forEach((word, i) => unit.holdings.set(request.register + i, word));
+    unit.send(parseHex(text(`luxpower/${reply}.hex`)));
+    return "ignore";
+  };
+  for (const [address, word] of holdings) unit.holdings.set(address, word);
+  const sent = [];
+  const relay = await listenOnLoopback(createServer((socket) => {
+    const onward = connect(unit.listening.port, "127.0.0.1").on("error", () => {});
+    socket.on("data", (chunk) => sent.push(chunk.toString("hex"))).pipe(onward).pipe(socket);
+  }));
+  const options = { host: "127.0.0.1", port: relay.port, dongle_serial: serials[0], inverter_serial: serials[1] };
+  using link = testLink(luxpower, options, { clock: new FakeClock(Date.parse("2022-06-19T20:23:33+01:00")) });
+  await (await link.controls()).settings[name].write(value).finally(() => relay.close());
+  return sent.filter((hex) => hex.slice(42, 44) !== "03");
+}
+
+Deno.test("luxpower: our writes match the published ones byte for byte, and the published replies end them", async () => {
+  const serials = ["2222222222", "5555555555"];
+  assert.deepEqual(await written(serials, "ac_charge_power", "100%", { holdings: [[19, 4]] }), [
+    text("luxpower/request-write-single-66.hex").trim(),
+  ]);
+  assert.deepEqual(await written(serials, "clock", "now", { reply: "reply-write-multi-clock" }), [
+    text("luxpower/request-write-multi-clock.hex").trim(),
+  ]);
+  const end = (time) =>
+    written(["DG00000002", "00000Y0002"], "forced_discharge_slot_1", `00:00-${time}`, {
+      reply: "reply-write-single-85",
+    });
+  assert.equal((await end("18:45")).length, 1);
+  await assert.rejects(end("18:00"), /answered a write of 18 to register 85 with 11538/);
+});
+
+Deno.test("luxpower: the captured settings read as their owner had them", async () => {
+  const { rawRegisters, values } = json("luxpower/hold-0-79-on-connect.expected.json");
+  await using it = await testInverter({ ...rawRegisters });
+  const names = ["ac_charge", "forced_discharge", "ac_charge_stop_pct", "ac_charge_slot_1", "clock"];
+  const read = [];
+  for (const name of names) read.push(await it.settings[name].read());
+  const { acChargeEnabled, forcedDischargeEnabled, acChargeSocLimitPct, acChargeSlots, clock } = values;
+  assert.deepEqual(read, [
+    acChargeEnabled,
+    forcedDischargeEnabled,
+    acChargeSocLimitPct,
+    acChargeSlots[0].join("-"),
+    clock,
+  ]);
+});
+
+Deno.test("luxpower: only the frame that was taken off grid says so", () => {
+  const isOffGrid = (name) => luxpower.decode(text(`luxpower/${name}`))[0].fields.off_grid === 1;
+  assert.deepEqual(list("luxpower", /\.hex$/).filter(isOffGrid), ["input-0-124-p5-pv-charging-off-grid.hex"]);
 });

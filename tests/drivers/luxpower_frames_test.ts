@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
 import { crc16 } from "../../drivers/crc16.ts";
+import { luxpower } from "../../drivers/luxpower/definition.ts";
 import { toFields } from "../../drivers/luxpower/fields.ts";
-import { encodeFrame, encodeHeartbeat, Framer } from "../../drivers/luxpower/frames.ts";
+import { encodeData, encodeFrame, encodeHeartbeat, Framer } from "../../drivers/luxpower/frames.ts";
 import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
 import { block } from "../../drivers/registers.ts";
 import { screen } from "../../energy/fields.ts";
@@ -59,6 +60,21 @@ Deno.test("the next good frame is found after any damage", async () => {
       assert.deepEqual(found.map(({ data }) => data?.register), [1000, 0, 40, 80]);
     }),
     { seed: 195, numRuns: 500 },
+  );
+});
+
+Deno.test("any body under a good CRC decodes, to possible values or to none", async () => {
+  const values = fc.uint8Array({ maxLength: 254, size: "max" }).map((it) => Uint8Array.of(it.length, ...it));
+  const rest = fc.oneof(values, fc.uint8Array({ minLength: 1 }));
+  const code = fc.oneof(fc.constantFrom(3, 4, 6, 16), fc.nat(255));
+  await fc.assert(
+    fc.property(code, fc.oneof(fc.constant(0), fc.nat(200)), rest, (code, register, rest) => {
+      const frame = encodeFrame(5, 194, "BA00000001", encodeData(1, code, "0000000001", register, rest));
+      const [{ fields }] = luxpower.decode(frame.toString("hex"));
+      assert.ok(Object.values(fields).every(Number.isFinite));
+      assert.ok(!(fields.battery_pct > 100 || Math.abs(fields.grid_w) >= 50_000));
+    }),
+    { seed: 196, numRuns: 500 },
   );
 });
 

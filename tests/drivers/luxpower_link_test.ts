@@ -4,10 +4,9 @@ import { luxpower } from "../../drivers/luxpower/definition.ts";
 import { encodeData, encodeFrame } from "../../drivers/luxpower/frames.ts";
 import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
 import { until } from "../support/clock.ts";
-import { simulated } from "../support/hub.ts";
+import { simulated, testHub } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
-
-const SERIALS = { dongle_serial: "BA00000001", inverter_serial: "0000000001" };
+import { configFor, SERIALS } from "../support/luxpower.ts";
 
 async function inverter(options = SERIALS) {
   const unit = await simulated(LuxpowerSimulator.start());
@@ -33,10 +32,10 @@ async function inverter(options = SERIALS) {
   };
 }
 
-Deno.test("power is read at every poll, and the totals once a minute", async () => {
+Deno.test("power is read at every poll, and the totals and the schedule once a minute", async () => {
   await using it = await inverter();
   for (let i = 0; i < 7; i++) await it.link.poll().then(() => it.link.clock.advance(10_000));
-  assert.deepEqual(it.unit.received.map(({ data }) => data.register), [0, 40, 0, 0, 0, 0, 0, 0, 40]);
+  assert.deepEqual(it.unit.received.map(({ data }) => data.register), [0, 40, 12, 0, 0, 0, 0, 0, 0, 40, 12]);
   const { solar_w, grid_w, battery_w, battery_pct, load_w, solar_total_wh } = it.link.latest;
   assert.deepEqual([solar_w, grid_w, battery_w, battery_pct, load_w, solar_total_wh], [
     3000,
@@ -127,4 +126,41 @@ Deno.test("wrong serials, a refusal and a closed port are told apart", async () 
   await using closed = await inverter();
   await closed.unit.listening.close();
   await assert.rejects(closed.link.poll(), /refused the connection/);
+});
+
+Deno.test("a missing block of totals, or junk from the battery, does not lose the reading", async () => {
+  await using it = await inverter();
+  it.unit.mishap = ({ register }) => register === 40 ? 4 : undefined;
+  await it.link.poll();
+  assert.deepEqual([it.link.latest.load_w, it.link.counts], [400, { missed_totals: 1 }]);
+
+  for (let address = 80; address < 115; address++) it.unit.inputs.set(address, 0xffff);
+  it.unit.setPower({ solarW: 0, gridW: 750, batteryPct: 255 });
+  it.unit.send(it.unit.inputFrame(0, 127));
+  await until("the push is read", () => it.link.latest.grid_w === 750);
+  assert.deepEqual([it.link.latest.load_w, it.link.latest.battery_pct], [750, 80]);
+});
+
+Deno.test("a dongle that sends only noise is told apart from a silent one", async () => {
+  await using it = await inverter();
+  it.unit.behaviour = "silent";
+  await it.miss(/sends no LuxPower frames/, async () => {
+    it.unit.send(Buffer.alloc(40, 0x17));
+    await until("it is read", () => it.link.counts.bad_frames);
+  });
+});
+
+Deno.test("when the data stops, the hub shows it, stores a gap and has no grid figure to switch by", async () => {
+  await using unit = await simulated(LuxpowerSimulator.start());
+  unit.setPower({ solarW: 3000, gridW: -2100 });
+  await using hub = await testHub(configFor(unit));
+  await hub.run(30_000);
+  unit.mishap = () => "drop";
+  await hub.run(240_000);
+  const { house, devices } = await hub.get("/api/live");
+  assert.deepEqual([house.grid_w, devices.lux.status], [null, "error"]);
+  const { series } = await hub.get(
+    "/api/readings?from=2026-06-21T12:00Z&to=2026-06-21T12:04Z&step=1m&fields=lux.grid_w",
+  );
+  assert.deepEqual(series["lux.grid_w"], [-2100, null, null, null]);
 });
