@@ -21,7 +21,7 @@ export const MOST_REGISTERS = 125;
 
 function find({ settings }: Controls, name: string): Controls["settings"][string] {
   if (Object.hasOwn(settings, name)) return settings[name]!;
-  const problem = /^(0x)?\d+$/.test(name)
+  const problem = /^(\d+|0x[\da-f]+)$/i.test(name)
     ? `Register ${name} cannot be written by its number, since some registers guard the grid and the battery.`
     : `${quote(name)} is not a setting of this device.`;
   throw new BadSetting(problem + (suggest(name, Object.keys(settings)) || " It has none."));
@@ -42,6 +42,7 @@ export async function readSettings(reach: Reach, only?: string): Promise<Setting
 /** Writes a named setting, and gives it as the device then has it. */
 export async function writeSetting(reach: Reach, device: Device, name: string, text: string): Promise<SettingReport> {
   if (!device.allowWrites) {
+    if (!device.driver.settings) throw new BadSetting(`${device.name} has no settings that the hub can write.`);
     throw new WritesOff(`Writes to ${device.name} are off. Set devices.${device.name}.allow_writes to true first.`);
   }
   await reach((controls) => find(controls, name).write(text));

@@ -73,8 +73,13 @@ export function addSettingRoutes(app: App, hub: Hub, access: Access): void {
   app.put("/api/devices/:name/settings/:setting", (c) =>
     answer(c, async (reach, device) => {
       const { value } = check(valueOptions, await readJson(c), []);
-      const written = await writeSetting(reach, device, c.req.param("setting"), value);
-      hub.system.log.info(c.req.param("name"), `${written.name} was set to ${written.value} through the API`);
+      const { name, setting } = c.req.param();
+      const written = await writeSetting(reach, device, setting, value).catch((error) => {
+        // It may have been written in part, and a script that asked may tell nobody.
+        if (error instanceof DeviceError) hub.system.log.warn(name, `${setting} could not be set: ${error.message}`);
+        throw error;
+      });
+      hub.system.log.info(name, `${written.name} was set to ${written.value} through the API`);
       return written;
     }));
 
