@@ -75,19 +75,27 @@ export function checkNames({ config, store }: Reader, list: string): string[] {
 export function historyFor(services: Services, output: string): History {
   const { store, recorder, system } = services;
 
-  async function read(names: readonly string[], span: Span, step?: Step): Promise<Row[]> {
+  async function settled(span: Span): Promise<void> {
     if (!await settle(recorder, span)) throw new DeviceError("it is waiting for the hub's history to catch up.");
+  }
+
+  async function rows(names: readonly string[], span: Span, step?: Step): Promise<Row[]> {
     return (await Array.fromAsync(readRows(services, names, span, step))).flat();
   }
 
+  async function write(job: () => void): Promise<void> {
+    if (await recorder.ask("write", job).catch(() => false)) return;
+    throw new DeviceError("the hub cannot note what it has sent, because its disk is failing.");
+  }
+
   return {
-    read,
+    read: (names, span, step) => settled(span).then(() => rows(names, span, step)),
     series: () => [...new Set([...store.minutes.series.keys(), ...dayTotalExtents(store.db).keys()])],
     extent: (column) => extentOf(store, column),
     async minutes(span): Promise<Map<Minute, Fields>> {
-      await read([], span);
+      await settled(span);
       const names = [...new Set([...store.minutes.columns.keys(), ...HOUSE_ENERGIES.map((it) => columnOf(HOUSE, it))])];
-      const known = (await read(names, span, "1m")).map(([time, values]): [Minute, Fields] => [
+      const known = (await rows(names, span, "1m")).map(([time, values]): [Minute, Fields] => [
         time / 60,
         Object.fromEntries(names.flatMap((name, i) => values[i] === null ? [] : [[name, values[i]!]])),
       ]);
@@ -95,10 +103,18 @@ export function historyFor(services: Services, output: string): History {
     },
     async unsent(mostMinutes): ReturnType<History["unsent"]> {
       const now = minuteOf(system.clock.now());
-      await read([], { from: now - 1, to: now });
-      const span = store.unsent.next(output, now, mostMinutes);
-      return span && { span, sent: async () => void await recorder.ask("write", () => store.unsent.sent(output)) };
+      await settled({ from: now - 1, to: now });
+      const newest = store.unsent.next(output, now, mostMinutes)?.span;
+      if (!newest) return undefined;
+      // The house is worked out before the loan, or that would count as a correction and all would be sent twice.
+      await settled(newest);
+      // Minutes with no row go in one step. One reading from a clock stuck in 2000 leaves millions of them.
+      const empty = newest.to - 1 - (store.minutes.lastRowBefore(newest.to) ?? -1);
+      const loan = store.unsent.next(output, newest.to, Math.max(mostMinutes, empty));
+      if (!loan) return undefined;
+      const { from, to } = loan.span;
+      return { span: { from: Math.max(from, to - mostMinutes), to }, sent: () => write(loan.sent) };
     },
-    resend: async (span) => void await recorder.ask("write", () => store.unsent.add(output, span)),
+    resend: (span) => write(() => store.unsent.add(output, span)),
   };
 }

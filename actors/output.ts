@@ -17,9 +17,26 @@ interface Handlers {
 }
 
 /** The actor that feeds one outside service. `who` is its name in the log and the counts. */
-export type OutputActor = Actor<Handlers> & { who: string; driver: string; status(): Record<string, unknown> };
+export type OutputActor = Actor<Handlers> & {
+  who: string;
+  driver: string;
+  status(): Record<string, unknown>;
+  /** How many events it has yet to deliver. */
+  waiting(): number;
+};
+
+/** One kind of call to a link. Each rests by itself after a failure, for `pauseMs`, which is 0 while it works. */
+interface Lane {
+  isDue(): boolean;
+  call(): Promise<void>;
+  resting: boolean;
+  pauseMs: number;
+}
 
 const MOST_WAITING = 10_000;
+
+/** At shutdown, waiting events are still delivered for this long. The last of them say that the plugs went off. */
+const LAST_CALLS_MS = 2 * SECOND;
 
 /** A minute is told this long after its end, once the readings around its end are in. */
 const MINUTE_LAG_MS = 15 * SECOND;
@@ -55,54 +72,54 @@ export function startOutput(hub: Services & Watched, output: ConfiguredOutput): 
     start(context) {
       const own = link = output.connect(host);
       let closing: Promise<void> | undefined;
-      const close = (): Promise<void> => closing ??= Promise.resolve(own.close?.()).catch(() => {});
+      const close = (): Promise<void> => closing ??= Promise.try(() => own.close?.()).catch(() => {});
       context.signal.addEventListener("abort", close);
-      const due = { tick: false, resting: false };
-      let pauseMs = 0;
-      let ticksTurn = false;
-      /** The kinds of step that failed when they were last tried. */
-      const failing = new Set<boolean>();
+      let tickDue = false;
+      const ticks = lane(() => tickDue, async () => void (tickDue = await own.tick?.() === "more"));
+      const sends = lane(() => waiting.length > 0, async () => {
+        const events = waiting.slice(0, output.mostEvents ?? 100);
+        await own.send?.(events);
+        // Some of them may have been dropped meanwhile.
+        waiting.splice(0, waiting.indexOf(events.at(-1)!) + 1);
+      });
+      let turns = [ticks, sends];
+
+      async function attempt(it: Lane): Promise<void> {
+        const failure = await it.call().catch((error) => {
+          if (error instanceof DeviceError || error instanceof Unavailable) return error;
+          throw error;
+        });
+        // A call that hung may end long after the actor has started again.
+        if (context.signal.aborted) return;
+        it.pauseMs = failure ? Math.min(2 * it.pauseMs || SECOND, MINUTE) : 0;
+        if (!failure) return turns.some(({ pauseMs }) => pauseMs > 0) ? undefined : log.recovered(who);
+        tally.add(who, "failures");
+        log.fault(who, failure.message);
+        it.resting = true;
+        context.after(it.pauseMs, () => (it.resting = false, work()));
+      }
 
       /** Ticks and events take turns, so that neither can starve the other. */
-      async function step(): Promise<void> {
-        const events = waiting.slice(0, output.mostEvents ?? 100);
-        ticksTurn = due.tick && (!ticksTurn || events.length === 0);
-        if (ticksTurn) return void (due.tick = await own.tick?.() === "more");
-        await own.send?.(events);
-        waiting.splice(0, waiting.indexOf(events.at(-1)!) + 1);
-      }
-
-      const isDue = (): boolean => !due.resting && (due.tick || waiting.length > 0);
-
       async function work(): Promise<void> {
-        if (!isDue()) return;
-        try {
-          await step();
-          failing.delete(ticksTurn);
-          if (failing.size === 0) {
-            log.recovered(who);
-            pauseMs = 0;
-          }
-        } catch (error) {
-          if (!(error instanceof DeviceError || error instanceof Unavailable)) throw error;
-          failing.add(ticksTurn);
-          tally.add(who, "failures");
-          log.fault(who, error.message);
-          due.resting = true;
-          context.after(pauseMs = Math.min(2 * pauseMs || SECOND, MINUTE), () => (due.resting = false, work()));
-        }
-        if (isDue()) await breathe().then(() => context.after(0, work));
+        const next = turns.find(isReady);
+        if (!next) return;
+        turns = next === ticks ? [sends, ticks] : [ticks, sends];
+        await attempt(next);
+        if (turns.some(isReady)) await breathe().then(() => context.after(0, work));
       }
 
-      if (own.tick) context.every(output.everyMs ?? MINUTE, () => (due.tick = true, work()));
+      if (own.tick) context.every(output.everyMs ?? MINUTE, () => (tickDue = true, work()));
       if (output.hears?.includes("minute")) context.every(5 * SECOND, tellMinutes);
+      // An earlier run may have left events behind.
+      context.after(0, work);
       return {
         deliver: work,
         async caughtUp(): Promise<void> {
-          while (isDue()) await work();
+          while (turns.some(isReady) && !context.signal.aborted) await work();
         },
         async stop(): Promise<void> {
-          if (waiting.length > 0) await work();
+          const deadline = clock.now() + LAST_CALLS_MS;
+          while (isReady(sends) && clock.now() < deadline) await attempt(sends);
           await close();
         },
       };
@@ -115,10 +132,22 @@ export function startOutput(hub: Services & Watched, output: ConfiguredOutput): 
       ({ device, readings }) => readings.forEach((it) => queue({ kind: "reading", device, ...it })),
     ),
     bus.subscribe("decision", ({ time, plug, on, reason }) => queue({ kind: "switch", time, plug, on, reason })),
-    bus.subscribe("alert", (alert) => queue({ kind: "alert", ...alert })),
+    bus.subscribe("alert", (alert) => {
+      // Its own faults are left out, or each failure would give it more to fail at.
+      if (alert.who !== who && !alert.who.startsWith(`${who} (`)) queue({ kind: "alert", ...alert });
+    }),
   ];
   actor.finished.then(() => subscriptions.forEach((unsubscribe) => unsubscribe()));
-  return Object.assign(actor, { who, driver: output.driver.name, status: () => link?.status?.() ?? {} });
+  const status = (): Record<string, unknown> => link?.status?.() ?? {};
+  return Object.assign(actor, { who, driver: output.driver.name, status, waiting: () => waiting.length });
+}
+
+function lane(isDue: Lane["isDue"], call: Lane["call"]): Lane {
+  return { isDue, call, resting: false, pauseMs: 0 };
+}
+
+function isReady(it: Lane): boolean {
+  return !it.resting && it.isDue();
 }
 
 function outputHost(hub: Services & Watched, name: string, who: string): OutputHost {

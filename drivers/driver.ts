@@ -112,6 +112,11 @@ export interface Setup {
     retries: boolean;
     /** Turns a parsed body into readings, or throws a `BadPost`. */
     read(body: unknown, now: Instant, timeZone: string): Posted;
+    /** For one that the emoncms routes serve: its node, if that is not its name, and how its inputs become readings. */
+    emoncms?: {
+      node: string | undefined;
+      read(frames: readonly { time: Instant; inputs: Values }[], now: Instant): Posted;
+    };
   };
 }
 

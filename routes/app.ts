@@ -4,6 +4,7 @@ import { Unavailable } from "../actors/runtime/actor.ts";
 import { SettingError } from "../config/check.ts";
 import { quote } from "../energy/text.ts";
 import { Access } from "./access.ts";
+import { addEmoncmsRoutes } from "./emoncms.ts";
 import { addHealthRoute } from "./health.ts";
 import { addHistoryRoutes } from "./history.ts";
 import type { App, Env, Hub } from "./hub.ts";
@@ -38,9 +39,10 @@ export function createApp(hub: Hub): App {
   });
 
   addMeterRoutes(app, hub, access);
+  addEmoncmsRoutes(app, hub, access);
   addPageRoutes(app, access);
 
-  // Those two check access themselves. Every route from here on is guarded by its method, so none can forget to be.
+  // Those three check access themselves. Every route from here on is guarded by its method, so none can forget to be.
   app.use((c, next) => {
     const reads = c.req.method === "GET" || c.req.method === "HEAD" || c.req.path === "/api/replay";
     const refusal = reads ? access.read(c) : access.write(c);
