@@ -8,6 +8,9 @@ import { Problem } from "./problem.ts";
 
 type Request = Context<Env>;
 
+/** The sender may post, but not without the device's key. */
+export class WrongKey extends Problem {}
+
 /** Who may do what. Each method returns the reason to refuse a request, or undefined to let it through. */
 export class Access {
   readonly #isProxy: (address: string | undefined) => boolean;
@@ -45,7 +48,20 @@ export class Access {
     const refusal = this.#sender(c, device) ?? this.#otherSite(c) ?? (c.req.header("origin") && this.#otherName(c));
     if (refusal) return refusal;
     if (key === undefined || [bearer(c), c.req.query("key")].some((given) => same(given, key))) return undefined;
-    return new Problem(401, `${device.name} needs its key, as "Authorization: Bearer <key>" or "?key=<key>".`);
+    return new WrongKey(401, `${device.name} needs its key, as "Authorization: Bearer <key>" or "?key=<key>".`);
+  }
+
+  /**
+   * Posting by the emoncms API, which takes a GET. Over plain HTTP, an image on another site makes one with no `Origin`
+   * and no `Sec-Fetch-Site`. So a browser's GET is taken only if it proves itself with the device's key.
+   */
+  emoncms(c: Request, device: Device, apiKey: string | undefined): Problem | undefined {
+    const [refusal, key] = [this.post(c, device), device.posted?.key];
+    if (refusal instanceof WrongKey) {
+      return same(apiKey, key!) ? undefined : new WrongKey(401, `Its API key is not devices.${device.name}.key.`);
+    }
+    if (refusal || key !== undefined || c.req.method === "POST" || this.#hasToken(c) || !isBrowser(c)) return refusal;
+    return new Problem(403, `A browser can post by GET only with a key. Set devices.${device.name}.key.`);
   }
 
   /** The LCD's text. Its sketch may send any `Host` too, but none of the headers that a browser cannot leave out. */
@@ -112,6 +128,12 @@ export class Access {
 
 function needsToken(what: string): Problem {
   return new Problem(401, `${what} the hub's token, as "Authorization: Bearer <token>".`);
+}
+
+/** A page cannot take `Mozilla/` out of a request. HTTP libraries send `Accept-Encoding`, and some `Accept-Language: *`. */
+function isBrowser(c: Request): boolean {
+  const { "user-agent": agent = "", "accept-language": language = "*", referer } = c.req.header();
+  return agent.startsWith("Mozilla/") || language !== "*" || referer !== undefined;
 }
 
 function bearer(c: Request): string | undefined {

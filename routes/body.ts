@@ -4,8 +4,8 @@ import { Problem } from "./problem.ts";
 
 const MOST_BODY_BYTES = 1 << 20;
 
-/** A request's body as text. It is never tied to the request's abort signal: a sketch has hung up by now. */
-export async function readText(c: Context): Promise<string> {
+/** A request's body. It is never tied to the request's abort signal: a sketch has hung up by now. */
+export async function readBytes(c: Context): Promise<Uint8Array> {
   const tooLarge = (): Problem => new Problem(413, "The body is larger than 1 MiB. Send it in parts.");
   const declared = c.req.header("content-length");
   if (Number(declared) > MOST_BODY_BYTES) throw tooLarge();
@@ -16,17 +16,22 @@ export async function readText(c: Context): Promise<string> {
     throw new Problem(415, "Send JSON or a URL-encoded form, not compressed and not multipart.");
   }
   try {
-    if (declared !== undefined) return decodeText(new Uint8Array(await c.req.arrayBuffer()));
+    if (declared !== undefined) return new Uint8Array(await c.req.arrayBuffer());
     const chunks: Uint8Array<ArrayBuffer>[] = [];
     let size = 0;
     for await (const chunk of c.req.raw.body?.values({ preventCancel: true }) ?? []) {
       if ((size += chunk.length) > MOST_BODY_BYTES) throw tooLarge();
       chunks.push(chunk);
     }
-    return decodeText(await new Blob(chunks).bytes());
+    return await new Blob(chunks).bytes();
   } catch (error) {
     throw error instanceof Problem ? error : new Problem(400, "The body was cut short.");
   }
+}
+
+/** A request's body as text. */
+export async function readText(c: Context): Promise<string> {
+  return decodeText(await readBytes(c));
 }
 
 /** A request's body as JSON, whatever its content type says. */

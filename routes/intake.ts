@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import { storeDurably } from "../actors/recorder.ts";
 import type { Device } from "../config/settings.ts";
-import { BadPost } from "../drivers/driver.ts";
+import { BadPost, type Posted } from "../drivers/driver.ts";
 import { parseBody } from "../drivers/posted.ts";
 import { messageOf } from "../energy/errors.ts";
 import { HOUR, type Instant } from "../energy/time.ts";
@@ -19,49 +19,52 @@ export interface Receipt {
 /** Takes a post for the first of some devices that its sender may post to. Resolves when the readings are on disk. */
 export type Intake = (c: Context<Env>, candidates: readonly [Device, ...Device[]]) => Promise<Receipt>;
 
-export function createIntake({ system, recorder, tally, config }: Hub, access: Access): Intake {
-  const { clock, bus, log } = system;
-  const warnedAt = new Map<string, Instant>();
-
-  async function take(c: Context<Env>, device: Device): Promise<Receipt> {
-    const body = parseBody(await readText(c));
-    const { readings, skipped } = device.posted!.read(body, clock.now(), config.timeZone);
-    tally.add(device.name, "bad_values", skipped.length);
-    if (readings.length === 0) {
-      throw new BadPost(
-        `The body holds no usable value${
-          skipped.length > 0 ? `: ${skipped.slice(0, 5).join(", ")} had to be left out` : ""
-        }.`,
-      );
-    }
-    const batch = { device: device.name, readings };
-    let refusal: string | undefined;
-    try {
-      refusal = await storeDurably(recorder, batch);
-    } catch (error) {
-      // The diverter can still use it. A sketch will never send it again, so the recorder keeps that for later.
-      bus.publish("reading", { ...batch, storedByAsking: device.posted!.retries });
-      throw error;
-    }
-    if (refusal) throw new BadPost(refusal);
-    await bus.publish("reading", { ...batch, storedByAsking: true });
-    return { stored: readings.length, skipped };
-  }
-
+/** Makes the intake for bodies that a device's own driver reads. */
+export function createIntake(hub: Hub, access: Access): Intake {
+  const refuse = createRefusals(hub);
   return async (c, candidates) => {
     const allowed = candidates.find((device) => !access.post(c, device));
     const device = allowed ?? candidates[0];
     try {
       if (!allowed) throw access.post(c, device);
-      return await take(c, device);
+      const body = parseBody(await readText(c));
+      return await storePosted(hub, device, device.posted!.read(body, hub.system.clock.now(), hub.config.timeZone));
     } catch (error) {
-      tally.add(device.name, "refused_posts");
-      // Most senders never read the reply, so the log is the only place where their owner can see this.
-      if (Math.abs(clock.now() - (warnedAt.get(device.name) ?? -Infinity)) >= HOUR) {
-        warnedAt.set(device.name, clock.now());
-        log.warn(device.name, `refused a post, and will not say so again for an hour. ${messageOf(error)}`);
-      }
+      refuse(device.name, error);
       throw error instanceof BadPost ? new Problem(400, error.message) : error;
     }
+  };
+}
+
+/** Stores and publishes a post's readings. Resolves when they are on disk, and throws a `BadPost` if they never can be. */
+export async function storePosted(hub: Hub, device: Device, { readings, skipped }: Posted): Promise<Receipt> {
+  const { system: { bus }, recorder, tally } = hub;
+  tally.add(device.name, "bad_values", skipped.length);
+  if (readings.length === 0) {
+    const why = skipped.length > 0 ? `: ${skipped.slice(0, 5).join(", ")} had to be left out` : "";
+    throw new BadPost(`The body holds no usable value${why}.`);
+  }
+  const batch = { device: device.name, readings };
+  let refusal: string | undefined;
+  try {
+    refusal = await storeDurably(recorder, batch);
+  } catch (error) {
+    // The diverter can still use it. A sketch will never send it again, so the recorder keeps that for later.
+    bus.publish("reading", { ...batch, storedByAsking: device.posted!.retries });
+    throw error;
+  }
+  if (refusal) throw new BadPost(refusal);
+  await bus.publish("reading", { ...batch, storedByAsking: true });
+  return { stored: readings.length, skipped };
+}
+
+/** Makes a function that counts a refused post. Most senders never read the reply, so it tells the log too. */
+export function createRefusals({ system: { clock, log }, tally }: Hub): (who: string, error: unknown) => void {
+  const warnedAt = new Map<string, Instant>();
+  return (who, error) => {
+    tally.add(who, "refused_posts");
+    if (Math.abs(clock.now() - (warnedAt.get(who) ?? -Infinity)) < HOUR) return;
+    warnedAt.set(who, clock.now());
+    log.warn(who, `refused a post, and will not say so again for an hour. ${messageOf(error)}`);
   };
 }
