@@ -1,29 +1,4 @@
-import { BlockList, isIP } from "node:net";
-
-/** Makes a test for membership of some addresses or ranges. An IPv4 address in IPv6 form counts as IPv4. */
-export function inRanges(ranges: readonly string[]): (address: string | undefined) => boolean {
-  const list = new BlockList();
-  const family = (address: string): "ipv4" | "ipv6" => isIP(address) === 4 ? "ipv4" : "ipv6";
-  for (const range of ranges) {
-    const [address = "", bits] = range.split("/");
-    if (bits === undefined) list.addAddress(address, family(address));
-    else list.addSubnet(address, Number(bits), family(address));
-  }
-  return (given = "") => {
-    const address = given.replace(/^::ffff:(?=\d+\.)|%.*$/gi, "");
-    return isIP(address) !== 0 && list.check(address, family(address));
-  };
-}
-
-const LOOPBACK = ["127.0.0.0/8", "::1"];
-
-export const isLoopback: (address: string | undefined) => boolean = inRanges(LOOPBACK);
-
-/** Loopback, and the ranges that are not routed on the internet. */
-export const isPrivate: (address: string | undefined) => boolean = inRanges([
-  ...LOOPBACK,
-  ...["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16", "fc00::/7", "fe80::/10"],
-]);
+import { isIP } from "node:net";
 
 /** Whether a host name is one that no outsider can point at the hub, as a DNS rebinding attack needs to. */
 export function isLocalName(hostname: string): boolean {
