@@ -81,3 +81,10 @@ export function tidy(value: number): number {
 export function unitName(device: string, id: string): string {
   return `${device}-${id.toLowerCase().replace(/[^a-z0-9_-]/g, "_").slice(0, 24)}`;
 }
+
+/** Adds up the known values. The sum of none is unknown, not zero. */
+export function sumKnown(values: Iterable<number | undefined>): number | undefined {
+  let sum: number | undefined;
+  for (const value of values) if (value !== undefined) sum = (sum ?? 0) + value;
+  return sum;
+}
