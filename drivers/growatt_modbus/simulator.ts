@@ -1,3 +1,4 @@
+import { type Clock, type Instant, SECOND } from "../../energy/time.ts";
 import type { Family } from "../growatt/families.ts";
 import { EXCEPTION, FUNCTION, type Reply, type Request } from "../modbus/messages.ts";
 import { ModbusSimulator } from "../modbus/simulator.ts";
@@ -27,11 +28,26 @@ const MODELS: Record<Family, { type: number; pvTotal?: number } & Partial<Record
   spf: { type: 0, pv: 3, hz: 21, volts: 20, total: 50, load: 9, net: 77, pct: 18 },
 };
 
+type Counter = "imported" | "exported" | "load" | "discharged" | "charged";
+
+const storageCounters = { imported: 1046, exported: 1050, discharged: 1054, charged: 1058, load: 1062 };
+const COUNTERS: Partial<Record<Family, Partial<Record<Counter, number>>>> = {
+  range3000: { imported: 3069, exported: 3073, load: 3077, discharged: 3127, charged: 3131 },
+  sph: storageCounters,
+  spa: storageCounters,
+  spf: { discharged: 62 },
+};
+
+const CLOCK_REGISTERS = [45, 46, 47, 48, 49, 50];
+
 /** A Growatt inverter behind a gateway: `await new GrowattModbusSimulator("legacy").start()`. */
 export class GrowattModbusSimulator extends ModbusSimulator {
   readonly meter = new Map<number, number>();
   /** Whether F000h and up is the meter, as with the ShineLAN-X gateway firmware. */
   remaps = true;
+  /** What its own clock runs by. Without one, that stands still. */
+  clock: Clock | undefined;
+  #tickedAt: Instant | undefined;
 
   constructor(readonly family: Family = "range3000", framing: "tcp" | "rtu" = "tcp") {
     super(framing);
@@ -65,14 +81,31 @@ export class GrowattModbusSimulator extends ModbusSimulator {
     }
   }
 
-  /** The lifetime yield. */
-  setTotals(wh: { solar: number }): void {
+  /** The lifetime counters. The hub takes its energy from these, so they have to keep up with the power. */
+  setTotals(wh: { solar: number } & Partial<Record<Counter, number>>): void {
     const { total, pvTotal } = MODELS[this.family];
-    for (const address of [total, pvTotal]) setPair(this.inputs, address, Math.floor(wh.solar / 100));
+    const steps = (value = 0): number => Math.floor(value / 100);
+    for (const address of [total, pvTotal]) setPair(this.inputs, address, steps(wh.solar));
+    for (const [name, address] of Object.entries(COUNTERS[this.family] ?? {})) {
+      setPair(this.inputs, address, steps(wh[name as Counter]));
+    }
+    if (this.meter.size === 0) return;
+    setPair(this.meter, 54, steps(wh.imported));
+    setPair(this.meter, 56, steps(wh.exported));
+  }
+
+  #tick(now: Instant): void {
+    const seconds = Math.floor((now - (this.#tickedAt ??= now)) / SECOND);
+    this.#tickedAt += seconds * SECOND;
+    const [year, month, day, hour, minute, second] = CLOCK_REGISTERS.map((address) => this.holdings.get(address) ?? 0);
+    const date = { year: year || 2000, month: month || 1, day: day || 1 };
+    const it = Temporal.PlainDateTime.from({ ...date, hour, minute, second }).add({ seconds });
+    [it.year, it.month, it.day, it.hour, it.minute, it.second].forEach((value, i) => this.holdings.set(45 + i, value));
   }
 
   /** Unused registers read as zero, and the older families refuse a read across a multiple of 45. */
   protected override answer({ function: code, address, count, values }: Request): Reply {
+    if (this.clock) this.#tick(this.clock.now());
     const read = (space: Map<number, number>, first: number): Reply => ({
       values: Array.from({ length: count }, (_, i) => space.get(first + i) ?? 0),
     });

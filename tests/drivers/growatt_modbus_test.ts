@@ -134,7 +134,8 @@ Deno.test("a missing meter is asked for three times, then every 10 minutes", asy
 
 Deno.test("when a meter is lost, the grid is unknown and not the inverter's zero", async () => {
   await using simulator = await inverter("range3000", { ...HYBRID, gridW: 30 });
-  simulator.inputs.set(3042, 0).set(3070, 38331);
+  simulator.setTotals({ solar: 0, imported: 3_833_100 });
+  simulator.inputs.set(3042, 0);
   simulator.meter.set(55, 54332);
   await using link = linkTo(simulator);
   await link.poll();
@@ -230,10 +231,12 @@ Deno.test("an SPF has no power limit and is not read from 30000 up, whatever its
 Deno.test("the clock is written a register at a time, with a two-digit year", async () => {
   await using simulator = await inverter("range3000");
   await using link = linkTo(simulator);
+  simulator.clock = link.clock;
   const { clock } = (await link.controls()).settings;
   await clock.write("now");
   assert.deepEqual(writesOf(simulator), [[50, 0], [45, 26], [46, 6], [47, 21], [48, 13]]);
-  assert.equal(await clock.read(), "2026-06-21T13:00:00");
+  await link.clock.advance(61_000);
+  assert.equal(await clock.read(), "2026-06-21T13:01:01");
 });
 
 Deno.test("a power limit that is gone after the night is set again, but not by check or with writes off", async () => {
