@@ -17,9 +17,10 @@ export function check<Keys extends z.ZodObject>(keys: Keys, value: unknown, path
   const result = keys.safeParse(value ?? {});
   if (result.success) return result.data;
   const { issues } = result.error;
-  const unknown = issues.find((issue) => issue.code === "unrecognized_keys")?.keys[0];
-  if (unknown !== undefined) {
-    throw new SettingError([...path, unknown], `is not a known key.${suggest(unknown, Object.keys(keys.shape))}`);
+  const stray = issues.find((issue) => issue.code === "unrecognized_keys");
+  if (stray) {
+    const hint = stray.path.length === 0 ? suggest(stray.keys[0]!, Object.keys(keys.shape)) : "";
+    throw new SettingError([...path, ...stray.path as Path, stray.keys[0]!], `is not a known key.${hint}`);
   }
   throw new SettingError([...path, ...issues[0]!.path as Path], issues[0]!.message);
 }

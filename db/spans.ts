@@ -41,7 +41,7 @@ export class SpanList {
   /** The newest minutes within a span, so that today is right first while history catches up. */
   newest(within: Span, mostMinutes: number): Span | undefined {
     const [found] = this.#newest.all(this.name, within.to);
-    if (!found || found.to <= within.from) return undefined;
+    if (!found || found.to <= within.from || within.to <= within.from) return undefined;
     const to = Math.min(found.to, within.to);
     return { from: Math.max(found.from, within.from, to - mostMinutes), to };
   }

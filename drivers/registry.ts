@@ -3,16 +3,19 @@ import { arduino } from "./arduino/definition.ts";
 import type { Driver } from "./driver.ts";
 import { eeAllowance } from "./ee_allowance/definition.ts";
 import { growattLogger } from "./growatt_logger/definition.ts";
+import { growattModbus } from "./growatt_modbus/definition.ts";
 import { httpJson } from "./http_json/definition.ts";
 import { influxdb } from "./influxdb/definition.ts";
 import { logSocket } from "./log_socket/definition.ts";
 import { luxpower } from "./luxpower/definition.ts";
+import { modbus } from "./modbus/definition.ts";
 import { mpower } from "./mpower/definition.ts";
 import { mqtt } from "./mqtt/definition.ts";
 import { mqttOutput } from "./mqtt/output.ts";
 import type { Output } from "./output.ts";
 import { powerwall } from "./powerwall/definition.ts";
 import { push } from "./push/definition.ts";
+import { pvoutput } from "./pvoutput/definition.ts";
 import { shelly } from "./shelly/definition.ts";
 import { tasmota } from "./tasmota/definition.ts";
 import { webhook } from "./webhook/definition.ts";
@@ -22,8 +25,10 @@ const drivers: Driver[] = [
   arduino,
   eeAllowance,
   growattLogger,
+  growattModbus,
   httpJson,
   luxpower,
+  modbus,
   mpower,
   mqtt,
   powerwall,
@@ -36,6 +41,7 @@ const outputs: Output[] = [
   influxdb,
   logSocket,
   mqttOutput,
+  pvoutput,
   webhook,
 ];
 

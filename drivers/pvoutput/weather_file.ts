@@ -9,7 +9,7 @@ const MOST_SHOWN = 3;
 
 /** Reads a weather file however it was saved. */
 export async function readWeather(path: string): Promise<Weather> {
-  const { parseCsv } = await import("../csv.ts");
+  const { parseCsv } = await import("../csv/cells.ts");
   return parseWeather(parseCsv(decodeText(await Deno.readFile(path))));
 }
 

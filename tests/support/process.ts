@@ -6,9 +6,9 @@ import { TOKEN } from "./hub.ts";
 const root = (file) => fileURLToPath(new URL(`../../${file}`, import.meta.url));
 
 /** The command line, with exactly the permissions that its task grants. */
-function command(args, cwd, env) {
+function command(args, cwd, env, variant = "") {
   const { tasks } = JSON.parse(Deno.readTextFileSync(root("deno.json")));
-  const task = tasks[{ serve: "start", demo: "demo" }[args[0]] ?? "cli"].split(" ");
+  const task = tasks[({ serve: "start", demo: "demo" }[args[0]] ?? "cli") + variant].split(" ");
   return new Deno.Command(Deno.execPath(), {
     args: [...task.slice(1, task.indexOf("main.ts")), root("main.ts"), ...args],
     cwd,
@@ -25,8 +25,8 @@ export async function cli(args, cwd, env = {}) {
 }
 
 /** Starts the real process on a free loopback port. */
-export async function spawnHub(cwd, args = ["serve", "--host", "127.0.0.1"], env = {}) {
-  const child = command([...args, "--port", "0"], cwd, env).spawn();
+export async function spawnHub(cwd, args = ["serve", "--host", "127.0.0.1"], env = {}, variant = "") {
+  const child = command([...args, "--port", "0"], cwd, env, variant).spawn();
   let output = "";
   let ended = false;
   const collect = async (stream) => {
