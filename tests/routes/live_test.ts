@@ -6,7 +6,7 @@ Deno.test("a new hub invents nothing", async () => {
   const { house, devices } = await hub.get("/api/live");
   assert.deepEqual(house, { solar_w: null, grid_w: null, battery_w: null, battery_pct: null, load_w: null });
   assert.deepEqual(devices.meter, { status: "waiting", updated: null, fields: {} });
-  assert.deepEqual(Object.values(await hub.get("/api/energy")), Array(7).fill(null));
+  assert.deepEqual(Object.values(await hub.get("/api/energy")), Array(11).fill(null));
 });
 
 Deno.test("the hub says which of two grid meters it chose, and falls back when that one is stale", async () => {
