@@ -22,5 +22,12 @@ export function check<Keys extends z.ZodObject>(keys: Keys, value: unknown, path
     const hint = stray.path.length === 0 ? suggest(stray.keys[0]!, Object.keys(keys.shape)) : "";
     throw new SettingError([...path, ...stray.path as Path, stray.keys[0]!], `is not a known key.${hint}`);
   }
-  throw new SettingError([...path, ...issues[0]!.path as Path], issues[0]!.message);
+  // A lone value where a list is allowed has no index in the file.
+  let given: unknown = value;
+  const steps = (issues[0]!.path as Path).filter((step) => {
+    if (typeof step === "number" && !Array.isArray(given)) return false;
+    given = (given as Record<string | number, unknown> | null | undefined)?.[step];
+    return true;
+  });
+  throw new SettingError([...path, ...steps], issues[0]!.message);
 }

@@ -86,7 +86,8 @@ export function decide(rules: readonly Rule[], house: Situation, before: Memory,
       own.day = ruleDay(rule, now, Zone.named(house.timeZone ?? "UTC"), house.tariff);
       own.topUpUntil = undefined;
     }
-    own.usage = usageOf(rule, own, house.plugs.get(rule.plug)?.on ?? false, now);
+    // A plug that stops answering may well still be on, and a cap has to allow for that.
+    own.usage = usageOf(rule, own, house.plugs.get(rule.plug)?.on ?? !!(own.wanted || own.actual), now);
   }
 
   // A load that must run, for its minimum time or its guarantee, has first call on the surplus, whatever its priority.
