@@ -8,8 +8,11 @@ export class Devices {
   readonly #services: Services;
   readonly #running = new Map<string, { device: Device; actors: DeviceActor[] }>();
 
+  #following: Promise<void>;
+
   constructor(services: Services) {
     this.#services = services;
+    this.#following = this.#match();
   }
 
   /** A device's own actor. One that only posts has none. */
@@ -24,7 +27,11 @@ export class Devices {
   }
 
   /** Starts and stops actors to match the config. A plug that is changed or removed is switched off first. */
-  async follow(): Promise<void> {
+  follow(): Promise<void> {
+    return this.#following = this.#following.then(() => this.#match());
+  }
+
+  async #match(): Promise<void> {
     const services = this.#services;
     const { log } = services.system;
     for (const [name, { device, actors }] of this.#running) {

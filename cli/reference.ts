@@ -1,4 +1,6 @@
-import { z } from "zod";
+import type { z } from "zod";
+import { dashboardOptions } from "../config/dashboard.ts";
+import { formKeys } from "../config/forms.ts";
 import { ruleOptions } from "../config/rules.ts";
 import { httpOptions } from "../config/settings.ts";
 import { tariffOptions } from "../config/tariff.ts";
@@ -31,16 +33,16 @@ export function referenceText(): string {
     keysTable(ruleOptions),
     "## tariff",
     keysTable(tariffOptions),
+    "## dashboard",
+    keysTable(dashboardOptions),
   ];
   return `${["# Settings and fields", intro, ...settings, ...drivers, ...outputs].join("\n\n")}\n`;
 }
 
 function keysTable(options: z.ZodObject): string {
-  const { properties = {}, required = [] } = z.toJSONSchema(options, { io: "input" });
-  const rows = Object.entries(properties).map(([key, schema]) => {
-    const { default: usual, description = "" } = schema as z.core.JSONSchema.JSONSchema;
-    return [`\`${key}\``, required.includes(key) ? "required" : usual === undefined ? "" : `\`${usual}\``, description];
-  });
+  const rows = formKeys(options).map((
+    it,
+  ) => [`\`${it.key}\``, it.required ? "required" : it.default ? `\`${it.default}\`` : "", it.help]);
   return table(["Key", "Default", "Meaning"], rows);
 }
 

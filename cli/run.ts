@@ -5,7 +5,7 @@ import { quote, suggest } from "../energy/text.ts";
 import { check } from "./check.ts";
 import type { Command } from "./command.ts";
 import { decode } from "./decode.ts";
-import { demo } from "./demo.ts";
+import { demo } from "./demo/command.ts";
 import { exportCommand } from "./export.ts";
 import { type Flag, FLAGS } from "./flags.ts";
 import { importCommand } from "./import.ts";

@@ -53,17 +53,20 @@ export const serve: Command = {
       writeAtomically(configFile, STARTER_CONFIG, 0o600);
       log.info("config", `wrote ${configFile}. Add your devices there`);
     }
-    await runUntilSignal(invocation, log, false);
+    await runUntilSignal(invocation, log);
   },
 };
 
-/** Runs a hub until the process is told to stop. */
-export async function runUntilSignal(invocation: Invocation, log: Log, simulated: boolean): Promise<void> {
+/** Runs a hub until the process is told to stop. A hub with `simulate` is the demo's, and that runs beside it. */
+export async function runUntilSignal(
+  invocation: Invocation,
+  log: Log,
+  simulate?: (running: RunningHub) => Promise<void>,
+): Promise<void> {
   const signal = stopSignal();
-  const running = await startHub(invocation, log, simulated);
+  const running = await startHub(invocation, log, simulate !== undefined);
   outliveStrayErrors(log);
-  await signal;
-  await running.stop();
+  await Promise.race([signal, simulate?.(running).then(() => signal) ?? signal]).finally(running.stop);
 }
 
 /** Wires the hub together and starts it. The log brings the clock. */
@@ -106,7 +109,6 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
       await hub.devices.follow();
     },
   });
-  hub.devices.follow();
   for (const output of config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
   const app: App = createApp(hub);
 

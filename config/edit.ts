@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Document, isMap, isScalar, isSeq, YAMLMap, YAMLSeq } from "yaml";
 import type { Rule } from "../energy/rules.ts";
+import type { DashboardSettings } from "./dashboard.ts";
 import { parseConfig, readConfigText } from "./load.ts";
 import { ruleOptions, toKeys, toRule } from "./rules.ts";
 import type { Config } from "./settings.ts";
@@ -76,5 +77,13 @@ export function setRules(rules: readonly Rule[]): ConfigEdit {
       list.flow = rules.length === 0;
     },
     took: (after) => isDeepStrictEqual(after.rules, rules),
+  };
+}
+
+/** The edit that replaces the dashboard's settings. */
+export function setDashboard(settings: DashboardSettings): ConfigEdit {
+  return {
+    apply: (document, before) => update(section(document, "dashboard", new YAMLMap()), before.dashboard, settings),
+    took: (after) => isDeepStrictEqual(after.dashboard, settings),
   };
 }

@@ -53,7 +53,14 @@ export function parseConfig(text: string, file: string, environment: Environment
       origins.set(path.join("."), origin);
       raw = withValue(raw, path, value) as object;
     }
-    return checkConfig(raw);
+    const config = checkConfig(raw);
+    const written = source.document.toJS()?.devices;
+    for (const [name, device] of config.devices) {
+      device.fromEnvironment = Object.keys(device.given).filter((key) =>
+        /(?<!\$)\$\{\w+\}/.test(JSON.stringify(written[name][key] ?? ""))
+      );
+    }
+    return config;
   } catch (error) {
     if (!(error instanceof SettingError)) throw new Error(`${file}: ${messageOf(error)}`);
     throw new Error(`${origins.get(error.path.join(".")) ?? `${file}:${source.lineOf(error.path)}`}: ${error.message}`);

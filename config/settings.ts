@@ -13,6 +13,7 @@ import { nearestWord, suggest } from "../energy/text.ts";
 import { check, SettingError } from "./check.ts";
 import { checkRules } from "./rule_checks.ts";
 import { checkTariff } from "./tariff.ts";
+import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
 
 /** A configured device. */
 export interface Device extends Setup {
@@ -20,6 +21,8 @@ export interface Device extends Setup {
   driver: Driver;
   /** Its keys as they were given, with variables filled in. */
   given: Readonly<Record<string, unknown>>;
+  /** The keys that a variable has a part in. */
+  fromEnvironment?: readonly string[];
 }
 
 /** A configured output. */
@@ -36,6 +39,7 @@ export interface Config {
   chosen: HousePlan["chosen"];
   rules: readonly Rule[];
   tariff: Tariff | undefined;
+  dashboard: DashboardSettings;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
 }
 
@@ -49,6 +53,7 @@ const topOptions = z.strictObject({
   house: z.unknown().optional(),
   rules: z.unknown().optional(),
   tariff: z.unknown().optional(),
+  dashboard: z.unknown().optional(),
   outputs: z.record(z.string(), z.unknown(), { error: "must name each output, as in mqtt: { url: … }" }).optional(),
 }, MAP);
 
@@ -91,6 +96,7 @@ export function checkConfig(raw: unknown): Config {
     chosen,
     rules: checkRules(top.rules ?? [], { devices, tariff }),
     tariff,
+    dashboard: check(dashboardOptions, top.dashboard, ["dashboard"]),
     outputs: new Map(Object.entries(top.outputs ?? {}).map(([name, it]) => [name, checkOutput(name, it)])),
   };
 }

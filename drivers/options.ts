@@ -46,7 +46,9 @@ export function duration(leastMs: number, mostMs: number): Setting<number> {
 
 /** One of a few words. */
 export function oneOf<Word extends string>(...words: Word[]): Setting<Word> {
-  return setting(words.join(" or "), (it) => words.find((word) => word === it.trim().toLowerCase()));
+  return setting(words.join(" or "), (it) => words.find((word) => word === it.trim().toLowerCase())).meta({
+    choices: words,
+  });
 }
 
 /** One value or a list of them, as a list. */
@@ -62,7 +64,7 @@ export const secret: Setting<string> = text.meta({ writeOnly: true });
 export const flag: Setting<boolean> = setting("true or false", (it) => {
   if (/^(true|yes|on)$/i.test(it)) return true;
   return /^(false|no|off)$/i.test(it) ? false : undefined;
-});
+}).meta({ choices: ["true", "false"] });
 
 export const host: Setting<string> = setting(
   "a host name or an IP address, with no http:// and no port",

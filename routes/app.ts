@@ -4,6 +4,8 @@ import { Unavailable } from "../actors/runtime/actor.ts";
 import { SettingError } from "../config/check.ts";
 import { quote } from "../energy/text.ts";
 import { Access } from "./access.ts";
+import { addDashboardRoutes } from "./dashboard.ts";
+import { addDeviceRoutes } from "./devices.ts";
 import { addEmoncmsRoutes } from "./emoncms.ts";
 import { addHealthRoute } from "./health.ts";
 import { addHistoryRoutes } from "./history.ts";
@@ -55,6 +57,8 @@ export function createApp(hub: Hub): App {
   addRuleRoutes(app, hub);
   addReplayRoute(app, hub);
   addImportRoutes(app, hub);
+  addDeviceRoutes(app, hub, access);
+  addDashboardRoutes(app, hub);
   addSettingRoutes(app, hub, access);
   addHealthRoute(app, hub);
   addMetricsRoute(app, hub);

@@ -18,6 +18,7 @@ const healthSchema = z.object({
       status: statusSchema.optional(),
       updated: z.iso.datetime().nullish(),
       fault: z.string().nullable(),
+      last_fault: z.object({ message: z.string(), ended: z.iso.datetime() }).nullable(),
       counts: z.record(z.string(), z.int()).describe(
         "Since the start: bad frames, bad values, refused posts and so on",
       ),
@@ -47,7 +48,16 @@ export function addHealthRoute(app: App, hub: Hub): void {
       const devices = [...hub.config.devices.values()].map(({ name, driver }) => {
         const { status, updated } = live?.devices[name] ?? {};
         const fault = log.faults.get(name)?.message ?? null;
-        return [name, { driver: driver.name, status, updated, fault, counts: hub.tally.of(name) }] as const;
+        const last = log.lastFault(name);
+        const ended = last ? { ...last, ended: iso(last.ended) } : null;
+        return [name, {
+          driver: driver.name,
+          status,
+          updated,
+          fault,
+          last_fault: ended,
+          counts: hub.tally.of(name),
+        }] as const;
       });
       const outputs = [...hub.outputs].map(([name, { who, driver, status }]) => {
         const fault = log.faults.get(who)?.message ?? null;

@@ -11,6 +11,7 @@ export interface Fault {
 /** Writes lines such as `lux: connected`, and keeps track of faults so that each is told once. */
 export class Log {
   readonly #faults = new Map<string, Fault & { told: Set<string> }>();
+  readonly #ended = new Map<string, { message: string; ended: Instant }>();
   #secrets: string[] = [];
   /** Hears when a fault begins, and when it ends. */
   onFault: (who: string, message: string, active: boolean) => void = () => {};
@@ -51,6 +52,7 @@ export class Log {
     const fault = this.#faults.get(who);
     if (!fault) return;
     this.#faults.delete(who);
+    this.#ended.set(who, { message: fault.message, ended: this.clock.now() });
     this.onFault(who, fault.message, false);
     const seconds = Math.max(Math.round((this.clock.now() - fault.since) / 1000), 0);
     this.info(who, `working again after ${formatDuration(seconds * 1000)}`);
@@ -58,7 +60,13 @@ export class Log {
 
   /** Drops the faults of something that is no longer there: its own, and those named `<who> (…)`. */
   forget(who: string): void {
+    this.#ended.delete(who);
     for (const key of this.#faults.keys()) if (key === who || key.startsWith(`${who} (`)) this.#faults.delete(key);
+  }
+
+  /** Someone's last fault that has ended. */
+  lastFault(who: string): { message: string; ended: Instant } | undefined {
+    return this.#ended.get(who);
   }
 
   /** The faults that have not ended, by whose they are. */

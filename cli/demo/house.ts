@@ -1,0 +1,137 @@
+import { createServer } from "node:net";
+import { AbbSimulator } from "../../drivers/abb_vsn/simulator.ts";
+import { StickSimulator } from "../../drivers/growatt_logger/simulator.ts";
+import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
+import { PageSimulator } from "../../drivers/http_json/simulator.ts";
+import { listenOnLoopback } from "../../drivers/listen.ts";
+import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
+import { ModbusSimulator } from "../../drivers/modbus/simulator.ts";
+import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
+import { PowerwallSimulator } from "../../drivers/powerwall/simulator.ts";
+import { ShellySimulator } from "../../drivers/shelly/simulator.ts";
+import { TasmotaSimulator } from "../../drivers/tasmota/simulator.ts";
+import { type Clock, HOUR, SECOND } from "../../energy/time.ts";
+import { INVERTERS, LOADS_W, noise, Stores, sunNowW } from "./model.ts";
+
+/** A simulated house: one of each kind of device on loopback, joined by the house's own wiring. */
+export interface DemoHouse {
+  /** The `devices` and `rules` of a config for the hub that reads it. */
+  config: string;
+  /** The simulators, by their devices' names. */
+  simulators: Awaited<ReturnType<typeof startSimulators>>;
+  /** Has the Shine stick call the hub, which must be listening by now. */
+  callHub(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+const STEP_MS = 250;
+const STEPS_PER_UPLOAD = 8;
+
+/** The register of an Eastron SDM120's active power. */
+const SDM_POWER = 12;
+
+async function startSimulators(clock: Clock) {
+  return {
+    lux: await LuxpowerSimulator.start(),
+    roof: await new GrowattModbusSimulator("legacy").start(),
+    garage: await AbbSimulator.start(clock),
+    powerwall: await PowerwallSimulator.start(),
+    mains: await new ModbusSimulator().start(),
+    sensors: await PageSimulator.start(),
+    immersion: await ShellySimulator.start(clock, { loadsW: [LOADS_W.immersion] }),
+    towel_rail: await TasmotaSimulator.start(clock, [LOADS_W.towel_rail]),
+    dehumidifier: await MpowerSimulator.start([LOADS_W.dehumidifier]),
+  };
+}
+
+async function freePort(): Promise<number> {
+  const { port, close } = await listenOnLoopback(createServer());
+  return await close().then(() => port);
+}
+
+/** Starts the simulators. `poll` is how often the hub is to read them. */
+export async function startDemoHouse(clock: Clock, stores = new Stores(), poll = "2s"): Promise<DemoHouse> {
+  const simulators = await startSimulators(clock);
+  const { lux, roof, garage, powerwall, mains, sensors, immersion, towel_rail: rail, dehumidifier } = simulators;
+  const [stick, stickPort, sharePort] = [new StickSimulator("legacy"), await freePort(), await freePort()];
+  const totals = {
+    solar: 18_400_000,
+    imported: 5_100_000,
+    exported: 3_200_000,
+    charged: 2_300_000,
+    discharged: 2_000_000,
+  };
+  const started = clock.now();
+  let [last, steps, called] = [started, 0, false];
+  let cancel = (): void => {};
+
+  function step(): void {
+    const [now, ms] = [clock.now(), clock.now() - last];
+    last = now;
+    const solarW = sunNowW(now - started);
+    const [heater, towels, outlet] = [immersion.relays[0]!, rail.relays[0]!, dehumidifier.outlets[0]!];
+    const loadW = 340 + 120 * noise(now / 6000) + heater.drawW + towels.drawW + dehumidifier.drawW;
+    // Someone is always washing up, so the tank never gets too hot to take more.
+    const { batteryW, gridW } = stores.run(ms, loadW - solarW, heater.drawW, stores.hotWaterC > 68 ? 3000 : 900);
+    totals.solar += solarW * ms / HOUR;
+    totals[gridW > 0 ? "imported" : "exported"] += Math.abs(gridW) * ms / HOUR;
+    totals[batteryW > 0 ? "discharged" : "charged"] += Math.abs(batteryW) * ms / HOUR;
+    for (const relay of [heater, towels]) relay.run(ms);
+    outlet.energyWh += dehumidifier.drawW * ms / HOUR;
+
+    lux.setPower({ solarW: INVERTERS.lux * solarW, gridW });
+    lux.setTotals({ ...totals, solar: INVERTERS.lux * totals.solar });
+    roof.setPower({ solarW: INVERTERS.roof * solarW });
+    roof.setTotals({ solar: INVERTERS.roof * totals.solar });
+    garage.setPower(INVERTERS.garage * solarW, INVERTERS.garage * totals.solar);
+    stick.setPower({ solarW: INVERTERS.shed * solarW });
+    stick.advance(ms);
+    if (called && steps++ % STEPS_PER_UPLOAD === 0) stick.upload();
+    powerwall.setPower({ solarW, gridW, batteryW, batteryPct: stores.batteryPct });
+    powerwall.setTotals(totals);
+    mains.setFloat(SDM_POWER, gridW);
+    sensors.set({
+      tank: Number(stores.hotWaterC.toFixed(1)),
+      outside: Number((20 + noise(now / (600 * SECOND))).toFixed(1)),
+    });
+    cancel = clock.after(STEP_MS, step);
+  }
+  step();
+
+  const at = ({ listening }: { listening: { port: number } }): string =>
+    `host: 127.0.0.1, port: ${listening.port}, poll: ${poll}`;
+  const quick = "smoothing: 5s, min_on: 10s, min_off: 10s";
+  const config = `devices:
+  powerwall: { driver: powerwall, ${at(powerwall)}, password: ${powerwall.password} }
+  lux: { driver: luxpower, ${
+    at(lux)
+  }, dongle_serial: ${lux.serials.dongle}, inverter_serial: "${lux.serials.inverter}" }
+  roof: { driver: growatt-modbus, ${at(roof)}, gap: 0, share: { port: ${sharePort} } }
+  garage: { driver: abb-vsn, url: "${garage.url}", poll: ${poll} }
+  shed: { driver: growatt-logger, host: 127.0.0.1, port: ${stickPort} }
+  mains: { driver: modbus, ${at(mains)}, gap: 0, registers: [{ field: grid_w, address: ${SDM_POWER}, type: f32 }] }
+  sensors: { driver: http-json, url: "${sensors.url}", poll: ${poll}, fields: { hot_water_c: tank, outside_c: outside } }
+  immersion: { driver: shelly, url: "${immersion.url}", poll: ${poll} }
+  towel_rail: { driver: tasmota, url: "${rail.url}", poll: ${poll} }
+  dehumidifier: { driver: mpower, url: "${dehumidifier.url}", poll: ${poll} }
+house: { grid: powerwall, battery: powerwall }
+rules:
+  - { plug: immersion, watts: ${LOADS_W.immersion}, only_if: sensors.hot_water_c below 75, ${quick} }
+  - { plug: towel_rail, watts: ${LOADS_W.towel_rail}, ${quick} }
+  - { plug: dehumidifier, watts: ${LOADS_W.dehumidifier}, daily_cap: 6h, ${quick} }
+`;
+  return {
+    config,
+    simulators,
+    async callHub(): Promise<void> {
+      await stick.connect(stickPort);
+      stick.announce();
+      called = true;
+    },
+    async stop(): Promise<void> {
+      cancel();
+      stick.close();
+      await Promise.all(Object.values(simulators).map(({ listening }) => listening.close()));
+    },
+  };
+}

@@ -1,0 +1,53 @@
+// What this house has, and how it is doing in one sentence.
+import { inWords, power, title } from "./format.ts";
+import type { Live, Plug, Settings } from "./types.ts";
+
+/** What every view is given. `now` is the hub's time, in Unix seconds. */
+export interface ViewProps {
+  live: Live;
+  now: number;
+  settings: Settings;
+  reloadSettings(): void;
+}
+
+/** Less than this is a meter's noise, and is not shown as a flow. */
+export const STILL_W = 25;
+
+/** Enough to run a washing machine for nothing. */
+const PLENTY_W = 1000;
+
+/** The parts that some device reports, even if it is silent now. */
+export function partsOf({ house, devices }: Live): Record<"solar" | "grid" | "battery" | "load", boolean> {
+  const has = (field: string): boolean => Object.values(devices).some(({ fields }) => field in fields);
+  const [solar, grid] = [has("solar_w"), has("grid_w") || has("grid_import_w")];
+  // A hybrid inverter with no battery still reports 0 W for it.
+  const battery = has("battery_pct") || !!house.battery_w;
+  return { solar, grid, battery, load: has("load_w") || (grid && (solar || battery)) };
+}
+
+/** The sentence at the top of the first page. */
+export function headline(live: Live, plugs: readonly Plug[]): string {
+  const { grid_w: gridW, solar_w: solarW, battery_w: batteryW, load_w: loadW } = live.house;
+  const watts = (value: number): string => inWords(power(Math.abs(value)));
+  const diverting = plugs.filter((it) => it.reason_kind === "surplus" && it.on).map(({ name }) =>
+    title(name).toLowerCase()
+  );
+  if (Object.values(live.devices).some(({ fields }) => fields.off_grid)) {
+    return "The grid is off: use as little as you can";
+  }
+  if (gridW === null) {
+    if (solarW) return `The sun is making ${watts(solarW)}`;
+    return loadW === null ? "No fresh readings. See Devices for why" : `The house is using ${watts(loadW)}`;
+  }
+  if (gridW <= -PLENTY_W && (batteryW ?? 0) < PLENTY_W / 2) {
+    return `Exporting ${watts(gridW)}: a good time for the washing`;
+  }
+  if (diverting.length > 0) return `Spare sun is going to the ${diverting.join(" and the ")}`;
+  if (gridW < -4 * STILL_W) return `Exporting ${watts(gridW)}`;
+  if (gridW > 4 * STILL_W) return `Buying ${watts(gridW)} from the grid`;
+  if (batteryW && batteryW < -STILL_W) return `The battery is charging at ${watts(batteryW)}`;
+  if (batteryW && batteryW > STILL_W) {
+    return `Running on ${solarW && solarW > STILL_W ? "the sun and " : ""}the battery`;
+  }
+  return solarW && solarW > STILL_W ? "Running on the sun" : "Using next to nothing from the grid";
+}

@@ -1,0 +1,70 @@
+/// <reference lib="dom" />
+/// <reference lib="dom.iterable" />
+import { type JSX, render } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { CLOCK, showTime } from "./calendar.ts";
+import { title } from "./format.ts";
+import { useGet, useLive } from "./hooks.ts";
+import { Icon } from "./parts/icon.tsx";
+import { TokenDialog } from "./parts/token_dialog.tsx";
+import type { Column, Settings } from "./types.ts";
+import { Devices } from "./views/devices.tsx";
+import { History } from "./views/history.tsx";
+import { Now } from "./views/now.tsx";
+import { Plugs } from "./views/plugs.tsx";
+import { Rules } from "./views/rules.tsx";
+
+const VIEWS = { now: Now, plugs: Plugs, history: History, rules: Rules, devices: Devices };
+
+type ViewName = keyof typeof VIEWS;
+
+function useChosenView(): ViewName | undefined {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
+  return (Object.keys(VIEWS) as ViewName[]).find((name) => hash === `#${name}`);
+}
+
+function App(): JSX.Element {
+  const { live, lost } = useLive();
+  const settings = useGet<Settings>("dashboard", 60_000);
+  const chosen = useChosenView();
+  const columns = useGet<Column[]>(chosen ? undefined : "fields").data;
+  // A hub that has never had a reading starts at its set-up.
+  const isNew = live && columns?.length === 0 && Object.values(live.devices).every(({ updated }) => !updated);
+  useEffect(() => void (isNew && location.replace("#devices")), [isNew]);
+
+  const name = chosen ?? "now";
+  const View = VIEWS[name];
+  const now = live && Date.parse(live.time) / 1000;
+  const clock = now && settings.data && showTime(now, settings.data.timezone, CLOCK);
+  return (
+    <>
+      <header>
+        <span class="brand">Wattshed{live?.simulated && <span class="badge">Simulated</span>}</span>
+        <nav aria-label="Pages">
+          {(Object.keys(VIEWS) as ViewName[]).map((it) => (
+            <a key={it} href={`#${it}`} aria-current={it === name ? "page" : undefined}>
+              <Icon name={it} />
+              {title(it)}
+            </a>
+          ))}
+        </nav>
+        <time>{!lost && clock}</time>
+      </header>
+      {lost && (
+        <p class="banner" role="alert">
+          <Icon name="warning" /> No connection to the hub. {clock && `These figures are stale, from ${clock}.`}{" "}
+          Trying again…
+        </p>
+      )}
+      <main class={`${name} ${lost ? "stale" : ""}`}>
+        {live && settings.data && (
+          <View live={live} now={now!} settings={settings.data} reloadSettings={settings.reload} />
+        )}
+      </main>
+      <TokenDialog />
+    </>
+  );
+}
+
+render(<App />, document.getElementById("app")!);

@@ -1,0 +1,100 @@
+// Small pieces that several views use.
+import type { ComponentChildren, JSX } from "preact";
+import { useEffect, useId, useRef } from "preact/hooks";
+import type { Quantity } from "../format.ts";
+import type { FormKey } from "../types.ts";
+import { Icon } from "./icon.tsx";
+
+/** A large figure with a smaller unit. */
+export function Figure({ of: [figure, unit] }: { of: Quantity }): JSX.Element {
+  return <span class="figure">{figure}{unit && <small>{unit}</small>}</span>;
+}
+
+/** A labelled figure. `tone` names the flow whose colour it takes. */
+export function Stat(
+  { label, of, note, tone }: { label: string; of: Quantity; note?: string; tone?: string },
+): JSX.Element {
+  return (
+    <div class={`stat ${tone ?? ""}`}>
+      <dt>{label}</dt>
+      <dd>
+        <Figure of={of} />
+        {note && <span class="note">{note}</span>}
+      </dd>
+    </div>
+  );
+}
+
+/** What went wrong, if anything did. */
+export function Trouble({ text }: { text: string | null | undefined }): JSX.Element | null {
+  return text
+    ? (
+      <p class="trouble" role="alert">
+        <Icon name="warning" />
+        <span>{text.charAt(0).toUpperCase() + text.slice(1)}</span>
+      </p>
+    )
+    : null;
+}
+
+/** A dialog that is open for as long as it is shown. */
+export function Dialog(
+  { id, heading, onClose, children }: { id?: string; heading: string; onClose(): void; children: ComponentChildren },
+): JSX.Element {
+  const [dialog, headingId] = [useRef<HTMLDialogElement>(null), useId()];
+  useEffect(() => dialog.current!.showModal(), []);
+  return (
+    <dialog id={id} ref={dialog} aria-labelledby={headingId} onClose={onClose}>
+      <h2 id={headingId}>{heading}</h2>
+      {children}
+    </dialog>
+  );
+}
+
+/** A form that does its own sending. */
+export function Form({ onSubmit, children }: { onSubmit(): void; children: ComponentChildren }): JSX.Element {
+  return <form onSubmit={(event) => (event.preventDefault(), onSubmit())}>{children}</form>;
+}
+
+interface FieldProps {
+  of: FormKey;
+  label: string;
+  value: string;
+  /** It has a value that the hub does not give back. */
+  hidden?: boolean;
+  onInput(value: string): void;
+}
+
+/** One key of a form, with its help. Left empty, a key takes its default. */
+export function Field({ of, label, value, hidden, onInput }: FieldProps): JSX.Element {
+  const id = useId();
+  const shared = {
+    id,
+    value,
+    "aria-describedby": `${id}-help`,
+    required: of.required && !hidden,
+    onInput: (event: Event) => onInput((event.currentTarget as HTMLInputElement).value),
+  };
+  const placeholder = hidden ? "Saved. Type to replace it" : of.default ?? "";
+  const typed = { ...shared, placeholder, autocapitalize: "off", spellcheck: false } as const;
+  return (
+    <div class={`field ${of.kind}`}>
+      <label for={id}>{label}</label>
+      {of.kind === "choice" && (
+        <select {...shared}>
+          {!of.required && <option value="">{placeholder ? `Default: ${placeholder}` : "Not set"}</option>}
+          {[...new Set([...of.choices!, value])].filter((it) => it).map((it) => <option key={it}>{it}</option>)}
+        </select>
+      )}
+      {of.kind === "yaml" && <textarea {...typed} rows={Math.min(value.split("\n").length, 10)} />}
+      {of.kind === "secret" && <input {...typed} type="password" autocomplete="new-password" />}
+      {of.kind === "text" && <input {...typed} autocomplete="off" />}
+      <small id={`${id}-help`}>{plainHelp(of.help)}</small>
+    </div>
+  );
+}
+
+/** Help is written in Markdown, for the reference. */
+export function plainHelp(text: string): string {
+  return text.replaceAll("`", "").replace(/\[(.*?)\]\((.*?)(#.*?)?\)/g, "docs/$2");
+}

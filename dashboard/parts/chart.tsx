@@ -1,0 +1,147 @@
+import type { JSX } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import uPlot from "uplot";
+import type { Range } from "../calendar.ts";
+import type { Value } from "../types.ts";
+import { drawBars, drawLanes, drawLines, type Layer, toneOf } from "./drawing.ts";
+import { followGestures } from "./gestures.ts";
+import { bucketName, timeTicks } from "./time_axis.ts";
+
+interface ChartProps {
+  label: string;
+  range: Range;
+  timeZone: string;
+  /** The start of each bucket, and their step. */
+  time: number[];
+  step: string;
+  layers: Layer[];
+  show(value: Value | undefined): string;
+  /** Without it, the chart stays as it is. */
+  onRange?(range: Range): void;
+}
+
+const STEP_SECONDS: Readonly<Record<string, number>> = {
+  "1m": 60,
+  "15m": 900,
+  "1h": 3600,
+  "1d": 86_400,
+  "1mo": 2_629_800,
+};
+
+function extremes(layers: Layer[], count: number): [number, number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (let i = 0; i < count; i++) {
+    const stack = [0, 0];
+    for (const { kind, values, sign = 1 } of layers) {
+      const value = values[i];
+      if (kind === "lane" || typeof value !== "number") continue;
+      const reach = kind === "bar" ? stack[Number(sign < 0)]! += sign * value : value;
+      [least, most] = [Math.min(least, reach), Math.max(most, reach)];
+    }
+  }
+  if (least > most) return [0, 1000];
+  // A lone temperature or voltage is not measured from zero.
+  if (layers.some(({ kind }) => kind === "bar" || kind === "area")) {
+    [least, most] = [Math.min(least, 0), Math.max(most, 0)];
+  }
+  const margin = (most - least || Math.abs(most) || 1) * 0.06;
+  return [least === 0 ? 0 : least - margin, most + margin];
+}
+
+/** Layers over time. uPlot keeps the scales, the axes and the cursor; drawing.ts draws the buckets at their true widths. */
+export function Chart(props: ChartProps): JSX.Element {
+  const { label, range, timeZone, time, step, layers, show } = props;
+  const [holder, plot, latest] = [useRef<HTMLDivElement>(null), useRef<uPlot>(null), useRef(props)];
+  const [pointedAt, setPointedAt] = useState<number>();
+  const [off, setOff] = useState<string[]>([]);
+  const shown = layers.filter((it) => !off.includes(it.label));
+  latest.current = { ...props, layers: shown };
+  const lanes = layers.filter(({ kind }) => kind === "lane").length;
+
+  useLayoutEffect(() => {
+    const element = holder.current!;
+    const axis = { stroke: () => toneOf("quiet"), font: "13px system-ui, sans-serif", ticks: { show: false } };
+    const grid = { stroke: () => toneOf("line"), width: 1 };
+    const ticks = (u: uPlot): [number, string][] => timeTicks(latest.current.range, u.width / 90, timeZone);
+    const draw = (u: uPlot): void => {
+      const { time, step, layers } = latest.current;
+      const edges = [...time, (time.at(-1) ?? 0) + STEP_SECONDS[step]!];
+      for (const drawKind of [drawBars, drawLines, drawLanes]) drawKind(u, edges, layers);
+    };
+    const u = plot.current = new uPlot(
+      {
+        width: element.clientWidth,
+        height: element.clientHeight,
+        padding: [8, 16, 0, 0],
+        legend: { show: false },
+        cursor: { y: false, drag: { x: false }, points: { show: false }, bind: { dblclick: () => null } },
+        scales: {
+          x: { time: false, range: () => [latest.current.range.from, latest.current.range.to] },
+          y: { range: () => extremes(latest.current.layers, latest.current.time.length) },
+        },
+        series: [{}, { paths: () => null, points: { show: false } }],
+        axes: [
+          {
+            ...axis,
+            grid,
+            size: 28 + 12 * lanes,
+            gap: 6 + 12 * lanes,
+            splits: (u) => ticks(u).map(([at]) => at),
+            values: (u) => ticks(u).map(([, text]) => text),
+          },
+          { ...axis, grid, size: 72, space: 36, values: (_, splits) => splits.map((it) => latest.current.show(it)) },
+        ],
+        hooks: {
+          draw: [draw],
+          setCursor: [(u) => setPointedAt(u.cursor.left! >= 0 ? u.posToVal(u.cursor.left!, "x") : undefined)],
+        },
+      },
+      [[0, 1], [0, 1]],
+      element,
+    );
+    if (props.onRange) followGestures(u, () => latest.current.range, (it) => latest.current.onRange!(it));
+    const resizes = new ResizeObserver(() => u.setSize({ width: element.clientWidth, height: element.clientHeight }));
+    resizes.observe(element);
+    const scheme = matchMedia("(prefers-color-scheme: dark)");
+    scheme.onchange = () => u.redraw(false, true);
+    return () => (scheme.onchange = null, resizes.disconnect(), u.destroy());
+  }, [timeZone, lanes]);
+
+  useEffect(() => plot.current!.setData([[range.from, range.to], [0, 1]]), [range.from, range.to, layers, off]);
+
+  const index = pointedAt === undefined || pointedAt >= (time.at(-1) ?? 0) + STEP_SECONDS[step]!
+    ? -1
+    : time.findLastIndex((it) => it <= pointedAt);
+  const valueOf = ({ kind, values }: Layer): string =>
+    kind === "lane" && typeof values[index] === "number" ? `${Math.round(100 * values[index])}%` : show(values[index]);
+  const isEmpty = layers.every(({ values }) => values.every((it) => it === null));
+  return (
+    <figure class="chart">
+      <figcaption>
+        <h2>{index < 0 ? label : bucketName(time[index]!, step, timeZone)}</h2>
+        {layers.map((it) => (
+          <button
+            key={it.label}
+            type="button"
+            class={`key ${it.tone} ${it.kind} ${it.pattern ?? ""}`}
+            aria-pressed={!off.includes(it.label)}
+            onClick={() =>
+              setOff(off.includes(it.label) ? off.filter((name) => name !== it.label) : [...off, it.label])}
+          >
+            {it.label}
+            {index >= 0 && <b>{valueOf(it)}</b>}
+          </button>
+        ))}
+      </figcaption>
+      <div
+        ref={holder}
+        class={`plot ${isEmpty ? "empty" : ""}`}
+        role="img"
+        aria-label={`${label}: a chart`}
+        data-step={step}
+        data-from={time[0]}
+      />
+      {isEmpty && time.length > 0 && <p class="nothing">Nothing is recorded for this time.</p>}
+    </figure>
+  );
+}

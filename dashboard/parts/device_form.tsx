@@ -1,0 +1,121 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { send } from "../api.ts";
+import { title } from "../format.ts";
+import { useAction } from "../hooks.ts";
+import type { DeviceKeys, FormKey, Forms } from "../types.ts";
+import { Dialog, Field, Form, plainHelp, Trouble } from "./basics.tsx";
+import { Icon } from "./icon.tsx";
+
+interface DeviceFormProps {
+  drivers: Forms["drivers"];
+  /** The device to change. Without one, a new one is made. */
+  device: DeviceKeys | undefined;
+  taken: string[];
+  onClose(): void;
+}
+
+const NAME: FormKey = {
+  key: "name",
+  kind: "text",
+  required: true,
+  default: null,
+  help: "Lower-case letters, digits, _ and -, such as roof. Its history goes by this name",
+};
+
+/** Keys that most people need, though a device can do without them. */
+const USUAL = /^(host|url|port|username|password|outlet)$/;
+
+/** Adds or changes a device, in a form made from its driver's declaration. Only what was typed is sent. */
+export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps): JSX.Element {
+  const [name, setName] = useState(device?.name ?? "");
+  const [driverName, setDriverName] = useState(device?.driver ?? "");
+  const [typed, setTyped] = useState<Record<string, string>>({});
+  const [tested, setTested] = useState<{ ok: boolean; report: string }>();
+  const [removing, setRemoving] = useState(false);
+  const { busy, error, run } = useAction();
+  const driver = drivers.find((it) => it.name === driverName);
+  const path = `devices/${encodeURIComponent(name.trim() || "new")}`;
+
+  function call<T>(method: "PUT" | "POST", suffix = ""): Promise<T> {
+    setTested(undefined);
+    if (!device && taken.includes(name.trim())) {
+      return Promise.reject(new Error(`There is already a device called ${name}.`));
+    }
+    const changes = Object.entries(typed).map(([key, text]) => [key, text.trim() === "" ? null : text]);
+    return send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
+  }
+  const fields = (usual: boolean): JSX.Element[] =>
+    (driver?.keys ?? []).filter((it) => usual === (it.required || USUAL.test(it.key))).map((it) => (
+      <Field
+        key={driverName + it.key}
+        of={it}
+        label={it.key === "url" ? "Address" : title(it.key)}
+        value={typed[it.key] ?? device?.keys[it.key] ?? ""}
+        hidden={device?.hidden.includes(it.key) && !(it.key in typed)}
+        onInput={(text) => setTyped({ ...typed, [it.key]: text })}
+      />
+    ));
+
+  return (
+    <Dialog heading={device ? `Change ${device.name}` : "Add a device"} onClose={onClose}>
+      <Form onSubmit={() => run(() => call("PUT").then(onClose))}>
+        {!device && (
+          <div class="fields">
+            <div class="field">
+              <label for="driver">Kind</label>
+              <select
+                id="driver"
+                required
+                value={driverName}
+                onChange={(event) => (setDriverName(event.currentTarget.value), setTyped({}))}
+              >
+                <option value="">Choose…</option>
+                {drivers.map((it) => <option key={it.name}>{it.name}</option>)}
+              </select>
+            </div>
+            <Field of={NAME} label="Name" value={name} onInput={setName} />
+          </div>
+        )}
+        {driver && <p>{plainHelp(driver.summary)}</p>}
+        <div class="fields">{fields(true)}</div>
+        {fields(false).length > 0 && (
+          <details>
+            <summary>More settings</summary>
+            <div class="fields">{fields(false)}</div>
+          </details>
+        )}
+        <Trouble
+          text={error?.replace(/^devices\.[\w-]+\./, "") ?? (tested?.ok === false ? tested.report : undefined)}
+        />
+        {tested?.ok && (
+          <p class="success" role="status">
+            <Icon name="ok" />
+            <span>{tested.report}</span>
+          </p>
+        )}
+        <div class="buttons">
+          {device && (
+            <button
+              type="button"
+              class="danger"
+              disabled={busy}
+              onClick={() => removing ? run(() => send("DELETE", path).then(onClose)) : setRemoving(true)}
+            >
+              {removing ? "Really remove?" : "Remove"}
+            </button>
+          )}
+          <button type="button" onClick={onClose}>Cancel</button>
+          <button
+            type="button"
+            disabled={busy || !driver}
+            onClick={() => run(async () => setTested(await call("POST", "/test")))}
+          >
+            {busy ? "Working…" : "Test"}
+          </button>
+          <button type="submit" class="primary" disabled={busy || !driver}>Save</button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,103 @@
+// Draws a chart's layers. `edges` has the start of each bucket, and the end of the last. An unknown bucket is left blank.
+import type uPlot from "uplot";
+import type { Value } from "../types.ts";
+
+/** One series. Bars stack, up or down by `sign`; a lane is a strip under the chart that shows when a plug was on. */
+export interface Layer {
+  label: string;
+  values: readonly Value[];
+  kind: "area" | "line" | "bar" | "lane";
+  /** The CSS variable of its colour. */
+  tone: string;
+  /** So that colour is not the only thing that tells two layers apart. */
+  pattern?: "dashed" | "dotted" | "hollow";
+  sign?: 1 | -1;
+}
+
+const DASHES = { dashed: [6, 4], dotted: [1.5, 3.5], hollow: [] };
+
+/** A colour of the present scheme. */
+export function toneOf(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
+
+function paint(u: uPlot, { tone, pattern }: Layer, work: (pen: CanvasRenderingContext2D) => void): void {
+  const { ctx: pen, bbox } = u;
+  pen.save();
+  pen.beginPath();
+  pen.rect(bbox.left, 0, bbox.width, pen.canvas.height);
+  pen.clip();
+  pen.strokeStyle = pen.fillStyle = toneOf(tone);
+  pen.lineJoin = "round";
+  pen.setLineDash(pattern ? DASHES[pattern].map((it) => it * devicePixelRatio) : []);
+  work(pen);
+  pen.restore();
+}
+
+export function drawLines(u: uPlot, edges: readonly number[], layers: readonly Layer[]): void {
+  const xs = edges.map((time) => u.valToPos(time, "x", true));
+  const zero = u.valToPos(0, "y", true);
+  // Wide buckets are drawn as steps, since each is a mean over its whole width.
+  const stepped = xs[1]! - xs[0]! > 24 * devicePixelRatio;
+  for (const layer of layers.filter(({ kind }) => kind === "line" || kind === "area")) {
+    const [line, area] = [new Path2D(), new Path2D()];
+    layer.values.forEach((value, i) => {
+      if (value === null || i + 1 >= xs.length) return;
+      const [left, right, y] = [xs[i]!, Math.max(xs[i + 1]!, xs[i]! + 1), u.valToPos(value, "y", true)];
+      const [starts, ends] = [layer.values[i - 1], layer.values[i + 1]].map((it) => typeof it !== "number");
+      if (starts) line.moveTo(left, y), area.moveTo(left, zero);
+      for (const x of [...starts || stepped ? [left] : [], (left + right) / 2, ...ends || stepped ? [right] : []]) {
+        line.lineTo(x, y), area.lineTo(x, y);
+      }
+      if (ends) area.lineTo(right, zero);
+    });
+    paint(u, layer, (pen) => {
+      pen.lineWidth = 1.6 * devicePixelRatio;
+      pen.stroke(line);
+      pen.globalAlpha = 0.22;
+      if (layer.kind === "area") pen.fill(area);
+    });
+  }
+}
+
+export function drawBars(u: uPlot, edges: readonly number[], layers: readonly Layer[]): void {
+  const stacks = new Map([1, -1].map((sign) => [sign, edges.map(() => 0)]));
+  for (const layer of layers.filter(({ kind }) => kind === "bar")) {
+    const { sign = 1, values, pattern } = layer;
+    const [stack, bars] = [stacks.get(sign)!, new Path2D()];
+    values.forEach((value, i) => {
+      if (!value) return;
+      const [left, right] = [edges[i]!, edges[i + 1]!].map((time) => u.valToPos(time, "x", true)) as [number, number];
+      const [base, top] = [stack[i]!, stack[i]! += sign * value].map((it) => u.valToPos(it, "y", true)) as [
+        number,
+        number,
+      ];
+      bars.rect(left + 0.15 * (right - left), top, 0.7 * (right - left), base - top);
+    });
+    paint(u, layer, (pen) => {
+      pen.lineWidth = devicePixelRatio;
+      if (pattern) pen.stroke(bars), pen.globalAlpha = 0.3;
+      pen.fill(bars);
+    });
+  }
+}
+
+export function drawLanes(u: uPlot, edges: readonly number[], layers: readonly Layer[]): void {
+  layers.filter(({ kind }) => kind === "lane").forEach((layer, row) =>
+    paint(u, layer, (pen) =>
+      layer.values.forEach((share, i) => {
+        if (!share) return;
+        const [left, right] = [edges[i]!, edges[i + 1]!].map((time) => Math.round(u.valToPos(time, "x", true))) as [
+          number,
+          number,
+        ];
+        pen.globalAlpha = 0.3 + 0.7 * share;
+        pen.fillRect(
+          left,
+          u.bbox.top + u.bbox.height + (5 + 12 * row) * devicePixelRatio,
+          Math.max(right - left, 1),
+          8 * devicePixelRatio,
+        );
+      }))
+  );
+}

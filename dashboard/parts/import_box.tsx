@@ -1,0 +1,103 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { needToken, request } from "../api.ts";
+import { useAction, useGet } from "../hooks.ts";
+import type { FormKey, Imported } from "../types.ts";
+import { Field, Trouble } from "./basics.tsx";
+import { Icon } from "./icon.tsx";
+
+const key = (name: string, help: string, ...choices: string[]): FormKey => (
+  { key: name, kind: choices.length > 0 ? "choice" : "text", choices, required: false, default: null, help }
+);
+
+/** They are named as the flags are, since that is how the hub's errors name them. */
+const OPTIONS = [
+  key("device", "The name to store it under"),
+  key("timezone", "If its times are not local, such as UTC"),
+  key("date-order", "Day first, or month first", "dmy", "mdy"),
+  key("decimal", "The mark in 1,234", "point", "comma"),
+  key("repeated-hour", "When the clocks go back", "first", "second"),
+];
+
+const MOST_PROBLEMS_SHOWN = 20;
+
+/** Takes Sunny Beam and CSV files, dropped or chosen. One bad file does not stop the others. */
+export function ImportBox(): JSX.Element {
+  const [options, setOptions] = useState<Record<string, string>>({});
+  const [outcome, setOutcome] = useState<{ files: number; rows: number; problems: string[]; notes: string[] }>();
+  const [over, setOver] = useState(false);
+  const { busy, error, run } = useAction();
+  const progress = useGet<{ file: string; done: number } | null>(busy && outcome ? "import" : undefined, 1000).data;
+
+  async function upload(files: File[]): Promise<void> {
+    await needToken();
+    const sum = { files: 0, rows: 0, problems: [] as string[], notes: [] as string[] };
+    for (const file of files) {
+      setOutcome({ ...sum });
+      const query = new URLSearchParams([...Object.entries(options).filter(([, it]) => it), ["name", file.name]]);
+      try {
+        const report: Imported = await (await request(`import?${query}`, { method: "POST", body: file })).json();
+        [sum.files, sum.rows] = [sum.files + Number(report.from !== null), sum.rows + report.rows];
+        sum.problems.push(
+          ...report.problems.map(({ line, cause }) => `${file.name}${line ? `, line ${line}` : ""}: ${cause}.`),
+        );
+        sum.notes.push(...report.notes.map((note) => `${file.name}: ${note}.`));
+      } catch (error) {
+        sum.problems.push((error as Error).message);
+      }
+    }
+    setOutcome(sum);
+  }
+  function take(list: FileList | null | undefined): void {
+    const files = [...list ?? []];
+    if (!busy && files.length > 0) run(() => upload(files));
+  }
+
+  return (
+    <section
+      class={`card drop ${over ? "over" : ""}`}
+      aria-label="Import"
+      onDragOver={(event) => (event.preventDefault(), setOver(true))}
+      onDragLeave={() => setOver(false)}
+      onDrop={(event) => (event.preventDefault(), setOver(false), take(event.dataTransfer?.files))}
+    >
+      <h2>Import history</h2>
+      <p class="quiet">Drop Sunny Beam or CSV files here. Importing a file twice does no harm.</p>
+      <Trouble text={error} />
+      {outcome && (busy || outcome.files > 0) && (
+        <p class="success" role="status">
+          <Icon name={busy ? "waiting" : "ok"} />
+          {busy
+            ? `Importing ${progress ? `${progress.file}: ${Math.floor(100 * progress.done)}%` : "…"}`
+            : `Imported ${outcome.rows} rows from ${outcome.files} ${outcome.files === 1 ? "file" : "files"}.`}
+        </p>
+      )}
+      {outcome?.problems.slice(0, MOST_PROBLEMS_SHOWN).map((it, i) => <p key={i} class="trouble">{it}</p>)}
+      {outcome?.notes.slice(0, MOST_PROBLEMS_SHOWN).map((it, i) => <p key={i} class="quiet">{it}</p>)}
+      <div class="row">
+        <details>
+          <summary>Options</summary>
+          {OPTIONS.map((it) => (
+            <Field
+              key={it.key}
+              of={it}
+              label={`--${it.key}`}
+              value={options[it.key] ?? ""}
+              onInput={(text) => setOptions({ ...options, [it.key]: text })}
+            />
+          ))}
+        </details>
+        <label class="button">
+          Choose files
+          <input
+            type="file"
+            multiple
+            class="unseen"
+            disabled={busy}
+            onChange={({ currentTarget: it }) => (take(it.files), it.value = "")}
+          />
+        </label>
+      </div>
+    </section>
+  );
+}

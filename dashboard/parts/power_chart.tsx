@@ -1,0 +1,93 @@
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import { type Range, rangeQuery } from "../calendar.ts";
+import { fieldTitle, inWords, measure, power, title } from "../format.ts";
+import { useGet } from "../hooks.ts";
+import type { Table } from "../types.ts";
+import { Trouble } from "./basics.tsx";
+import { Chart } from "./chart.tsx";
+import type { Layer } from "./drawing.ts";
+
+const POWERS: Readonly<Record<string, Omit<Layer, "values">>> = {
+  "house.solar_w": { label: "Solar", kind: "area", tone: "solar" },
+  "house.load_w": { label: "Use", kind: "line", tone: "load" },
+  "house.grid_w": { label: "Grid", kind: "line", tone: "grid", pattern: "dashed" },
+  "house.battery_w": { label: "Battery", kind: "line", tone: "battery", pattern: "dotted" },
+};
+
+/** What a chart is of. `asked` is the range to fetch, which trails `range` while a finger moves it. */
+export interface Subject {
+  range: Range;
+  asked: Range;
+  /** The period to compare with. */
+  before?: Range | undefined;
+  timeZone: string;
+  refreshMs: number;
+  onRange?(range: Range): void;
+}
+
+/** The columns that a power chart reads: one field, or else the house's powers and when each plug was on. */
+export function columnsFor(plugs: readonly string[], field?: string): string[] {
+  return field ? [field] : [...Object.keys(POWERS), ...plugs.map((it) => `${it}.on`)];
+}
+
+function layersOf({ series }: Table, field: string | undefined): Layer[] {
+  if (field) {
+    return [{
+      label: fieldTitle(field),
+      values: series[field] ?? [],
+      kind: /(?<!_total)_wh$/.test(field) ? "bar" : "line",
+      tone: "load",
+    }];
+  }
+  const used = (name: string): boolean => series[name]?.some((it) => it) ?? false;
+  const powers = Object.keys(POWERS).filter((name) =>
+    used(name) && (name !== "house.load_w" || used("house.solar_w") || !used("house.grid_w"))
+  );
+  return [
+    ...powers.map((name): Layer => ({
+      ...POWERS[name]!,
+      values: series[name]!,
+      ...powers.length === 1 && { kind: "area", pattern: undefined },
+    })),
+    ...Object.keys(series).filter((name) => name.endsWith(".on") && used(name)).map((name, i): Layer => (
+      {
+        label: `${title(name.slice(0, -3))} on`,
+        values: series[name]!,
+        kind: "lane",
+        tone: i % 2 ? "diverted-2" : "diverted",
+      }
+    )),
+  ];
+}
+
+/** The house's power over a range with the plugs' on-times under it, or any one field. */
+export function PowerChart(
+  { label, plugs, field, ...subject }: Subject & {
+    label: string;
+    plugs: readonly string[];
+    field?: string | undefined;
+  },
+): JSX.Element {
+  const path = (range: Range): string => `readings?${rangeQuery(range)}&fields=${columnsFor(plugs, field)}`;
+  const { data, error } = useGet<Table>(path(subject.asked), subject.refreshMs);
+  const earlier = useGet<Table>(subject.before && data && `${path(subject.before)}&step=${data.step}`).data;
+  const layers = useMemo(() => {
+    const before = earlier && earlier.step === data?.step ? layersOf(earlier, field).slice(0, 1) : [];
+    const compared = before.map((it): Layer => ({
+      label: `${it.label} before`,
+      values: it.values.slice(0, data!.time.length),
+      kind: "line",
+      tone: "quiet",
+      pattern: "dashed",
+    }));
+    return data ? [...layersOf(data, field), ...compared] : [];
+  }, [data, earlier]);
+  const show = (value: number | null | undefined): string => inWords(field ? measure(field, value) : power(value));
+  return (
+    <>
+      <Chart {...subject} label={label} time={data?.time ?? []} step={data?.step ?? "1m"} layers={layers} show={show} />
+      {!data && <Trouble text={error} />}
+    </>
+  );
+}

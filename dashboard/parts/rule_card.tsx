@@ -1,0 +1,100 @@
+import type { JSX } from "preact";
+import { title } from "../format.ts";
+import type { FormKey, Rule } from "../types.ts";
+import { Field } from "./basics.tsx";
+import { Icon } from "./icon.tsx";
+
+/** A rule as it is typed. A list has commas between its parts. */
+export type Draft = Record<string, string> & { plug: string };
+
+const LISTS = ["window", "only_if"];
+
+const LABELS: Readonly<Record<string, string>> = {
+  watts: "Load, in watts",
+  solar_share: "Share from the sun",
+  window: "Hours",
+  only_if: "Only if",
+  daily_cap: "Most in a day",
+  battery_above: "Battery above",
+  guarantee: "Least in a day",
+  by: "Deadline",
+  top_up: "Top-up",
+  min_on: "Shortest run",
+  min_off: "Shortest rest",
+};
+
+const GROUPS: [name: string, keys: string[]][] = [
+  ["Limits", ["window", "only_if", "daily_cap", "battery_above"]],
+  ["Guarantee", ["guarantee", "by", "top_up"]],
+  ["Timing", ["smoothing", "min_on", "min_off", "stale_after"]],
+];
+
+export function toDraft(rule: Rule): Draft {
+  return Object.fromEntries(Object.entries(rule).map(([key, value]) => [key, [value].flat().join(", ")])) as Draft;
+}
+
+export function toRule(draft: Draft): Rule {
+  const typed = Object.entries(draft).filter(([, text]) => text.trim() !== "");
+  return Object.fromEntries(
+    typed.map(([key, text]) => [key, LISTS.includes(key) ? text.split(/,\s+|,(?=\d\d?:)/) : text.trim()]),
+  );
+}
+
+interface RuleCardProps {
+  draft: Draft;
+  place: number;
+  keys: FormKey[];
+  /** Without a draft, the rule is removed. */
+  onChange(draft?: Draft): void;
+  onUp: (() => void) | undefined;
+  onDown: (() => void) | undefined;
+}
+
+/** One rule's form. What few people need is folded away. */
+export function RuleCard({ draft, place, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
+  const name = title(draft.plug);
+  const fields = (names: string[]): JSX.Element => (
+    <div class="fields">
+      {names.map((key) => keys.find((it) => it.key === key)!).map((it) => (
+        <Field
+          key={it.key}
+          of={it.kind === "yaml" ? { ...it, kind: "text" } : it}
+          label={LABELS[it.key] ?? title(it.key)}
+          value={draft[it.key] ?? ""}
+          onInput={(text) => onChange({ ...draft, [it.key]: text })}
+        />
+      ))}
+    </div>
+  );
+  const isSet = (key: string): boolean => !!draft[key] && draft[key] !== keys.find((it) => it.key === key)!.default;
+  return (
+    <section class="card" aria-label={`Rule for ${name}`}>
+      <div class="heading">
+        <h2>{place}. {name}</h2>
+        {onUp && (
+          <button type="button" class="square" aria-label={`Give ${name} higher priority`} onClick={onUp}>
+            <Icon name="up" />
+          </button>
+        )}
+        {onDown && (
+          <button type="button" class="square" aria-label={`Give ${name} lower priority`} onClick={onDown}>
+            <Icon name="down" />
+          </button>
+        )}
+        <button type="button" onClick={() => onChange()}>Remove</button>
+      </div>
+      {fields(["watts", "solar_share"])}
+      {GROUPS.map(([group, names]) => (
+        <details key={group}>
+          <summary>
+            {group}
+            <span class="quiet">
+              {names.filter(isSet).map((key) => `${LABELS[key] ?? title(key)}: ${draft[key]}`).join(" · ")}
+            </span>
+          </summary>
+          {fields(names)}
+        </details>
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,100 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { needToken, send } from "../api.ts";
+import { fieldTitle, inWords, measure, title } from "../format.ts";
+import { useAction } from "../hooks.ts";
+import type { ViewProps } from "../house.ts";
+import type { Live, Tile, Value } from "../types.ts";
+import { Dialog, Form, Stat, Trouble } from "./basics.tsx";
+
+function valueOf({ devices, house }: Live, column: string): Value | undefined {
+  const [device = "", field = ""] = column.split(".");
+  const fields: Record<string, Value> | undefined = device === "house" ? house : devices[device]?.fields;
+  return fields?.[field];
+}
+
+/** The further figures that the owner has picked. */
+export function Tiles({ live, settings, reloadSettings }: ViewProps): JSX.Element {
+  const [choosing, setChoosing] = useState(false);
+  return (
+    <section class="tiles" aria-label="Other figures">
+      {settings.tiles.map(({ field, label }) => {
+        const value = valueOf(live, field);
+        const note = typeof value === "number" ? undefined : "No reading";
+        return (
+          <dl key={field} class="card">
+            <Stat label={label || fieldTitle(field)} of={measure(field, value)} note={note} />
+          </dl>
+        );
+      })}
+      <button type="button" class="plain" onClick={() => setChoosing(true)}>Choose tiles</button>
+      {choosing && (
+        <Chooser
+          live={live}
+          tiles={settings.tiles}
+          onClose={() => (setChoosing(false), reloadSettings())}
+        />
+      )}
+    </section>
+  );
+}
+
+function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(): void }): JSX.Element {
+  const [chosen, setChosen] = useState(tiles);
+  const { busy, error, run } = useAction();
+  const columns = Object.entries(live.devices).flatMap(([device, { fields }]) =>
+    Object.keys(fields).map((it) => `${device}.${it}`)
+  );
+  const save = (): Promise<void> =>
+    run(() => needToken().then(() => send("PUT", "dashboard", { tiles: chosen })).then(onClose));
+  return (
+    <Dialog heading="Choose tiles" onClose={onClose}>
+      <Form onSubmit={save}>
+        {chosen.map(({ field, label }, i) => (
+          <div key={field} class="row">
+            <div class="field">
+              <label for={`tile-${i}`}>Label for {field}</label>
+              <input
+                id={`tile-${i}`}
+                value={label ?? ""}
+                placeholder={fieldTitle(field)}
+                maxLength={40}
+                onInput={(event) =>
+                  setChosen(
+                    chosen.map((it, k) => k === i ? { field, label: event.currentTarget.value || undefined } : it),
+                  )}
+              />
+            </div>
+            <button
+              type="button"
+              aria-label={`Remove ${field}`}
+              onClick={() => setChosen(chosen.filter((_, k) => k !== i))}
+            >
+              Remove
+            </button>
+          </div>
+        ))}
+        <div class="field">
+          <label for="tile-new">Add a tile</label>
+          <select
+            id="tile-new"
+            value=""
+            onChange={(event) => setChosen([...chosen, { field: event.currentTarget.value }])}
+          >
+            <option value="">Choose a figure…</option>
+            {columns.filter((it) => !chosen.some(({ field }) => field === it)).map((it) => (
+              <option key={it} value={it}>
+                {title(it.split(".")[0]!)}: {fieldTitle(it)} ({inWords(measure(it, valueOf(live, it)))})
+              </option>
+            ))}
+          </select>
+        </div>
+        <Trouble text={error} />
+        <div class="buttons">
+          <button type="button" onClick={onClose}>Cancel</button>
+          <button type="submit" class="primary" disabled={busy}>Save</button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}

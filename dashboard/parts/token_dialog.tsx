@@ -1,0 +1,31 @@
+import type { JSX } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { tokenPrompt } from "../api.ts";
+import { Dialog, Form, Trouble } from "./basics.tsx";
+
+/** Asks for the token when a call needs it. */
+export function TokenDialog(): JSX.Element | null {
+  const [question, setQuestion] = useState<{ wasRefused: boolean; answer(token?: string): void }>();
+  const input = useRef<HTMLInputElement>(null);
+  tokenPrompt.ask = (wasRefused) =>
+    new Promise((resolve) => setQuestion({ wasRefused, answer: (token) => (setQuestion(undefined), resolve(token)) }));
+  if (!question) return null;
+  return (
+    <Dialog id="token" heading="Enter the hub's token" onClose={() => question.answer()}>
+      <Form onSubmit={() => question.answer(input.current!.value.trim())}>
+        <p>
+          It is in the file <code>token</code>, in the hub's data folder. This tablet will remember it.
+        </p>
+        <Trouble text={question.wasRefused ? "The hub did not accept the last token." : undefined} />
+        <div class="field">
+          <label for="token-text">Token</label>
+          <input id="token-text" ref={input} type="password" autocomplete="current-password" required />
+        </div>
+        <div class="buttons">
+          <button type="button" onClick={() => question.answer()}>Cancel</button>
+          <button type="submit" class="primary">Unlock</button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,145 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { get, needToken } from "../api.ts";
+import { ago, inWords, measure, title } from "../format.ts";
+import { useAction, useGet } from "../hooks.ts";
+import type { ViewProps } from "../house.ts";
+import { Trouble } from "../parts/basics.tsx";
+import { DeviceForm } from "../parts/device_form.tsx";
+import { Icon, type IconName } from "../parts/icon.tsx";
+import { ImportBox } from "../parts/import_box.tsx";
+import type { DeviceKeys, Forms, Health, Live, Status } from "../types.ts";
+
+const STATES: Readonly<Record<Status, [words: string, icon: IconName]>> = {
+  ok: ["Working", "ok"],
+  waiting: ["Nothing yet", "waiting"],
+  stale: ["Silent", "warning"],
+  asleep: ["Asleep", "asleep"],
+  error: ["Fault", "warning"],
+};
+
+/** Every device's health, the form that sets one up, and the place to drop old files. */
+export function Devices({ live, now }: ViewProps): JSX.Element {
+  const health = useGet<Health>("health", 3000);
+  const drivers = useGet<Forms>("forms").data?.drivers;
+  const [editing, setEditing] = useState<{ device?: DeviceKeys }>();
+  const { error, run } = useAction();
+  const { devices = {}, outputs = {}, faults = [] } = health.data ?? {};
+  const open = (name?: string): Promise<void> =>
+    run(async () => {
+      await needToken();
+      setEditing({ device: (await get<DeviceKeys[]>("devices")).find((it) => it.name === name) });
+    });
+  const isOf = (name: string, who: string): boolean => who === name || who.startsWith(`${name} (`);
+  const others = faults.filter(({ who }) => !Object.keys(live.devices).some((name) => isOf(name, who)));
+  const isNew = Object.values(live.devices).every(({ updated }) => !updated);
+
+  return (
+    <>
+      <div class="heading">
+        <h1>Devices</h1>
+        <button type="button" class="primary" onClick={() => open()}>
+          <Icon name="plus" />Add a device
+        </button>
+      </div>
+      <Trouble text={error} />
+      {others.map(({ who, message }) => <Trouble key={who} text={`${who}: ${message}`} />)}
+      {isNew && health.data && (
+        <Welcome posting={Object.keys(devices).find((name) => devices[name]!.driver === "push")} />
+      )}
+      <div class="cards">
+        {Object.entries(live.devices).map(([name, device]) => (
+          <DeviceCard
+            key={name}
+            name={name}
+            device={device}
+            health={devices[name]}
+            faults={faults.filter(({ who }) => isOf(name, who)).map(({ message }) => message)}
+            now={now}
+            onEdit={() => open(name)}
+          />
+        ))}
+        <ImportBox />
+      </div>
+      {Object.keys(outputs).length > 0 && (
+        <p class="quiet">
+          Sending to:{" "}
+          {Object.entries(outputs).map(([name, { fault }]) => `${name} (${fault ? "failing" : "working"})`).join(", ")}
+        </p>
+      )}
+      {editing && drivers && (
+        <DeviceForm
+          drivers={drivers}
+          device={editing.device}
+          taken={Object.keys(devices)}
+          onClose={() => (setEditing(undefined), health.reload())}
+        />
+      )}
+    </>
+  );
+}
+
+function Welcome({ posting }: { posting: string | undefined }): JSX.Element {
+  return (
+    <section class="card welcome" aria-label="Getting started">
+      <h2>No readings yet</h2>
+      <p>
+        Add your inverter, meter or plug with{" "}
+        <b>Add a device</b>.{posting && " Or have anything on your network POST a reading:"}
+      </p>
+      {posting && <pre><code>curl -d grid_w=-2100 {new URL(`api/readings/${posting}`, location.href).href}</code></pre>}
+    </section>
+  );
+}
+
+interface DeviceCardProps {
+  name: string;
+  device: Live["devices"][string];
+  /** A further unit behind another device has none. */
+  health: Health["devices"][string] | undefined;
+  faults: string[];
+  now: number;
+  onEdit(): void;
+}
+
+function DeviceCard(
+  { name, device: { status, updated, fields }, health, faults, now, onEdit }: DeviceCardProps,
+): JSX.Element {
+  const [words, icon] = STATES[status];
+  const since = (time: string): string => ago(now * 1000 - Date.parse(time));
+  const counts = Object.entries(health?.counts ?? {}).map(([what, count]) => `${title(what)}: ${count}`);
+  return (
+    <section class="card device" aria-label={name}>
+      <div class="heading">
+        <h2>{title(name)}</h2>
+        <span class={`pill ${status}`}>
+          <Icon name={icon} />
+          {words}
+        </span>
+      </div>
+      <p class="quiet">
+        {health?.driver ?? "Behind another device"} ·{" "}
+        {updated ? `last reading ${since(updated)}` : "no reading since the hub started"}
+      </p>
+      {faults.map((message) => <Trouble key={message} text={message} />)}
+      {faults.length === 0 && health?.last_fault && (
+        <p class="quiet">Last fault, ended {since(health.last_fault.ended)}: {health.last_fault.message}</p>
+      )}
+      <div class="row">
+        <details>
+          <summary>{Object.keys(fields).length} {Object.keys(fields).length === 1 ? "reading" : "readings"}</summary>
+          <dl class="readings">
+            {Object.entries(fields).map(([field, value]) => (
+              <div key={field}>
+                <dt>{field}</dt>
+                <dd>{value === null ? "stale" : inWords(measure(field, value))}</dd>
+              </div>
+            ))}
+          </dl>
+          {counts.length > 0 && <p class="quiet">{counts.join(" · ")}</p>}
+        </details>
+        {health && <button type="button" aria-label={`Change ${name}`} onClick={onEdit}>Change</button>}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,59 @@
+import type { JSX } from "preact";
+import { periodAt } from "../calendar.ts";
+import { title } from "../format.ts";
+import { useGet } from "../hooks.ts";
+import { headline, partsOf, type ViewProps } from "../house.ts";
+import { Flow } from "../parts/flow.tsx";
+import { Icon } from "../parts/icon.tsx";
+import { PowerChart } from "../parts/power_chart.tsx";
+import { Tiles } from "../parts/tiles.tsx";
+import { Totals } from "../parts/totals.tsx";
+import type { Energy, Health, Plug } from "../types.ts";
+
+/** The page for the wall. */
+export function Now(props: ViewProps): JSX.Element {
+  const { live, now, settings: { timezone: timeZone } } = props;
+  const plugs = useGet<Plug[]>("plugs", 1000).data;
+  const today = useGet<Energy>("energy", 60_000).data;
+  const faults = useGet<Health>("health", 15_000).data?.faults ?? [];
+  const range = periodAt("day", now, timeZone);
+  const hasPower = Object.values(partsOf(live)).includes(true);
+  return (
+    <>
+      <div class="headline">
+        <h1>{headline(live, plugs ?? [])}</h1>
+        {faults.length > 0 && (
+          <a href="#devices" class="trouble">
+            <Icon name="warning" />
+            {faults.length > 1 ? `${faults.length} faults` : `${title(faults[0]!.who)} has a fault`}
+          </a>
+        )}
+      </div>
+      {hasPower ? <Flow live={live} plugs={plugs ?? []} /> : (
+        <section class="card flow blank">
+          <p>No meter or inverter has reported yet.</p>
+          <a class="button primary" href="#devices">Set up a device</a>
+        </section>
+      )}
+      <div class="side">
+        <section class="card" aria-label="Today">
+          <h2>Today</h2>
+          <Totals of={today} />
+        </section>
+        <Tiles {...props} />
+      </div>
+      <section class="card curve">
+        {plugs && (
+          <PowerChart
+            label="Today's power"
+            plugs={plugs.map(({ name }) => name)}
+            range={range}
+            asked={range}
+            timeZone={timeZone}
+            refreshMs={60_000}
+          />
+        )}
+      </section>
+    </>
+  );
+}

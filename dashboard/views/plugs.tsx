@@ -1,0 +1,72 @@
+import type { JSX } from "preact";
+import { needToken, send } from "../api.ts";
+import { countdown, energy, power, title } from "../format.ts";
+import { useAction, useGet } from "../hooks.ts";
+import { Stat, Trouble } from "../parts/basics.tsx";
+import type { Plug, Table, Value } from "../types.ts";
+
+const MODES: [label: string, order: { mode: Plug["mode"]; for?: string }][] = [
+  ["Auto", { mode: "auto" }],
+  ["On", { mode: "on" }],
+  ["Off", { mode: "off" }],
+  ["Boost 1 h", { mode: "on", for: "1h" }],
+];
+
+/** Each plug: what it is doing and why, and the buttons that overrule that. */
+export function Plugs(): JSX.Element {
+  const { data: plugs, reload } = useGet<Plug[]>("plugs", 1000);
+  const fields = plugs?.map(({ name }) => `${name}.energy_wh`).join();
+  const today = useGet<Table>(fields ? `readings?step=1d&fields=${fields}` : undefined, 30_000).data;
+  return (
+    <>
+      <h1>Plugs</h1>
+      {plugs?.length === 0 && (
+        <section class="card blank">
+          <p>There are no plugs yet. Add a Shelly, Tasmota or mPower, and the hub can switch it on spare sun.</p>
+          <a class="button primary" href="#devices">Add a device</a>
+        </section>
+      )}
+      <div class="cards">
+        {plugs?.map((it) => (
+          <PlugCard key={it.name} plug={it} todayWh={today?.series[`${it.name}.energy_wh`]?.[0]} onChange={reload} />
+        ))}
+      </div>
+    </>
+  );
+}
+
+function PlugCard(
+  { plug, todayWh, onChange }: { plug: Plug; todayWh: Value | undefined; onChange(): void },
+): JSX.Element {
+  const { busy, error, run } = useAction();
+  const { name, on, mode, until, timer_s: timerS } = plug;
+  const isChosen = (order: typeof MODES[number][1]): boolean =>
+    order.mode === mode && !!order.for === (mode === "on" && until !== null);
+  return (
+    <section class={`card plug ${on ? "on" : ""}`} aria-label={title(name)}>
+      <div class="heading">
+        <h2>{title(name)}</h2>
+        <span class="pill">{on === null ? "Not answering" : on ? "On" : "Off"}</span>
+      </div>
+      <dl class="stats">
+        <Stat label="Now" of={power(plug.power_w)} />
+        <Stat label="Today" of={energy(todayWh)} />
+        {timerS !== null && <Stat label="Timer" of={[countdown(timerS), ""]} />}
+      </dl>
+      <p class="reason">{plug.reason}</p>
+      <Trouble text={error ?? plug.fault} />
+      <div class="choice large" role="group" aria-label={`Mode of ${title(name)}`} aria-busy={busy}>
+        {MODES.map(([label, order]) => (
+          <button
+            key={label}
+            type="button"
+            aria-pressed={isChosen(order)}
+            onClick={() => run(() => needToken().then(() => send("PUT", `plugs/${name}`, order)).then(onChange))}
+          >
+            {label}
+          </button>
+        ))}
+      </div>
+    </section>
+  );
+}

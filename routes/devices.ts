@@ -1,0 +1,88 @@
+import { z } from "@hono/zod-openapi";
+import { memoryKey } from "../actors/hosts.ts";
+import { probe } from "../actors/probe.ts";
+import { changedDevice, setDevice, shownKeys } from "../config/device_edits.ts";
+import type { Device } from "../config/settings.ts";
+import { readState } from "../db/state.ts";
+import { quote } from "../energy/text.ts";
+import type { Access } from "./access.ts";
+import { readJson } from "./body.ts";
+import type { App, Hub } from "./hub.ts";
+import { json, Problem, problems } from "./problem.ts";
+import { reconfigure } from "./reconfigure.ts";
+
+const deviceSchema = z.object({
+  name: z.string(),
+  driver: z.string(),
+  keys: z.record(z.string(), z.string()),
+  hidden: z.array(z.string()).describe("Keys that are set, but are secret or come from the environment"),
+}).openapi("Device");
+
+const changesSchema = z.looseObject({ driver: z.string().optional() })
+  .describe("The keys to set. Null removes one, and those left out stay. A list or a map may be given as YAML text");
+
+const testSchema = z.object({ ok: z.boolean(), report: z.string(), fields: z.record(z.string(), z.number()) });
+
+function shown(device: Device): z.infer<typeof deviceSchema> {
+  return { name: device.name, driver: device.driver.name, ...shownKeys(device) };
+}
+
+/** The routes that set devices up. A change is saved in the config file, and is in force at once. */
+export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
+  const { log, clock } = hub.system;
+  const params = z.object({ name: z.string() });
+  const document = (method: "get" | "put" | "post" | "delete", path: string, summary: string, reply: z.ZodType): void =>
+    app.openAPIRegistry.registerPath({
+      method,
+      path: `/api/devices${path}`,
+      summary,
+      security: [{ token: [] }],
+      request: { ...path && { params }, ...method.startsWith("p") && { body: json("The changes", changesSchema) } },
+      responses: { 200: json("Done", reply), ...problems },
+    });
+
+  document("get", "", "Every device's settings, less its secrets", z.array(deviceSchema));
+  app.get("/api/devices", (c) => {
+    const refusal = access.write(c);
+    if (refusal) throw refusal;
+    return c.json([...hub.config.devices.values()].map(shown));
+  });
+
+  document("put", "/{name}", "Add a device, or change some of its keys", deviceSchema);
+  app.put("/api/devices/:name", async (c) => {
+    const name = c.req.param("name");
+    c.env.waitForReply?.();
+    await reconfigure(hub, setDevice(name, changedDevice(hub.config, name, await readJson(c))));
+    log.info(name, "set up through the API");
+    return c.json(shown(hub.config.devices.get(name)!));
+  });
+
+  document("delete", "/{name}", "Remove a device. Its history stays", deviceSchema);
+  app.delete("/api/devices/:name", async (c) => {
+    const name = c.req.param("name");
+    const device = hub.config.devices.get(name);
+    if (!device) throw new Problem(404, `There is no device called ${quote(name)}.`);
+    if (hub.config.rules.some(({ plug }) => plug === name)) {
+      throw new Problem(409, `${name} has a rule. Remove that first.`);
+    }
+    c.env.waitForReply?.();
+    await reconfigure(hub, setDevice(name, undefined));
+    log.info(name, "removed through the API");
+    return c.json(shown(device));
+  });
+
+  document(
+    "post",
+    "/{name}/test",
+    "Read a device once with some keys changed. Nothing is saved or switched",
+    testSchema,
+  );
+  app.post("/api/devices/:name/test", async (c) => {
+    const device = changedDevice(hub.config, c.req.param("name"), await readJson(c));
+    log.hide(device.secrets ?? []);
+    const { dataFolder, pool, store, config: { timeZone } } = hub;
+    const recall = (name: string, key: string): unknown => readState(store.db, memoryKey(name, key));
+    const probed = await probe(device, { clock, timeZone, dataFolder, pool, recall });
+    return c.json({ ...probed, report: log.clean(probed.report) });
+  });
+}
