@@ -125,7 +125,11 @@ export function startDevice(services: Services, device: Device, companion?: stri
       return {
         async orders(orders): Promise<void> {
           const before = wanted;
-          [wanted, orderedAt] = [orders.get(name), clock.now()];
+          // A plug that drops out of the orders while it is on, as when it is removed, is not left so.
+          [wanted, orderedAt] = [
+            orders.get(name) ?? (before !== undefined && mayBeOn ? false : undefined),
+            clock.now(),
+          ];
           if (wanted !== before && wanted !== undefined && wanted !== actual) await attempt(enforce);
         },
         caughtUp(): void {},

@@ -9,14 +9,14 @@ export const LOADS_W = { immersion: 3000, towel_rail: 600, dehumidifier: 300 };
 
 export const PEAK_W = 7400;
 
-const BATTERY_WH = 9000;
-const CHARGE_W = 1100;
+const BATTERY_WH = 13_500;
+const CHARGE_W = 900;
 const DISCHARGE_W = 3000;
 const TANK_WH_PER_DEGREE = 230;
 
 /** What changes slowly. */
 export class Stores {
-  batteryPct = 45;
+  batteryPct = 15;
   hotWaterC = 45;
 
   /** Lets some time pass. The battery takes what it can of a surplus, and covers what it can of a shortfall. */

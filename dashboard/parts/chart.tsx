@@ -62,7 +62,7 @@ export function Chart(props: ChartProps): JSX.Element {
     const element = holder.current!;
     const axis = { stroke: () => toneOf("quiet"), font: "13px system-ui, sans-serif", ticks: { show: false } };
     const grid = { stroke: () => toneOf("line"), width: 1 };
-    const ticks = (u: uPlot): [number, string][] => timeTicks(latest.current.range, u.width / 90, timeZone);
+    const ticks = (u: uPlot): [number, string][] => timeTicks(latest.current.range, u.width / 75, timeZone);
     const draw = (u: uPlot): void => {
       const { time, step, layers } = latest.current;
       const edges = [...time, (time.at(-1) ?? 0) + STEP_SECONDS[step]!];
@@ -72,7 +72,7 @@ export function Chart(props: ChartProps): JSX.Element {
       {
         width: element.clientWidth,
         height: element.clientHeight,
-        padding: [8, 16, 0, 0],
+        padding: [8, 22, 0, 0],
         legend: { show: false },
         cursor: { y: false, drag: { x: false }, points: { show: false }, bind: { dblclick: () => null } },
         scales: {
@@ -84,12 +84,12 @@ export function Chart(props: ChartProps): JSX.Element {
           {
             ...axis,
             grid,
-            size: 28 + 12 * lanes,
-            gap: 6 + 12 * lanes,
+            size: 30 + 12 * lanes,
+            gap: 8 + 12 * lanes,
             splits: (u) => ticks(u).map(([at]) => at),
             values: (u) => ticks(u).map(([, text]) => text),
           },
-          { ...axis, grid, size: 72, space: 36, values: (_, splits) => splits.map((it) => latest.current.show(it)) },
+          { ...axis, grid, size: 76, space: 36, values: (_, splits) => splits.map((it) => latest.current.show(it)) },
         ],
         hooks: {
           draw: [draw],
@@ -112,14 +112,12 @@ export function Chart(props: ChartProps): JSX.Element {
   const index = pointedAt === undefined || pointedAt >= (time.at(-1) ?? 0) + STEP_SECONDS[step]!
     ? -1
     : time.findLastIndex((it) => it <= pointedAt);
-  const valueOf = ({ kind, values }: Layer): string =>
-    kind === "lane" && typeof values[index] === "number" ? `${Math.round(100 * values[index])}%` : show(values[index]);
   const isEmpty = layers.every(({ values }) => values.every((it) => it === null));
   return (
     <figure class="chart">
       <figcaption>
         <h2>{index < 0 ? label : bucketName(time[index]!, step, timeZone)}</h2>
-        {layers.map((it) => (
+        {layers.filter(({ kind }) => kind !== "lane").map((it) => (
           <button
             key={it.label}
             type="button"
@@ -129,7 +127,7 @@ export function Chart(props: ChartProps): JSX.Element {
               setOff(off.includes(it.label) ? off.filter((name) => name !== it.label) : [...off, it.label])}
           >
             {it.label}
-            {index >= 0 && <b>{valueOf(it)}</b>}
+            {index >= 0 && <b>{show(it.values[index])}</b>}
           </button>
         ))}
       </figcaption>

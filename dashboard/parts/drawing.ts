@@ -83,7 +83,18 @@ export function drawBars(u: uPlot, edges: readonly number[], layers: readonly La
 }
 
 export function drawLanes(u: uPlot, edges: readonly number[], layers: readonly Layer[]): void {
-  layers.filter(({ kind }) => kind === "lane").forEach((layer, row) =>
+  const { ctx, bbox } = u;
+  layers.filter(({ kind }) => kind === "lane").forEach((layer, row) => {
+    const top = bbox.top + bbox.height + (7 + 12 * row) * devicePixelRatio;
+    ctx.save();
+    Object.assign(ctx, {
+      fillStyle: toneOf("quiet"),
+      font: `${10 * devicePixelRatio}px system-ui, sans-serif`,
+      textAlign: "right",
+      textBaseline: "top",
+    });
+    ctx.fillText(layer.label, bbox.left - 5 * devicePixelRatio, top, bbox.left - 6 * devicePixelRatio);
+    ctx.restore();
     paint(u, layer, (pen) =>
       layer.values.forEach((share, i) => {
         if (!share) return;
@@ -92,12 +103,7 @@ export function drawLanes(u: uPlot, edges: readonly number[], layers: readonly L
           number,
         ];
         pen.globalAlpha = 0.3 + 0.7 * share;
-        pen.fillRect(
-          left,
-          u.bbox.top + u.bbox.height + (5 + 12 * row) * devicePixelRatio,
-          Math.max(right - left, 1),
-          8 * devicePixelRatio,
-        );
-      }))
-  );
+        pen.fillRect(left, top, Math.max(right - left, 1), 8 * devicePixelRatio);
+      }));
+  });
 }

@@ -66,7 +66,7 @@ function nodesOf(live: Live, plugs: readonly Plug[]): [sources: Node[], loads: N
         icon: "plugs",
         label: "Diverted",
         downW: divertedW,
-        state: running.map(({ name }) => title(name)).join(", ") || "All off",
+        state: running.length > 1 ? `${running.length} plugs on` : title(running[0]?.name ?? "all off"),
       },
     ),
   ];

@@ -50,12 +50,12 @@ function layersOf({ series }: Table, field: string | undefined): Layer[] {
       values: series[name]!,
       ...powers.length === 1 && { kind: "area", pattern: undefined },
     })),
-    ...Object.keys(series).filter((name) => name.endsWith(".on") && used(name)).map((name, i): Layer => (
+    ...Object.keys(series).filter((name) => name.endsWith(".on") && used(name)).sort().map((name): Layer => (
       {
-        label: `${title(name.slice(0, -3))} on`,
+        label: title(name.slice(0, -3)),
         values: series[name]!,
         kind: "lane",
-        tone: i % 2 ? "diverted-2" : "diverted",
+        tone: "diverted",
       }
     )),
   ];

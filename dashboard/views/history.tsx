@@ -112,7 +112,7 @@ export function History({ now, settings: { timezone: timeZone } }: ViewProps): J
           {tool("minus", "Zoom out", zoomed(shown, 3))}
           {tool("plus", "Zoom in", zoomed(shown, 1 / 3, middle))}
           <select aria-label="Field" value={field} onChange={(event) => setField(event.currentTarget.value)}>
-            <option value="">House power</option>
+            <option value="">Power</option>
             {names.map((it) => <option key={it} value={it}>{it}</option>)}
           </select>
           <button

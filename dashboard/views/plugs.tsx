@@ -9,7 +9,7 @@ const MODES: [label: string, order: { mode: Plug["mode"]; for?: string }][] = [
   ["Auto", { mode: "auto" }],
   ["On", { mode: "on" }],
   ["Off", { mode: "off" }],
-  ["Boost 1 h", { mode: "on", for: "1h" }],
+  ["Boost 1\u00a0h", { mode: "on", for: "1h" }],
 ];
 
 /** Each plug: what it is doing and why, and the buttons that overrule that. */

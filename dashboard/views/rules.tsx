@@ -51,7 +51,7 @@ export function Rules({ settings }: ViewProps): JSX.Element {
           </section>
         )}
         <Trouble text={error} />
-        <div class="buttons">
+        <div class={`buttons ${edited ? "pinned" : ""}`}>
           {free.map((plug) => (
             <button
               key={plug}

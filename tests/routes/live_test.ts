@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { PAGE_FILES } from "../../routes/page.ts";
 import { testHub } from "../support/hub.ts";
 
 Deno.test("a new hub invents nothing", async () => {
@@ -44,5 +45,5 @@ Deno.test("the OpenAPI document lists every route but the page's files and itsel
   const { paths } = await hub.get("/api/openapi.json");
   const missing = hub.running.app.routes
     .filter(({ method, path }) => method !== "ALL" && !paths[path.replace(/:(\w+)/g, "{$1}")]?.[method.toLowerCase()]);
-  assert.deepEqual(missing.map(({ path }) => path), ["/", "/page.js", "/page.css", "/api/openapi.json"]);
+  assert.deepEqual(missing.map(({ path }) => path), [...Object.keys(PAGE_FILES), "/api/openapi.json"]);
 });

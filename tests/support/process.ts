@@ -26,7 +26,7 @@ export async function cli(args, cwd, env = {}) {
 
 /** Starts the real process on a free loopback port. */
 export async function spawnHub(cwd, args = ["serve", "--host", "127.0.0.1"], env = {}, variant = "") {
-  const child = command([...args, "--port", "0"], cwd, env, variant).spawn();
+  const child = command(args.includes("--port") ? args : [...args, "--port", "0"], cwd, env, variant).spawn();
   let output = "";
   let ended = false;
   const collect = async (stream) => {
