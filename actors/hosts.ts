@@ -97,7 +97,7 @@ export function deviceHost(
     importFile: (path, timezone = services.config.timeZone) =>
       importFile(
         { path, name: basename(path) },
-        { device: name, timezone, latest: clock.now() },
+        { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now() },
         hubDestination(services),
       ),
     shared: pool.lend(signal),

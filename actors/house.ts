@@ -85,6 +85,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         const owner = ownerOf(config, name)!;
         if (owner.polled && log.faults.has(owner.name)) return "error";
         if (live.asleep.has(owner.name)) return "asleep";
+        if (owner.historyOnly) return "ok";
         if (live.updated(name) === undefined) return "waiting";
         return live.isHeard(name, now) ? "ok" : "stale";
       }

@@ -46,7 +46,11 @@ export async function withLink<T>(
     timeZone,
     dataFolder,
     importFile: (path, timezone = timeZone) =>
-      importFile({ path, name: basename(path) }, { device: name, timezone, latest: clock.now() }, NOWHERE),
+      importFile(
+        { path, name: basename(path) },
+        { device: name, timezone, homeZone: timeZone, latest: clock.now() },
+        NOWHERE,
+      ),
     unit: (id) => feed(`${id}.`),
     shared: pool.lend(run.signal),
     count: () => {},

@@ -11,7 +11,7 @@ export const FILE_FLAGS = Object.keys(fileOptions.shape) as (keyof typeof fileOp
 export function fileOptionsOf({ flags }: Invocation, timeZone: string): FileOptions {
   try {
     const chosen = check(fileOptions, Object.fromEntries(FILE_FLAGS.map((flag) => [flag, flags[flag]])), []);
-    return { ...chosen, timezone: chosen.timezone ?? timeZone, latest: Date.now() };
+    return { ...chosen, timezone: chosen.timezone ?? timeZone, homeZone: timeZone, latest: Date.now() };
   } catch (error) {
     throw error instanceof SettingError ? new Error(`--${error.message}`) : error;
   }

@@ -169,7 +169,7 @@ export function warningsOf({ devices, rules }: Config): string[] {
 /** How the configured devices make up the house. */
 export function planOf({ devices, chosen, rules }: Config): HousePlan {
   return {
-    devices: [...devices.keys()],
+    devices: [...devices.values()].filter((it) => !it.historyOnly).map((it) => it.name),
     solarMeters: [...devices.values()].filter((it) => it.solarMeter).map((it) => it.name),
     diverted: rules.map((rule) => rule.plug),
     chosen,

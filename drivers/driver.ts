@@ -96,6 +96,8 @@ export interface Setup {
   maxGapMs?: number | undefined;
   /** Its solar figure comes from a meter on an inverter's output, so it does not add to that inverter's own. */
   solarMeter?: boolean;
+  /** It gives history and no live readings, so the house never waits for it. */
+  historyOnly?: boolean;
   /** Settings that must never be shown. */
   secrets?: (string | undefined)[];
   /** Whether the config lets the hub change the device's settings. */

@@ -35,8 +35,11 @@ export const fileOptions = z.strictObject({
   ),
 });
 
-/** Those options, checked, with the zone filled in. `latest` is the present: a row from after it is refused. */
-export type FileOptions = z.output<typeof fileOptions> & { timezone: string; latest: Instant };
+/**
+ * Those options, checked, with the zone filled in. `homeZone` is the config's, whose days a day total must span to be
+ * counted. `latest` is the present: a row from after it is refused.
+ */
+export type FileOptions = z.output<typeof fileOptions> & { timezone: string; homeZone: string; latest: Instant };
 
 /** A file to read. `name` is what its owner calls it, which for an upload is not its path. */
 export interface Source {

@@ -5,9 +5,10 @@ import { iso, MINUTE, type Span } from "../energy/time.ts";
 import { plainCsv } from "./csv/format.ts";
 import { firstLines } from "./csv/lines.ts";
 import { BadFile, type FileOptions, type FileReport, Findings, type Format, type Source } from "./import.ts";
+import { sunnyBeamFiles } from "./sunny_beam/format.ts";
 
 /** The kinds of file, in the order that they are tried. */
-const FORMATS: readonly Format[] = [plainCsv];
+const FORMATS: readonly Format[] = [sunnyBeamFiles, plainCsv];
 
 /** Where a file's parts go. */
 export interface Destination {

@@ -17,6 +17,7 @@ import { powerwall } from "./powerwall/definition.ts";
 import { push } from "./push/definition.ts";
 import { pvoutput } from "./pvoutput/definition.ts";
 import { shelly } from "./shelly/definition.ts";
+import { sunnyBeam } from "./sunny_beam/definition.ts";
 import { tasmota } from "./tasmota/definition.ts";
 import { webhook } from "./webhook/definition.ts";
 
@@ -34,6 +35,7 @@ const drivers: Driver[] = [
   powerwall,
   push,
   shelly,
+  sunnyBeam,
   tasmota,
 ];
 

@@ -53,7 +53,12 @@ export function addImportRoutes(app: App, hub: Hub): void {
     try {
       running.size = await spool(c, path);
       c.env.waitForReply?.();
-      const options = { ...chosen, timezone: chosen.timezone ?? hub.config.timeZone, latest: hub.system.clock.now() };
+      const options = {
+        ...chosen,
+        timezone: chosen.timezone ?? hub.config.timeZone,
+        homeZone: hub.config.timeZone,
+        latest: hub.system.clock.now(),
+      };
       const destination = { ...hubDestination(hub), ...dryRun && { write: () => undefined } };
       const report = await importFile({ path, name }, options, destination, running.findings);
       const [first] = report.problems;

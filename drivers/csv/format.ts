@@ -3,7 +3,8 @@ import { kindOf } from "../../energy/fields.ts";
 import type { DayTotal } from "../../energy/imported.ts";
 import { RowFolder } from "../../energy/row_folding.ts";
 import { minuteOf } from "../../energy/time.ts";
-import type { Findings, Format } from "../import.ts";
+import { Zone } from "../../energy/zone.ts";
+import type { FileOptions, Findings, Format } from "../import.ts";
 import { DAY_TOTAL, findColumns } from "./columns.ts";
 import { findLayout } from "./layout.ts";
 import { type FileRow, readRows } from "./rows.ts";
@@ -25,7 +26,7 @@ export const plainCsv: Format = {
     const watch = watchSparsePower(names, findings);
     for await (const rows of readRows(path, layout, columns, options, findings)) {
       findings.rows += rows.length;
-      const totals = rows.flatMap((row) => row.isDate || hasTotals ? takeTotals(row, names, options.timezone) : []);
+      const totals = rows.flatMap((row) => row.isDate || hasTotals ? takeTotals(row, names, options) : []);
       if (totals.length > 0) {
         yield* [...Map.groupBy(totals, ({ from }) => Math.floor(from / 43_200)).values()].map((it) => ({ totals: it }));
       }
@@ -37,12 +38,16 @@ export const plainCsv: Format = {
 };
 
 /** Takes the day totals out of a row: its `#day` columns, and its energies if it has a date and no time. */
-function takeTotals(row: FileRow, names: readonly string[], timeZone: string): DayTotal[] {
+function takeTotals(row: FileRow, names: readonly string[], { timezone, homeZone }: FileOptions): DayTotal[] {
   return names.flatMap((name, c) => {
     const wh = row.values[c]!;
     if (Number.isNaN(wh) || !(name.endsWith(DAY_TOTAL) || (row.isDate && kindOf(name) === "energy"))) return [];
     row.values[c] = NaN;
-    const [day] = daysAround({ from: minuteOf(row.time), to: minuteOf(row.time) + 1 }, timeZone);
+    // A date is the same date at home, whichever clock the file is on.
+    const start = minuteOf(
+      row.isDate ? Zone.named(homeZone).reaches(Zone.named(timezone).midnight(row.time)) : row.time,
+    );
+    const [day] = daysAround({ from: start, to: start + 1 }, homeZone);
     return [{ ...day!, name: name.replace(DAY_TOTAL, ""), wh, rank: RANK }];
   });
 }

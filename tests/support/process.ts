@@ -24,6 +24,11 @@ export async function cli(args, cwd, env = {}) {
   return { code, stdout: new TextDecoder().decode(stdout), stderr: new TextDecoder().decode(stderr) };
 }
 
+/** Starts a command, and does not wait for it. */
+export function spawnCli(args, cwd, env = {}) {
+  return command(args, cwd, env).spawn();
+}
+
 /** Starts the real process on a free loopback port. */
 export async function spawnHub(cwd, args = ["serve", "--host", "127.0.0.1"], env = {}, variant = "") {
   const child = command(args.includes("--port") ? args : [...args, "--port", "0"], cwd, env, variant).spawn();

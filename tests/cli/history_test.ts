@@ -1,0 +1,110 @@
+import assert from "node:assert/strict";
+import { until } from "../support/clock.ts";
+import { tempFolder } from "../support/hub.ts";
+import { table } from "../support/import.ts";
+import { cli, spawnCli, spawnHub } from "../support/process.ts";
+
+const ENV = { WATTSHED_TIMEZONE: "Europe/London" };
+
+/** A folder with these files in it, and a way to run commands there. */
+function desk(files) {
+  const folder = tempFolder();
+  Deno.mkdirSync(`${folder.path}/old`);
+  for (const [name, text] of Object.entries(files)) Deno.writeTextFileSync(`${folder.path}/${name}`, text);
+  return { ...folder, run: (line) => cli(line.split(" "), folder.path, ENV) };
+}
+
+// It crosses the autumn change of the clocks, flows both ways within minutes, and has gaps.
+const MIXED = table(
+  "grid_w,solar_w,load_wh,solar_total_wh,tank_c",
+  "2025-10-25T22:00Z",
+  20,
+  1200,
+  (i) => i % 400 > 380 ? ",,,," : [(i % 5) * 700 - 1500, i / 7, i % 3, 9e6 + 3 * i, i % 90 ? "" : 41.25].join(),
+);
+
+Deno.test("export then import gives the same data", async () => {
+  using it = desk({ "old/a.csv": MIXED, "old/days.csv": "date,solar_wh\n2025-10-20,4321" });
+  assert.equal((await it.run("import old --device shed")).code, 0);
+  await it.run("export -o out.csv");
+  assert.equal((await it.run("import out.csv --data copy")).code, 0);
+  const first = Deno.readTextFileSync(`${it.path}/out.csv`);
+  assert.match(first, /T01:30:00\+01:00,-?\d[^]*T01:30:00\+00:00,-?\d/);
+  assert.ok((await it.run("export --data copy")).stdout === first);
+  const days = await it.run("export --data copy --step 1d --fields house.solar_wh --from 2025-10-20 --to 2025-10-22");
+  assert.equal(days.stdout, "time,house.solar_wh\r\n2025-10-20T00:00:00+01:00,4321\r\n2025-10-21T00:00:00+01:00,\r\n");
+});
+
+Deno.test("one bad file does not stop a folder, whether or not the hub is running", async () => {
+  using it = desk({
+    "old/a.csv": "time,solar_w\n03/04/2025 12:00,5",
+    "old/b.CSV": "time,solar_w\n2025-06-13 12:00,6000",
+    "old/c.jpg": "",
+  });
+  const check = ({ code, stdout, stderr }) => {
+    assert.equal(code, 1);
+    assert.match(
+      stdout,
+      /old\/b\.CSV: CSV, 1 rows, 2025-06-13 12:00 to 2025-06-13 12:01[^]*Imported 1 rows from 1 of 2 files/,
+    );
+    assert.match(stderr, /^wattshed: old\/a\.csv:2: In "03\/04\/2025 12:00", day and month .*\n$/);
+  };
+  check(await it.run("import old --data alone"));
+  await using hub = await spawnHub(it.path, undefined, ENV);
+  check(await it.run("import old"));
+  assert.equal((await hub.get("/api/energy?from=2025-01-01")).solar_wh, 100);
+  assert.equal((await it.run("export")).stdout, (await it.run("export --data alone")).stdout);
+  assert.match((await it.run("import nothing.csv")).stderr, /nothing\.csv: There is no such file/);
+});
+
+Deno.test("an import that is killed half way and run again ends with the same data", async () => {
+  const cells = (i) => [i % 3000, 500 - i % 1700, 7e6 + 20 * i, i % 4].join();
+  using it = desk({
+    "big.csv": table("solar_w,grid_w,solar_total_wh,energy_wh", "2025-01-01T00:00Z", 60, 60_000, cells),
+  });
+  const child = spawnCli(["import", "big.csv", "--data", "killed"], it.path, ENV);
+  const written = () => Deno.stat(`${it.path}/killed/wattshed.db-wal`).then(({ size }) => size, () => 0);
+  await until("it is well under way", async () => await written() > 1e6);
+  child.kill("SIGKILL");
+  assert.equal((await child.output()).signal, "SIGKILL");
+  await Promise.all([it.run("import big.csv --data killed"), it.run("import big.csv --data whole")]);
+  for (const step of ["1m", "1d"]) {
+    const [killed, whole] = await Promise.all(
+      ["killed", "whole"].map((data) => it.run(`export --data ${data} --step ${step}`)),
+    );
+    assert.ok(killed.stdout === whole.stdout && whole.stdout.length > 2000);
+  }
+});
+
+Deno.test("replay decides on earlier rows only, starts each file off, and writes its timeline", async () => {
+  const day = (date) => table("solar_w,load_w", `${date}T12:00Z`, 60, 6, (i) => i < 4 ? "3500,500" : "1500,500");
+  using it = desk({
+    "a.csv": day("2025-01-01"),
+    "b.csv": day("2025-01-02"),
+    "wattshed.yaml":
+      'devices: { heater: { driver: shelly, url: "http://127.0.0.1:1" } }\nrules: [{ plug: heater, watts: 3000 }]\ntariff: { import: 0.3, export: 0.1 }',
+  });
+  const { plugs } = JSON.parse((await it.run("replay a.csv b.csv --json --timeline out.csv")).stdout);
+  // Each day it is on for minutes 2 to 4: two wholly on the sun, and one with 2 kW from the grid. The best is minutes 0 to 3.
+  assert.deepEqual(plugs, [{
+    plug: "heater",
+    solar_wh: 233.3,
+    grid_wh: 66.7,
+    on_hours: 0.1,
+    switches: 4,
+    switches_per_day: 4,
+    cost: 0.02,
+    saving: 0.05,
+    score: 80,
+    optimum: 380,
+    share: 0.2105,
+  }]);
+  const timeline = Deno.readTextFileSync(`${it.path}/out.csv`).trim().split("\r\n");
+  assert.deepEqual([timeline[0], timeline[3], timeline.slice(1).map((row) => row.at(-1)).join("")], [
+    "time,heater",
+    "2025-01-01T12:02:00+00:00,1",
+    "001110001110",
+  ]);
+  Deno.writeTextFileSync(`${it.path}/a.csv`, `${day("2025-01-01")}\n2025-01-01T12:06Z,x,1`);
+  assert.match((await it.run("replay a.csv")).stderr, /a\.csv:8: "x" is not a number/);
+});
