@@ -72,6 +72,12 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
 
       function cycle(): void {
         const now = clock.now();
+        for (const [plug, it] of overrides) {
+          // If the clock is set back, an hour's boost must not last until it catches up.
+          if (it.until && now < (it.since ?? 0) - MINUTE) {
+            overrides.set(plug, { ...it, since: now, until: now + it.until - it.since! });
+          }
+        }
         const outcome = decide(rules, { ...house, overrides }, memory, now);
         memory = outcome.memory;
         for (const [plug, { until = Infinity }] of overrides) {
@@ -83,14 +89,17 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
 
       function keep(): void {
         const next = Object.fromEntries([...memory].map(([plug, { owedOff, wanted, wantedSince, day, usage }]) => {
-          // Each change is a flush to disk, so a day's usage is kept only where it matters, and by the minute.
+          // Each change is a flush to disk, so a running load's usage is kept by the minute, and less often with no limit.
           const was = kept[plug]?.usage;
-          const behind = !wanted || !was || was.since !== usage?.since || usage.ms - was.ms >= MINUTE;
+          const stepMs = day?.rule.dailyCap || day?.rule.guarantee ? MINUTE : 10 * MINUTE;
+          const ranMs = usage && was ? usage.ms + usage.unseenMs - was.ms - was.unseenMs : Infinity;
+          const behind = was?.until !== usage?.until || ranMs >= stepMs ||
+            wanted !== (kept[plug]?.offSince === undefined);
           return [plug, {
             override: overrides.get(plug),
             owedOff,
             offSince: wanted ? undefined : wantedSince,
-            usage: day?.rule.dailyCap || day?.rule.guarantee ? (behind ? usage : was) : undefined,
+            usage: behind ? usage : was,
           }];
         }));
         if (!isDeepStrictEqual(next, kept)) bus.publish("kept", kept = next);
@@ -108,7 +117,7 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
           cycle();
         },
         override({ plug, override }): void {
-          if (override) overrides.set(plug, override);
+          if (override) overrides.set(plug, { ...override, since: clock.now() });
           else overrides.delete(plug);
           cycle();
         },

@@ -44,7 +44,9 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
       function announce(): void {
         const now = clock.now();
         const balance = live.balance(now);
-        grid = live.gridReading(balance, now) ?? grid;
+        const reading = live.gridReading(balance, now);
+        // Until its oldest part is read again, newer parts would not fit that one.
+        if (reading && (reading.time !== grid?.time || reading.time >= now - SECOND)) grid = reading;
         const ruled = new Set(config.rules.map(({ plug }) => plug));
         const plugs = [...config.devices.values()]
           .filter(({ name, driver }) => driver.switches && (ruled.has(name) || !live.isMeter(name)));
@@ -56,6 +58,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
           grid,
           importOnly: live.importOnly(),
           hasBattery: live.hasBattery(),
+          silentBattery: live.silentBattery(balance),
           offGrid: live.flags("off_grid", now),
           forcedDischarge: live.flags("forced_discharge", now),
           values: new Map(values),

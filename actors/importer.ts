@@ -1,5 +1,10 @@
 import type { Config } from "../config/settings.ts";
+import { dayTotalExtents } from "../db/day_totals.ts";
+import type { Store } from "../db/store.ts";
 import type { Destination } from "../drivers/import_file.ts";
+import { HOUSE, splitColumn } from "../energy/fields.ts";
+import { PART_FIELDS } from "../energy/house_plan.ts";
+import type { Span } from "../energy/time.ts";
 import type { Services } from "./hosts.ts";
 import { Unavailable } from "./runtime/actor.ts";
 import { breathe } from "./runtime/clock.ts";
@@ -9,10 +14,23 @@ export function deviceWith({ devices }: Config, driver: string): string | undefi
   return [...devices.values()].find((it) => it.driver.name === driver)?.name;
 }
 
+/** The devices that have solar history within a span, going by where each column starts and ends. */
+export function solarIn(store: Store, { from, to }: Span): string[] {
+  const columns = [...store.minutes.columns].flatMap(([name, it]) =>
+    it ? [[name, { from: it.first, to: it.last + 1 }] as const] : []
+  );
+  return [...columns, ...dayTotalExtents(store.db)].filter(([, span]) => span.from < to && span.to > from)
+    .map(([name]) => splitColumn(name)).filter(([device, field]) =>
+      device !== HOUSE && PART_FIELDS.solar.includes(field)
+    )
+    .map(([device]) => device);
+}
+
 /** Where the running hub puts imported files: through the recorder, a part at a time, with all else going on between. */
 export function hubDestination(services: Services): Destination {
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
+    solarIn: (span) => solarIn(services.store, span),
     async write(part): Promise<string | undefined> {
       const stored = await services.recorder.ask("overlay", part);
       if (!stored) throw new Unavailable("The import could not be written to disk");

@@ -1,10 +1,13 @@
 import { storeSettingsOf } from "../config/settings.ts";
+import { DAMAGED, isDamage } from "../db/backup.ts";
 import { logDecision } from "../db/decisions.ts";
+import { newestArrival } from "../db/samples.ts";
 import { writeState } from "../db/state.ts";
 import type { Batch, Store } from "../db/store.ts";
 import { messageOf } from "../energy/errors.ts";
 import type { Imported } from "../energy/imported.ts";
 import { HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
+import { ClockWatch } from "./clock_watch.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import { type Actor, Unavailable } from "./runtime/actor.ts";
 import { breathe, nextTurn } from "./runtime/clock.ts";
@@ -17,8 +20,7 @@ interface Handlers {
   config(message: Topics["config"]): void;
   /** Makes a small write at once. Answers whether it is on disk; if not, it goes with a later commit. */
   write(job: () => void): boolean;
-  /** Makes a write with the next commit, to spare a flush. */
-  writeLater(job: () => void): void;
+
   /** Queues a batch for the next commit. The answer is wrapped, so that the actor goes on while the sender waits. */
   store(batch: Batch): { refusal: Promise<string | undefined> };
   /** Stores a part of an imported file. Answers undefined if the disk fails. */
@@ -29,7 +31,10 @@ interface Handlers {
 }
 
 /** The one actor that writes to the database. */
-export type Recorder = Actor<Handlers>;
+export type Recorder = Actor<Handlers> & {
+  /** Whether the clock is plainly wrong now. Nothing that it stamps is stored until it is set. */
+  doubtsClock(): boolean;
+};
 
 /** The key that the `kept` message is stored under. */
 export const KEPT_PLUGS = "plugs";
@@ -37,8 +42,8 @@ export const KEPT_PLUGS = "plugs";
 /** While the disk fails, this many writes wait in memory. Beyond it the recorder's mailbox fills, and pushes back. */
 const MOST_WAITING = 50_000;
 
-/** A query waits this long for a backlog, which is less than a connection may be idle. */
-const SETTLE_MS = 20 * SECOND;
+/** A query waits this long for a backlog. An output may make two in one call, and is taken as hung after 30 s. */
+const SETTLE_MS = 8 * SECOND;
 
 /** Starts the recorder. Posts are committed at once, in groups; polled readings once a minute, to spare an SD card. */
 export function startRecorder(system: HubSystem, store: Store): Recorder {
@@ -48,13 +53,22 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
   let writes: (() => void)[] = [];
   let asked: (Batch & PromiseWithResolvers<string | undefined>)[] = [];
 
+  let undated: Batch[] = [];
+
+  const watch = new ClockWatch(clock, log, newestArrival(store.db));
+
   /** A failing disk is a fault to report and outlast. Starting the actor again would not mend it. */
   function attempt<T>(who: string, write: () => T): T | undefined {
+    // Writing on could spread the damage, and spoil what can still be saved from the file.
+    if (log.faults.has(DAMAGED[0])) return undefined;
     try {
       const result = write();
       log.recovered(who);
       return result;
     } catch (error) {
+      if (isDamage(error)) {
+        return void log.fault(...DAMAGED);
+      }
       log.fault(
         who,
         `cannot write to the database: ${messageOf(error)}. Check that the disk has room and is writable.`,
@@ -92,13 +106,25 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
     return writes.length === 0;
   }
 
+  /** Readings that were stamped by a wrong clock are moved by as much as it has been. */
+  function watchClock(): void {
+    const byMs = watch.tick();
+    if (byMs === undefined) return;
+    const moved = undated.map((it) => ({
+      ...it,
+      readings: it.readings.map(({ time, fields }) => ({ time: time + byMs, fields })),
+    }));
+    [polled, undated] = [polled.concat(moved), []];
+  }
+
   function queue(batch: Batch): void {
+    if (watch.doubts(clock.now())) return void (undated.length < MOST_WAITING && undated.push(batch));
     if (polled.push(batch) < MOST_WAITING) return;
     commit();
     if (polled.length > 0) throw new Error("too many readings are waiting for the disk");
   }
 
-  return system.spawn<Handlers>({
+  const actor = system.spawn<Handlers>({
     name: "recorder",
     start(context) {
       const catchUp = async (): Promise<void> => {
@@ -108,6 +134,7 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
       };
       // Posts that arrive in the same turn of the event loop share one flush to disk.
       const groupCommit = (): Promise<void> => nextTurn().then(() => context.after(0, commit));
+      context.every(SECOND, watchClock);
       context.every(MINUTE, catchUp);
       context.every(HOUR, () => attempt("history", () => store.prune(clock.now())));
       return {
@@ -127,16 +154,18 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         },
         overlay: (part) => attempt("storage", () => ({ refusal: store.overlay(part) })),
         write,
-        writeLater: (job) => void writes.push(job),
+
         work,
         stop: () => void work(),
       };
     },
   }, { reading: "every", backfill: "every", decision: "every", kept: "newest", config: "newest" });
+  return Object.assign(actor, { doubtsClock: () => watch.doubts(clock.now()) });
 }
 
 /** Stores a batch. Resolves when it is on disk, or with the reason that it was refused. */
 export async function storeDurably(recorder: Recorder, batch: Batch): Promise<string | undefined> {
+  if (recorder.doubtsClock()) throw new Unavailable("The hub's clock is not set yet");
   return await (await recorder.ask("store", batch)).refusal;
 }
 

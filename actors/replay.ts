@@ -43,11 +43,13 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
         ? new Map(asked.map((name, i) => [name, all.at(i - asked.length) ?? undefined]))
         : undefined;
       const from = time * SECOND;
+      // What the battery gave to a load would not have been exported without that load.
+      const fedW = Math.max(Math.min(batteryW ?? 0, divertedW, divertedW - gridW), 0);
       replay.play({
         from,
         to: from + MINUTE,
-        gridW: gridW - divertedW,
-        batteryW: batteryW ?? 0,
+        gridW: gridW - divertedW + fedW,
+        batteryW: (batteryW ?? 0) - fedW,
         batteryPct: batteryPct ?? undefined,
         values,
       });

@@ -25,7 +25,9 @@ export const exportCommand: Command = {
     const { db, minutes } = history.store;
     const totals = [...dayTotalExtents(db).keys()].filter((name) => splitColumn(name)[0] !== HOUSE);
     const byDay = STEP_MINUTES[step as Step] > 60;
-    const stored = [...new Set([...minutes.columns.keys(), ...byDay ? totals : []])].sort();
+    // A mean power does not tell how much flowed each way, so a coarser file has each device's energies too.
+    const stored = [...new Set([...(step === "1m" ? minutes.columns : minutes.series).keys(), ...byDay ? totals : []])]
+      .sort();
     const names = fields ? checkNames(history, fields) : stored;
     // A day's total has no minutes, so in a finer file it gets a column of its own.
     const apart = byDay ? [] : totals.filter((name) => !fields || names.includes(name));

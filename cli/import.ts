@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { deviceWith } from "../actors/importer.ts";
+import { deviceWith, solarIn } from "../actors/importer.ts";
 import { type Config, storeSettingsOf } from "../config/settings.ts";
 import { openDataFolder } from "../db/open.ts";
 import { Store } from "../db/store.ts";
@@ -75,6 +75,7 @@ function direct({ dataFolder }: Invocation, config: Config, options: FileOptions
   const destination = {
     write: store ? store.overlay.bind(store) : () => undefined,
     deviceWith: deviceWith.bind(null, config),
+    ...store && { solarIn: solarIn.bind(null, store) },
   };
   let findings = new Findings();
   return {

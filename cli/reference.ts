@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { dashboardOptions } from "../config/dashboard.ts";
 import { formKeys } from "../config/forms.ts";
 import { ruleOptions } from "../config/rules.ts";
-import { httpOptions } from "../config/settings.ts";
+import { backupOptions, httpOptions } from "../config/settings.ts";
 import { tariffOptions } from "../config/tariff.ts";
 import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
 import type { Command } from "./command.ts";
@@ -26,16 +26,14 @@ export function referenceText(): string {
   const outputs = [...OUTPUTS.values()].flatMap((it) => [`## output: ${it.name}`, it.summary, keysTable(it.options)]);
   const intro =
     "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
-  const settings = [
-    "## http",
-    keysTable(httpOptions),
-    "## rules",
-    keysTable(ruleOptions),
-    "## tariff",
-    keysTable(tariffOptions),
-    "## dashboard",
-    keysTable(dashboardOptions),
-  ];
+  const sections = {
+    http: httpOptions,
+    rules: ruleOptions,
+    tariff: tariffOptions,
+    dashboard: dashboardOptions,
+    backup: backupOptions,
+  };
+  const settings = Object.entries(sections).flatMap(([name, options]) => [`## ${name}`, keysTable(options)]);
   return `${["# Settings and fields", intro, ...settings, ...drivers, ...outputs].join("\n\n")}\n`;
 }
 

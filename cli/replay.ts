@@ -96,9 +96,12 @@ async function playFile(replay: Replay, path: string, options: FileOptions): Pro
   }
 
   const batches: FileRow[][] = await Array.fromAsync(readRows(path, layout, columns, options, findings));
+  const rows = inOrder(
+    batches.flat(),
+    ({ line }) => findings.problem(line, "An earlier row has this time, with other values"),
+  );
   const [problem] = findings.problems;
   if (problem) throw new BadFile(problem.cause, problem.line);
-  const rows = inOrder(batches.flat());
   const ends = endsOf(rows.map(({ time }) => time), options["max-gap"]);
   rows.forEach(({ time, values }, i) => {
     const known = (c: number): number | undefined => c < 0 || Number.isNaN(values[c]) ? undefined : values[c];

@@ -2,6 +2,7 @@ import { parseArgs } from "node:util";
 import type { Environment } from "../config/source.ts";
 import { messageOf } from "../energy/errors.ts";
 import { quote, suggest } from "../energy/text.ts";
+import { backup } from "./backup.ts";
 import { check } from "./check.ts";
 import type { Command } from "./command.ts";
 import { decode } from "./decode.ts";
@@ -13,6 +14,7 @@ import { rebuild } from "./rebuild.ts";
 import { reference } from "./reference.ts";
 import { registers } from "./registers.ts";
 import { replay } from "./replay.ts";
+import { restore } from "./restore.ts";
 import { serve } from "./serve.ts";
 import { settings } from "./settings.ts";
 
@@ -27,6 +29,8 @@ const COMMANDS: ReadonlyMap<string, Command> = new Map(
     import: importCommand,
     export: exportCommand,
     replay,
+    backup,
+    restore,
     rebuild,
     reference,
   }),

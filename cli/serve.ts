@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
+import { startCaretaker } from "../actors/caretaker.ts";
 import { Devices } from "../actors/devices.ts";
 import type { Services } from "../actors/hosts.ts";
 import { startOutput } from "../actors/output.ts";
@@ -12,12 +13,12 @@ import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { Tally } from "../actors/tally.ts";
 import { type ConfigEdit, editConfig } from "../config/edit.ts";
-import { planOf, secretsOf, storeSettingsOf, warningsOf } from "../config/settings.ts";
+import { type Config, planOf, secretsOf, storeSettingsOf, warningsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
 import { loadToken } from "../config/token.ts";
 import { writeAtomically } from "../config/write_file.ts";
 import { expectedSources } from "../db/house.ts";
-import { openDataFolder } from "../db/open.ts";
+import { type DataFolder, FolderInUse, openDataFolder } from "../db/open.ts";
 import { readState } from "../db/state.ts";
 import { Store } from "../db/store.ts";
 import { Pool } from "../drivers/pool.ts";
@@ -27,6 +28,7 @@ import { createApp } from "../routes/app.ts";
 import type { App, Hub } from "../routes/hub.ts";
 import { listen } from "../routes/server.ts";
 import { type Command, configOf, type Invocation } from "./command.ts";
+import { switchRuledPlugsOff } from "./last_resort.ts";
 import { announce } from "./running_hub.ts";
 import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
 
@@ -41,6 +43,8 @@ export interface RunningHub {
 
 /** How long devices get to finish at shutdown. A slow strip takes its outlets one by one. */
 const DEVICES_STOP_MS = 25 * SECOND;
+
+const OUTPUTS_STOP_MS = 10 * SECOND;
 
 export const serve: Command = {
   summary: "Runs the hub. With no config, it writes a first one.",
@@ -69,21 +73,37 @@ export async function runUntilSignal(
   await Promise.race([signal, simulate?.(running).then(() => signal) ?? signal]).finally(running.stop);
 }
 
+/** If the data folder cannot be used, and no other hub has it, the plugs are made safe before the start fails. */
+async function openStorage(
+  { dataFolder, environment }: Invocation,
+  config: Config,
+  log: Log,
+): Promise<{ folder: DataFolder; store: Store; token: string; origin: string }> {
+  let folder: DataFolder | undefined;
+  try {
+    folder = openDataFolder(dataFolder);
+    return { folder, store: new Store(folder.db, storeSettingsOf(config)), ...loadToken(dataFolder, environment) };
+  } catch (error) {
+    folder?.close();
+    if (!(error instanceof FolderInUse)) await switchRuledPlugsOff(config, dataFolder, log);
+    throw error;
+  }
+}
+
 /** Wires the hub together and starts it. The log brings the clock. */
 export async function startHub(invocation: Invocation, log: Log, simulated: boolean): Promise<RunningHub> {
   const { configFile, dataFolder, environment } = invocation;
   const config = configOf(invocation);
   const devices = [...config.devices.values()];
-  const folder = openDataFolder(dataFolder);
-  const { token, origin } = loadToken(dataFolder, environment);
-  log.hide([token, ...secretsOf(config)]);
-  // The port is taken before any actor starts, so that a hub that cannot run never touches a plug.
+  log.hide(secretsOf(config));
+  const { folder, store, token, origin } = await openStorage(invocation, config, log);
+  log.hide([token]);
+  // The port is taken before any actor starts, so that a second hub never touches the first one's plugs.
   const server = await listen(() => app, config.http.host, config.http.port, log.clock).catch((error) => {
     folder.close();
     throw error;
   });
 
-  const store = new Store(folder.db, storeSettingsOf(config));
   const system = new System<Topics>(log.clock, log);
   log.onFault = (who, message, active) => system.bus.publish("alert", { time: log.clock.now(), who, message, active });
   const recorder = startRecorder(system, store);
@@ -93,6 +113,7 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
     simulated,
     devices: new Devices(services),
     outputs: new Map(),
+    caretaker: startCaretaker(services),
     diverter: startDiverter(system, {
       plugs: devices.filter((it) => it.driver.switches).map((it) => it.name),
       timeZone: config.timeZone,
@@ -123,8 +144,11 @@ export async function startHub(invocation: Invocation, log: Log, simulated: bool
   async function stop(): Promise<void> {
     log.info("hub", "stopping");
     await hub.diverter.stop();
-    const stopping = [...hub.devices.values(), ...hub.outputs.values()].map((actor) => actor.stop());
-    await Promise.all([server.close(), within(log.clock, DEVICES_STOP_MS, Promise.all(stopping))]);
+    // Outputs go last, so that they can still tell of the plugs going off.
+    const stopAll = (actors: Iterable<{ stop(): Promise<void> }>): Promise<unknown> =>
+      Promise.all([...actors].map((it) => it.stop()));
+    await Promise.all([server.close(), within(log.clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
+    await within(log.clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values(), hub.caretaker]));
     await hub.house.stop();
     await hub.recorder.stop();
     folder.close();

@@ -16,7 +16,8 @@ export function shownKeys(
   for (const { key, kind } of formKeys(driver.options).filter((it) => it.key in given)) {
     const value = given[key];
     const text = typeof value === "object" ? stringify(value, { schema: "failsafe" }).trimEnd() : String(value);
-    const holdsSecret = secrets.some((it) => it && it.length >= 6 && text.includes(it));
+    const holdsSecret = /[?&][^=&]*(pass|key|token|secret|auth)[^=&]*=/i.test(text) ||
+      secrets.some((it) => it && it.length >= 6 && text.includes(it));
     if (kind === "secret" || holdsSecret || fromEnvironment?.includes(key)) shown.hidden.push(key);
     else shown.keys[key] = text;
   }
@@ -36,7 +37,10 @@ export function changedDevice({ devices }: Config, name: string, changes: unknow
   const entries = Object.entries(changes).map(([key, value]) => {
     if (typeof value !== "string" || !nested.includes(key)) return [key, asText(value)];
     try {
-      return [key, parseSource(value, key).document.toJS()];
+      // Plain lines are a list. To YAML they would be one long value.
+      const lines = value.split("\n").map((it) => it.trim()).filter((it) => it);
+      const isPlain = lines.length > 1 && lines.every((it) => /^[\w:./-]+$/.test(it) && !it.endsWith(":"));
+      return [key, isPlain ? lines : parseSource(value, key).document.toJS()];
     } catch {
       throw new SettingError([...path, key], "is not valid YAML. Check its brackets, quotes and indentation");
     }

@@ -40,6 +40,7 @@ export interface Config {
   rules: readonly Rule[];
   tariff: Tariff | undefined;
   dashboard: DashboardSettings;
+  backup: z.output<typeof backupOptions>;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
 }
 
@@ -54,6 +55,7 @@ const topOptions = z.strictObject({
   rules: z.unknown().optional(),
   tariff: z.unknown().optional(),
   dashboard: z.unknown().optional(),
+  backup: z.unknown().optional(),
   outputs: z.record(z.string(), z.unknown(), { error: "must name each output, as in mqtt: { url: … }" }).optional(),
 }, MAP);
 
@@ -66,6 +68,12 @@ export const httpOptions = z.strictObject({
     "Public-looking names that browsers use for the hub, such as `hub.example.org`",
   ),
   trusted_proxies: listOf(network).optional().describe("Proxies whose `X-Forwarded-For` is believed"),
+}, MAP);
+
+/** The keys under `backup`. */
+export const backupOptions = z.strictObject({
+  keep: integer(0, 1000).prefault(3).describe("How many nightly copies are kept. With 0, none is made"),
+  folder: text.optional().describe("Where they go, best on another disk. Without it, `backups` in the data folder"),
 }, MAP);
 
 const sources = listOf(text).optional();
@@ -97,6 +105,7 @@ export function checkConfig(raw: unknown): Config {
     rules: checkRules(top.rules ?? [], { devices, tariff }),
     tariff,
     dashboard: check(dashboardOptions, top.dashboard, ["dashboard"]),
+    backup: check(backupOptions, top.backup, ["backup"]),
     outputs: new Map(Object.entries(top.outputs ?? {}).map(([name, it]) => [name, checkOutput(name, it)])),
   };
 }

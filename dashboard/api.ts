@@ -6,6 +6,11 @@ const TIMEOUT_MS = 30_000;
 /** The hub refused, in its own words, or did not answer. */
 export class ApiError extends Error {}
 
+/** The token was needed, and the person did not give it. */
+export class Locked extends ApiError {
+  override message = "That needs the hub's token.";
+}
+
 /** Asks the person for the token. The token dialog fills this in. */
 export const tokenPrompt = { ask: (_wasRefused: boolean): Promise<string | undefined> => Promise.resolve(undefined) };
 
@@ -24,7 +29,7 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
     const { detail = `The hub answered with error ${response.status}.` } = await response.json().catch(() => ({}));
     if (response.status !== 401) throw new ApiError(detail);
     if (token !== localStorage.getItem(TOKEN_KEY)) continue;
-    if (!await askForToken(token !== null)) throw new ApiError("That needs the hub's token.");
+    if (!await askForToken(token !== null)) throw new Locked();
   }
 }
 
@@ -53,6 +58,6 @@ export async function send<T>(method: "PUT" | "POST" | "DELETE", path: string, b
 /** Makes sure of the token before a change, so that its first use is a question and not a refusal. */
 export async function needToken(): Promise<void> {
   if (localStorage.getItem(TOKEN_KEY) === null && !await askForToken(false)) {
-    throw new ApiError("That needs the hub's token.");
+    throw new Locked();
   }
 }

@@ -70,3 +70,20 @@ export function rangeQuery({ from, to }: Range): string {
   const iso = (time: number): string => new Date(time * 1000).toISOString().replace(".000", "");
   return `from=${iso(Math.max(Math.floor(from), 0))}&to=${iso(Math.max(Math.ceil(to), 60))}`;
 }
+
+/** An earlier period's values, each at the bucket that has the same wall-clock time into its own period. */
+export function overlaid(
+  time: readonly number[],
+  earlier: { time: number[]; step: string },
+  values: readonly (number | null)[],
+  timeZone: string,
+): (number | null)[] {
+  if (earlier.step === "1d" || earlier.step === "1mo") return values.slice(0, time.length);
+  const elapsed = (times: readonly number[]): number[] => {
+    const offset = (at: number): number => wallClock(at, timeZone).getTime() / 1000 - at;
+    const [first, last] = [offset(times[0]!), offset(times.at(-1)!)];
+    return times.map((at) => at - times[0]! + (first === last ? 0 : offset(at) - first));
+  };
+  const byElapsed = new Map(elapsed(earlier.time).map((at, i) => [at, values[i] ?? null]));
+  return elapsed(time).map((at) => byElapsed.get(at) ?? null);
+}

@@ -56,6 +56,7 @@ export function money(amount: Value | undefined, currency: string | null): Quant
 export function measure(field: string, value: Value | undefined): Quantity {
   if (typeof value !== "number") return UNKNOWN;
   const suffix = field.split(/[._]/).at(-1)!;
+  if (suffix === "on" && Number.isInteger(value)) return [value ? "On" : "Off", ""];
   if (suffix === "w" || suffix === "wh") return (suffix === "w" ? power : energy)(value);
   const digits = Number.isInteger(value) || Math.abs(value) >= 100 || suffix === "pct"
     ? 0
@@ -77,7 +78,7 @@ export function title(name: string): string {
 
 /** `hot_water_c` is "Hot water", since the figure shows the unit. */
 export function fieldTitle(column: string): string {
-  const words = column.split(".").at(-1)!.split("_");
+  const words = column.replace(/\.on$/, "").split(".").at(-1)!.split("_");
   const hasUnit = words.length > 1 && (Object.hasOwn(UNITS, words.at(-1)!) || /^wh?$/.test(words.at(-1)!));
   return title(words.slice(0, hasUnit ? -1 : undefined).join(" "));
 }

@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import { get, request } from "./api.ts";
+import { get, Locked, request } from "./api.ts";
 import type { Live } from "./types.ts";
 
 /** The hub sends every second. After this much silence the figures are stale, and the stream is opened again. */
@@ -26,10 +26,12 @@ export function useGet<T>(path: string | undefined, everyMs = 0): Fetched<T> {
     const load = async (): Promise<void> => {
       const next = await get<T>(path).then(
         (data) => ({ data, path, error: undefined }),
-        (error) => ({ error: error.message }),
+        (error) => ({ error: error.message, locked: error instanceof Locked }),
       );
       if (!wanted) return;
-      setState((before) => ({ ...before, ...next }));
+      // An answer to another question must not stand in for one that failed.
+      setState((before) => next.error && before.path !== path ? next : { ...before, ...next });
+      if ("locked" in next && next.locked) return;
       if (everyMs || next.error) timer = setTimeout(load, next.error ? SILENCE_MS : everyMs);
     };
     load();
@@ -39,8 +41,8 @@ export function useGet<T>(path: string | undefined, everyMs = 0): Fetched<T> {
 }
 
 /** The house now, from the event stream. `lost` is set while it is silent. EventSource cannot carry the token. */
-export function useLive(): { live?: Live; lost: boolean } {
-  const [state, setState] = useState<{ live?: Live; lost: boolean }>({ lost: false });
+export function useLive(): { live?: Live; lost: boolean; locked?: boolean } {
+  const [state, setState] = useState<ReturnType<typeof useLive>>({ lost: false });
   useEffect(() => {
     let abort = new AbortController();
     let heardAt = Date.now();
@@ -58,7 +60,11 @@ export function useLive(): { live?: Live; lost: boolean } {
     const markLost = (): void => setState((it) => it.lost ? it : { ...it, lost: true });
     function keepListening(): void {
       heardAt = Date.now();
-      listen().catch(() => {}).then(() => (markLost(), setTimeout(keepListening, RETRY_MS)));
+      listen().catch((error) => error).then((error) => {
+        if (error instanceof Locked) return setState({ lost: true, locked: true });
+        markLost();
+        setTimeout(keepListening, RETRY_MS);
+      });
     }
     // By the wall clock, since a tablet's timers stand still while it sleeps.
     function watch(): void {

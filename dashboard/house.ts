@@ -1,6 +1,6 @@
 // What this house has, and how it is doing in one sentence.
 import { inWords, power, title } from "./format.ts";
-import type { Live, Plug, Settings } from "./types.ts";
+import type { Live, Plug, Settings, Value } from "./types.ts";
 
 /** What every view is given. `now` is the hub's time, in Unix seconds. */
 export interface ViewProps {
@@ -8,6 +8,8 @@ export interface ViewProps {
   now: number;
   settings: Settings;
   reloadSettings(): void;
+  /** The columns that have had a value in the last week. */
+  recent: readonly string[];
 }
 
 /** Less than this is a meter's noise, and is not shown as a flow. */
@@ -16,9 +18,13 @@ export const STILL_W = 25;
 /** Enough to run a washing machine for nothing. */
 const PLENTY_W = 1000;
 
-/** The parts that some device reports, even if it is silent now. */
-export function partsOf({ house, devices }: Live): Record<"solar" | "grid" | "battery" | "load", boolean> {
-  const has = (field: string): boolean => Object.values(devices).some(({ fields }) => field in fields);
+/** The parts that some device reports, even if it is silent now or has been since the hub started. */
+export function partsOf(
+  { house, devices }: Live,
+  recent: readonly string[],
+): Record<"solar" | "grid" | "battery" | "load", boolean> {
+  const has = (field: string): boolean =>
+    Object.entries(devices).some(([name, { fields }]) => field in fields || recent.includes(`${name}.${field}`));
   const [solar, grid] = [has("solar_w"), has("grid_w") || has("grid_import_w")];
   // A hybrid inverter with no battery still reports 0 W for it.
   const battery = has("battery_pct") || !!house.battery_w;
@@ -50,4 +56,11 @@ export function headline(live: Live, plugs: readonly Plug[]): string {
     return `Running on ${solarW && solarW > STILL_W ? "the sun and " : ""}the battery`;
   }
   return solarW && solarW > STILL_W ? "Running on the sun" : "Using next to nothing from the grid";
+}
+
+/** A live value by its column. It is null when stale, and undefined if it has never been reported. */
+export function valueOf({ devices, house }: Live, column: string): Value | undefined {
+  const [device = "", field = ""] = column.split(".");
+  const fields: Record<string, Value> | undefined = device === "house" ? house : devices[device]?.fields;
+  return fields?.[field];
 }

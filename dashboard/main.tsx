@@ -2,7 +2,7 @@
 /// <reference lib="dom.iterable" />
 import { type JSX, render } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { CLOCK, showTime } from "./calendar.ts";
+import { CLOCK, DAY, showTime } from "./calendar.ts";
 import { title } from "./format.ts";
 import { useGet, useLive } from "./hooks.ts";
 import { Icon } from "./parts/icon.tsx";
@@ -25,17 +25,20 @@ function useChosenView(): ViewName | undefined {
 }
 
 function App(): JSX.Element {
-  const { live, lost } = useLive();
+  const { live, lost, locked } = useLive();
   const settings = useGet<Settings>("dashboard", 60_000);
   const chosen = useChosenView();
-  const columns = useGet<Column[]>(chosen ? undefined : "fields").data;
+  const columns = useGet<Column[]>("fields", 600_000).data;
   // A hub that has never had a reading starts at its set-up.
-  const isNew = live && columns?.length === 0 && Object.values(live.devices).every(({ updated }) => !updated);
+  const isNew = !chosen && live && columns?.length === 0 &&
+    Object.values(live.devices).every(({ updated }) => !updated);
   useEffect(() => void (isNew && location.replace("#devices")), [isNew]);
 
   const name = chosen ?? "now";
   const View = VIEWS[name];
   const now = live && Date.parse(live.time) / 1000;
+  const recent = columns?.filter(({ last }) => last && Date.parse(last) / 1000 > now! - 7 * DAY).map((it) => it.name) ??
+    [];
   const clock = now && settings.data && showTime(now, settings.data.timezone, CLOCK);
   return (
     <>
@@ -51,7 +54,13 @@ function App(): JSX.Element {
         </nav>
         <time>{!lost && clock}</time>
       </header>
-      {lost && (
+      {locked && (
+        <p class="banner" role="alert">
+          <Icon name="warning" /> This hub shows nothing without its token.{" "}
+          <button type="button" onClick={() => location.reload()}>Enter it</button>
+        </p>
+      )}
+      {lost && !locked && (
         <p class="banner" role="alert">
           <Icon name="warning" /> No connection to the hub. {clock && `These figures are stale, from ${clock}.`}{" "}
           Trying again…
@@ -59,7 +68,7 @@ function App(): JSX.Element {
       )}
       <main class={`${name} ${lost ? "stale" : ""}`}>
         {live && settings.data && (
-          <View live={live} now={now!} settings={settings.data} reloadSettings={settings.reload} />
+          <View live={live} now={now!} settings={settings.data} reloadSettings={settings.reload} recent={recent} />
         )}
       </main>
       <TokenDialog />

@@ -1,6 +1,7 @@
 // Energy that is known only as a day's total. What the day's minutes lack of it is kept beside it, as `extra_wh`.
 import { sql } from "kysely";
 import { balanceOf, wireEnergy } from "../energy/balance.ts";
+import { daysAround } from "../energy/calendar.ts";
 import { columnOf, type Fields, HOUSE, splitColumn, tidy } from "../energy/fields.ts";
 import { FLOWS } from "../energy/flows.ts";
 import type { HousePlan } from "../energy/house_plan.ts";
@@ -42,6 +43,15 @@ export function writeDayTotals(db: Connection, totals: readonly DayTotal[]): Spa
   return { from: Math.min(...totals.map(({ from }) => from)), to: Math.max(...totals.map(({ to }) => to)) };
 }
 
+/** Moves the totals onto a time zone's days, if they are on another's. Returns the span that they then cover. */
+export function moveDayTotals(db: Connection, timeZone: string): Span | undefined {
+  const all = dayTotals(db, { from: 0, to: Number.MAX_SAFE_INTEGER });
+  const moved = all.map((it) => ({ ...it, ...daysAround({ from: it.from + 720, to: it.from + 721 }, timeZone)[0] }));
+  if (moved.every(({ from }, i) => from === all[i]!.from)) return undefined;
+  db.run(query.deleteFrom("day_totals"));
+  return writeDayTotals(db, moved);
+}
+
 /** Works out again what the minutes lack, for the devices and the house, on the days with totals that a span touches. */
 export function reworkDayTotals(db: Connection, summaries: Summaries, plan: HousePlan, span: Span): void {
   const stored = dayTotals(db, span).filter(({ name }) => splitColumn(name)[0] !== HOUSE);
@@ -56,15 +66,24 @@ export function reworkDayTotals(db: Connection, summaries: Summaries, plan: Hous
     const values = add([{ from, to }])[0]!.values();
     const known = new Map(names.flatMap((name, i) => values[i] === null ? [] : [[name, values[i]!]]));
     const house = (): Fields => balanceOf(wireEnergy, plan, byDevice(known), NONE_EXPECTED).fields;
-    const store = (name: string, wh: number, rank: number): void => {
-      put.run(from, name, to, wh, rank, Math.max(tidy(wh - (known.get(name) ?? 0)), 0));
+    // Across an outage, a counter's gain is spread evenly. That is a guess, so there a total may lower a day too.
+    const isGuess = (field: string): boolean => {
+      const counters = [...summaries.minutes.columns.keys()].filter((it) =>
+        splitColumn(it)[1] === field.replace(/wh$/, "total_wh")
+      );
+      const own = counters.map((it) => columnOf(splitColumn(it)[0], field));
+      return own.length > 0 &&
+        own.every((name) => values[names.indexOf(name)] === null && totals.some((it) => it.name === name));
+    };
+    const store = (name: string, wh: number, rank: number, least = 0): void => {
+      put.run(from, name, to, wh, rank, Math.max(tidy(wh - (known.get(name) ?? 0)), least));
       known.set(name, Math.max(wh, known.get(name) ?? 0));
     };
     const without = house();
     for (const { name, wh, rank } of totals) store(name, wh, rank);
     db.run(query.deleteFrom("day_totals").where("from_minute", "=", from).where("name", "like", `${HOUSE}.%`));
     for (const [field, wh] of Object.entries(house())) {
-      if (wh !== without[field] && wh >= 0) store(columnOf(HOUSE, field), wh, 0);
+      if (wh !== without[field] && wh >= 0) store(columnOf(HOUSE, field), wh, 0, isGuess(field) ? -Infinity : 0);
     }
   }
 }

@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { sql } from "kysely";
 import { messageOf } from "../energy/errors.ts";
-import { checkFormat, migrate } from "./migrations.ts";
+import { copyDatabase, HOW_TO_RESTORE, isDamage } from "./backup.ts";
+import { checkFormat, migrate, MIGRATIONS } from "./migrations.ts";
 import { Connection } from "./sqlite.ts";
 
 /** A data folder that this process holds alone. */
@@ -19,6 +20,11 @@ export function databasePath(folder: string): string {
   return join(folder, "wattshed.db");
 }
 
+/** Where a data folder keeps its backups, unless the config names another place. */
+export function backupsIn(folder: string): string {
+  return join(folder, "backups");
+}
+
 /** Locks the data folder, making it if need be, and opens its database at the current format. */
 export function openDataFolder(folder: string): DataFolder {
   const lock = lockFolder(folder);
@@ -27,14 +33,22 @@ export function openDataFolder(folder: string): DataFolder {
   try {
     db = new Connection(path);
     db.all(sql`pragma busy_timeout = 2000`);
+    const format = checkFormat(db);
+    if (format > 0 && format < MIGRATIONS.length) copyDatabase(path, join(backupsIn(folder), `format-${format}.db`));
     migrate(db);
     db.all(sql`pragma journal_mode = wal`);
+    // Reading the small tables now finds a file that is cut short or overwritten, before anything is added to it.
+    db.all(
+      sql`select (select count(*) from columns), (select count(*) from state), (select max(minute) from readings)`,
+    );
     // A commit is an acknowledgement to a meter, so it must outlive a power cut.
     db.all(sql`pragma synchronous = full`);
   } catch (error) {
     db?.close();
     lock.close();
-    throw new Error(`Cannot open ${path}: ${messageOf(error)}. The file was left as it is.`);
+    throw new Error(
+      `Cannot open ${path}: ${messageOf(error)}. ${isDamage(error) ? HOW_TO_RESTORE : "The file was left as it is"}.`,
+    );
   }
   return {
     db,
@@ -45,8 +59,8 @@ export function openDataFolder(folder: string): DataFolder {
   };
 }
 
-/** The system drops this lock when the process dies, so a crash leaves nothing to clean up. */
-function lockFolder(folder: string): Deno.FsFile {
+/** Locks a data folder. The system drops this lock when the process dies, so a crash leaves nothing to clean up. */
+export function lockFolder(folder: string): Deno.FsFile {
   let lock: Deno.FsFile;
   try {
     Deno.mkdirSync(folder, { recursive: true });

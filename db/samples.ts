@@ -45,10 +45,19 @@ export function samplesBetween(db: Connection, device: string, from: Instant, to
   ).map((row) => ({ ...row, fields: JSON.parse(row.fields) }));
 }
 
-/** Forgets folded samples that arrived before a time. The last folded one stays, so that its id is never reused. */
-export function pruneSamples(db: Connection, receivedBefore: Instant): void {
+/** When the last sample arrived. */
+export function newestArrival(db: Connection): Instant | undefined {
+  return db.get(query.selectFrom("samples").select("received").orderBy("id", "desc").limit(1))?.received;
+}
+
+/**
+ * Forgets folded samples up to the first that arrived within an interval. One from a clock that ran ahead is outside it,
+ * and so holds up nothing. The last folded one stays, so that its id is never reused.
+ */
+export function pruneSamples(db: Connection, from: Instant, to: Instant): void {
   const firstKept = db.get(
-    query.selectFrom("samples").select("id").where("received", ">=", receivedBefore).orderBy("id").limit(1),
+    query.selectFrom("samples").select("id").where("received", ">=", from).where("received", "<=", to).orderBy("id")
+      .limit(1),
   );
   db.run(query.deleteFrom("samples").where("id", "<", Math.min(firstKept?.id ?? Infinity, foldedId(db))));
 }

@@ -6,12 +6,13 @@ import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts"
 import { pruneSuspects } from "./counters.ts";
 import { foldSlice } from "./folding.ts";
 import { inGaps } from "./gaps.ts";
-import { reworkDayTotals, writeDayTotals } from "./day_totals.ts";
+import { moveDayTotals, reworkDayTotals, writeDayTotals } from "./day_totals.ts";
 import { prepareOverlay } from "./overlay.ts";
 import { Summaries } from "./summaries.ts";
 import { emptySince, reworkHouse } from "./house.ts";
 import { Minutes } from "./minutes.ts";
 import { appendSamples, pruneSamples } from "./samples.ts";
+import { readState, writeState } from "./state.ts";
 import type { Connection } from "./sqlite.ts";
 import { markStale, SpanList, STALE } from "./spans.ts";
 import { Unsent } from "./unsent.ts";
@@ -24,6 +25,8 @@ const MOST_SERIES = 900;
 
 /** How long raw readings are kept after they arrive, so that a late one can be folded in among them. */
 const JOURNAL_MS = 6 * HOUR;
+
+const ZONE = "timezone";
 
 const MINUTES_PER_SLICE = 720;
 
@@ -53,6 +56,7 @@ export class Store {
   readonly summaries: Summaries;
   readonly unsent: Unsent;
   readonly #stale: SpanList;
+  #zoneChecked = false;
 
   constructor(readonly db: Connection, public settings: StoreSettings) {
     this.minutes = new Minutes(db);
@@ -82,6 +86,7 @@ export class Store {
    */
   overlay({ frame, totals = [] }: Imported): string | undefined {
     return this.#transaction(() => {
+      this.#followZone();
       const filled = [...frame?.columns ?? []].filter(([, values]) => values.some(Number.isFinite)).map(([name]) =>
         name
       );
@@ -101,6 +106,7 @@ export class Store {
    */
   work(focus: Span = { from: 0, to: Number.MAX_SAFE_INTEGER }): boolean {
     return this.#transaction(() => {
+      this.#followZone();
       if (foldSlice(this.db, this.minutes, this.settings.maxGapMs)) return true;
       for (let left = MINUTES_PER_SLICE; left > 0;) {
         const span = this.#stale.take(focus, left);
@@ -125,9 +131,21 @@ export class Store {
   /** Drops raw readings that are no longer needed. */
   prune(now: Instant): void {
     this.#transaction(() => {
-      pruneSamples(this.db, now - JOURNAL_MS);
+      pruneSamples(this.db, now - JOURNAL_MS, now + JOURNAL_MS);
       pruneSuspects(this.db, minuteOf(now - 7 * DAY));
     });
+  }
+
+  /** A day's total belongs to its date, also when the config's time zone has changed. */
+  #followZone(): void {
+    if (this.#zoneChecked) return;
+    const { timeZone, plan } = this.settings;
+    if (readState(this.db, ZONE) !== timeZone) {
+      const moved = moveDayTotals(this.db, timeZone);
+      if (moved) reworkDayTotals(this.db, this.summaries, plan, moved);
+      writeState(this.db, ZONE, timeZone);
+    }
+    this.#zoneChecked = true;
   }
 
   /** Whole hours are worked on, since the summaries need them. */
@@ -164,6 +182,7 @@ export class Store {
     } catch (error) {
       this.minutes.reload();
       this.summaries.reload();
+      this.#zoneChecked = false;
       throw error;
     }
   }

@@ -26,11 +26,11 @@ export const fileOptions = z.strictObject({
   map: listOf(text).optional().describe(
     'A column\'s field and unit, such as "PV=solar_w:kW" or "Export=grid_w:-1". "Notes=" skips it',
   ),
-  "date-order": oneOf("dmy", "mdy").optional().describe("dmy or mdy, where no date in the file tells"),
+  "date-order": oneOf("dmy", "mdy", "ymd").optional().describe("dmy, mdy or ymd, where no date in the file tells"),
   "repeated-hour": oneOf("first", "second").optional()
     .describe("first or second, where the file has only one pass of the hour that the clocks repeat"),
   decimal: oneOf("point", "comma").optional().describe("point or comma, where 1,234 could be either"),
-  "max-gap": duration(MINUTE, DAY).optional().describe(
+  "max-gap": duration(MINUTE, 2 * DAY).optional().describe(
     "How long a row stands for at most. Default: the file's own pace",
   ),
 });

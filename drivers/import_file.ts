@@ -1,4 +1,5 @@
 import { messageOf } from "../energy/errors.ts";
+import { splitColumn } from "../energy/fields.ts";
 import { knownSpan } from "../energy/frame.ts";
 import type { Imported } from "../energy/imported.ts";
 import { iso, MINUTE, type Span } from "../energy/time.ts";
@@ -16,6 +17,8 @@ export interface Destination {
   write(part: Imported): Promise<string | undefined> | string | undefined;
   /** The configured device that has this driver, if there is one. */
   deviceWith(driver: string): string | undefined;
+  /** The devices that have solar history within a span. */
+  solarIn?(span: Span): string[];
 }
 
 /** For a file that is only read. */
@@ -49,6 +52,15 @@ export async function importFile(
     }
   } catch (error) {
     fatal.push(describeFailure(error));
+  }
+  const own = new Set(
+    [...fields].filter((name) => /\.solar_(w|wh|total_wh)$/.test(name)).map((name) => splitColumn(name)[0]),
+  );
+  const rival = own.size > 0 ? destination.solarIn?.(all).find((device) => !own.has(device)) : undefined;
+  if (rival) {
+    findings.notes.add(
+      `${rival} has solar in this time too, and the house adds the two up. If they are the same panels, set house.solar to one and run rebuild`,
+    );
   }
   return {
     file: source.name,

@@ -1,9 +1,10 @@
+import { drawOf, sizeW } from "./draw.ts";
 import { limited, unsafe } from "./limits.ts";
 import { observe, type PlugMemory, type PlugState, usageOf } from "./plug_memory.ts";
 import type { Reason } from "./reasons.ts";
 import { left, nextTopUp, ruleDay } from "./rule_day.ts";
 import { neededW, type Rule, runMs } from "./rules.ts";
-import { type Draw, type GridReading, hasPassed, updateSurplus } from "./surplus.ts";
+import { type GridReading, hasPassed, updateSurplus } from "./surplus.ts";
 import type { Tariff } from "./tariff.ts";
 import type { Instant } from "./time.ts";
 import { Zone } from "./zone.ts";
@@ -12,6 +13,8 @@ import { Zone } from "./zone.ts";
 export interface Override {
   on: boolean;
   until?: Instant;
+  /** When it was given. */
+  since?: Instant;
 }
 
 /** Everything that a decision looks at. */
@@ -22,6 +25,8 @@ export interface Situation {
   importOnly: string | undefined;
   /** The house has a battery, even if that is silent now. */
   hasBattery?: boolean;
+  /** The battery that is the reason for an old grid reading. */
+  silentBattery?: string | undefined;
   offGrid?: boolean;
   forcedDischarge?: boolean;
   /** The fresh values that conditions ask about. */
@@ -85,9 +90,9 @@ export function decide(rules: readonly Rule[], house: Situation, before: Memory,
     if (day?.rule !== rule || day.tariff !== house.tariff || now < day.from || now >= day.to) {
       own.day = ruleDay(rule, now, Zone.named(house.timeZone ?? "UTC"), house.tariff);
       own.topUpUntil = undefined;
+      if (day && day.rule.watts !== rule.watts) own.lastMeteredW = undefined;
     }
-    // A plug that stops answering may well still be on, and a cap has to allow for that.
-    own.usage = usageOf(rule, own, house.plugs.get(rule.plug)?.on ?? !!(own.wanted || own.actual), now);
+    own.usage = usageOf(rule, own, house.plugs.get(rule.plug), now);
   }
 
   // A load that must run, for its minimum time or its guarantee, has first call on the surplus, whatever its priority.
@@ -119,16 +124,6 @@ export function decide(rules: readonly Rule[], house: Situation, before: Memory,
     own.owedOff ||= decision.on;
   }
   return { decisions, memory };
-}
-
-function drawOf(rule: Rule, house: Situation, memory: Memory): Draw {
-  const { meteredW, switchedAt } = memory.get(rule.plug)!;
-  return { drawW: house.plugs.get(rule.plug)?.on ? meteredW ?? rule.watts : 0, ratedW: rule.watts, switchedAt };
-}
-
-/** What a load takes if it runs. One that was seen to take more than its `watts` would otherwise start and stop for ever. */
-function sizeW(rule: Rule, { wanted, meteredW, lastMeteredW = 0 }: PlugMemory): number {
-  return (wanted ? meteredW : undefined) ?? (lastMeteredW > 1.1 * rule.watts ? lastMeteredW : rule.watts);
 }
 
 function earliestChange(
@@ -183,7 +178,7 @@ function bySurplus(rule: Rule, house: Situation, own: PlugMemory, turn: Turn, no
     }
   }
 
-  const startW = neededW(rule, sizeW(rule, { ...own, wanted: false }), false, battery);
+  const startW = neededW(rule, sizeW(rule, own, false), false, battery);
   const off = (reason: Reason): Decision => ({ on: false, reason });
   if (own.wanted || spareW < startW) {
     const charging = (house.grid!.batteryW < -IDLE_SHARE * rule.watts) &&

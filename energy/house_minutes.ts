@@ -1,6 +1,6 @@
 import { type Snapshot, wireEnergy, wirePower, type Wiring } from "./balance.ts";
 import { deviceEnergy, type DeviceFrame } from "./device_energy.ts";
-import { kindOf, tidy } from "./fields.ts";
+import { tidy } from "./fields.ts";
 import { FLOWS, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
 import { type Columns, hasValue, unknowns, within } from "./frame.ts";
 import type { Expected, HousePlan } from "./house_plan.ts";
@@ -22,7 +22,7 @@ export function houseMinutes(
   for (const [device, frame] of devices) {
     const { columns } = within(frame, span);
     columns.forEach(hear);
-    powers.set(device, new Map([...columns].filter(([field]) => kindOf(field) === "gauge")));
+    powers.set(device, columns);
     energies.set(device, new Map());
     for (const flow of Object.values(FLOWS)) {
       const energy = deviceEnergy(flow, frame, span);

@@ -19,15 +19,15 @@ export function unsafe(rule: Rule, house: Situation, own: PlugMemory, now: Insta
   // A reading from the future means that the clock was set back, and its age is unknown.
   if (!grid || now - grid.time > rule.staleAfterMs || grid.time > now + SECOND) {
     if (importOnly && !grid) return { kind: "import-only", device: importOnly };
-    return { kind: "no-fresh-reading", since: grid?.time };
+    return { kind: "no-fresh-reading", since: grid?.time, ...house.silentBattery && { battery: house.silentBattery } };
   }
   // Otherwise the load would start at each reading and stop before the next.
   if (own.surplus!.late >= 2) {
     return { kind: "slow-meter", paceMs: own.surplus!.paceMs, staleAfterMs: rule.staleAfterMs };
   }
   const dumping = grid.batteryW > DUMPING_W && grid.gridW < -DUMPING_W;
-  own.dumpingSince = dumping ? own.dumpingSince ?? now : undefined;
-  if (house.forcedDischarge || (dumping && (!own.wanted || now - own.dumpingSince! >= DUMPING_MS))) {
+  own.dumpingSince = dumping ? own.dumpingSince ?? grid.time : undefined;
+  if (house.forcedDischarge || (dumping && (!own.wanted || grid.time - own.dumpingSince! >= DUMPING_MS))) {
     return { kind: "forced-discharge" };
   }
   return house.plugs.get(rule.plug) ? undefined : { kind: "unreachable" };
@@ -50,7 +50,7 @@ export function limited(
     return { kind: "condition", condition, value };
   }
   const { dailyCap: cap } = rule;
-  const capLeftMs = cap && runMs(left(cap, own.usage!), own.meteredW ?? rule.watts);
+  const capLeftMs = cap && runMs(left(cap, own.usage!), own.meteredW ?? rule.watts) - own.usage!.unseenMs;
   // The next decision may come as late as this one did.
   if (cap && !(capLeftMs! > 0 && capLeftMs! >= Math.max(aheadMs, own.cycleMs ?? 0) - 1)) {
     return { kind: "capped", cap, until: own.day!.to };

@@ -89,12 +89,31 @@ export class Live {
     return balanceOf(wirePower, this.plan, snapshot, this.#expected);
   }
 
-  /** The grid figure of a balance, if it comes from meters that see exports. It is as old as its oldest part. */
+  /**
+   * The grid figure of a balance, if it comes from meters that see exports. It is as old as its oldest part, and the
+   * battery is one: without its figure, nothing shows that it is what feeds a load.
+   */
   gridReading({ fields, sources }: Balance, now: Instant): GridReading | undefined {
     const meters = sources.grid.map((device) => this.#fresh(device, "grid_w", now));
-    if (meters.length === 0 || meters.includes(undefined)) return undefined;
-    const time = Math.min(...meters.map((it) => it!.time));
-    return { time, gridW: fields.grid_w!, batteryW: fields.battery_w ?? 0, batteryPct: fields.battery_pct };
+    const parts = [...meters, ...this.#poweredBatteries().map((device) => this.#fresh(device, "battery_w", now))];
+    if (meters.length === 0 || parts.includes(undefined)) return undefined;
+    const { grid_w: gridW, battery_w: batteryW = 0, battery_pct: batteryPct, solar_w: solarW } = fields;
+    return { time: Math.min(...parts.map((it) => it!.time)), gridW: gridW!, batteryW, batteryPct, solarW };
+  }
+
+  /** A battery that was last heard well before the grid's meters were. */
+  silentBattery({ sources }: Balance): string | undefined {
+    const timeOf = (device: string, field: string): Instant => this.#devices.get(device)?.get(field)?.time ?? Infinity;
+    const gridAt = Math.min(...sources.grid.map((device) => timeOf(device, "grid_w")));
+    return this.#poweredBatteries().find((device) =>
+      gridAt < Infinity && timeOf(device, "battery_w") < gridAt - 30_000
+    );
+  }
+
+  #poweredBatteries(): string[] {
+    return [...this.#batteries].filter((it) =>
+      this.#devices.get(it)!.has("battery_w") && (this.plan.chosen.battery?.includes(it) ?? true)
+    );
   }
 
   /** Whether there is a battery. A hybrid inverter without one reports 0 W and no charge level; silence proves nothing. */

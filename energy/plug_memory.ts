@@ -1,7 +1,7 @@
 import type { RuleDay, Usage } from "./rule_day.ts";
 import type { Rule } from "./rules.ts";
 import { SETTLE_MS, type Surplus } from "./surplus.ts";
-import { DAY, HOUR, type Instant, MINUTE, SECOND } from "./time.ts";
+import { HOUR, type Instant, MINUTE, SECOND } from "./time.ts";
 
 /** A plug as it last answered. */
 export interface PlugState {
@@ -77,15 +77,12 @@ function past(time: Instant | undefined, now: Instant): Instant | undefined {
   return time === undefined ? time : Math.min(time, now);
 }
 
-/** The day's usage, with the time since the last decision added. A clock that is set back does not begin a new day. */
-export function usageOf(
-  rule: Rule,
-  { usage, day, cycleMs = 0, meteredW }: PlugMemory,
-  on: boolean,
-  now: Instant,
-): Usage {
-  const since = day!.from;
-  const kept = usage && usage.since >= since && usage.since < now + 2 * DAY ? usage : { since, wh: 0, ms: 0 };
-  const ms = on ? Math.min(cycleMs, now - since) : 0;
-  return ms === 0 ? kept : { since: kept.since, wh: kept.wh + (meteredW ?? rule.watts) * ms / HOUR, ms: kept.ms + ms };
+/** The day's usage, with the time since the last decision added. Moving a deadline does not begin a new day. */
+export function usageOf(rule: Rule, own: PlugMemory, state: PlugState | undefined, now: Instant): Usage {
+  const { usage, day, cycleMs = 0, meteredW = rule.watts } = own;
+  const goesOn = usage !== undefined && now < usage.until;
+  const { wh, ms, unseenMs } = goesOn ? usage : { wh: 0, ms: 0, unseenMs: 0 };
+  const passedMs = goesOn ? cycleMs : Math.min(cycleMs, now - day!.from);
+  const [onMs, maybeMs] = [state?.on ? passedMs : 0, !state && (own.wanted || own.actual) ? passedMs : 0];
+  return { until: day!.to, wh: wh + meteredW * onMs / HOUR, ms: ms + onMs, unseenMs: unseenMs + maybeMs };
 }

@@ -11,7 +11,7 @@ export type Reason =
   | { kind: "capped"; cap: Amount; until: Instant }
   | { kind: "outside-window"; until: Instant | undefined }
   | { kind: "condition"; condition: Condition; value: number | undefined }
-  | { kind: "no-fresh-reading"; since: Instant | undefined }
+  | { kind: "no-fresh-reading"; since: Instant | undefined; battery?: string }
   | { kind: "slow-meter"; paceMs: number; staleAfterMs: number }
   | { kind: "import-only"; device: string }
   | { kind: "manual"; on: boolean; until: Instant | undefined }
@@ -49,7 +49,7 @@ export function explain(reason: Reason, now: Instant): string {
     case "waiting":
       return `Waiting: ${shortfall(reason.spareW, reason.neededW)}` +
         (reason.chargeW ? `. The battery charges first, at ${power(reason.chargeW)}` : "") +
-        (reason.until ? `. Top-up from the grid in ${length(reason.until - now)}` : "");
+        (reason.until ? `. Top-up in ${length(reason.until - now)}` : "");
     case "riding-out":
       return `On, in case the dip is short: ${shortfall(reason.spareW, reason.neededW)}`;
     case "running-out":
@@ -70,11 +70,14 @@ export function explain(reason: Reason, now: Instant): string {
       return `Off: ${field} ${state}, and must be ${side} ${limit}`;
     }
     case "no-fresh-reading":
+      if (reason.battery) {
+        return `Off: ${reason.battery} gives no fresh battery reading, so the battery could feed the load unseen`;
+      }
       return reason.since === undefined
         ? "Off: no grid reading has arrived"
         : `Off: the grid reading is stale, ${length(now - reason.since)} old`;
     case "slow-meter":
-      return `Off: grid readings come ${length(reason.paceMs)} apart, but stale_after is ${
+      return `Off: grid or battery readings come ${length(reason.paceMs)} apart, but stale_after is ${
         length(reason.staleAfterMs)
       }. Raise it, or speed the meter up`;
     case "import-only":

@@ -45,20 +45,24 @@ interface Track {
 export class Replay {
   /** The time that the rows have covered. */
   coveredMs = 0;
+  readonly rules: readonly Rule[];
   readonly #tracks: Track[];
   readonly #house: Situation & { plugs: Map<string, PlugState> };
   readonly #zone: Zone;
   #memory: Memory = new Map();
   #minute: Minute | undefined;
+  #ended: ReplayRow | undefined;
 
   /** `onMinute` hears the share of each minute that each rule's plug was on. */
   constructor(
-    readonly rules: readonly Rule[],
+    rules: readonly Rule[],
     { timeZone, tariff }: { timeZone: string; tariff: Tariff | undefined },
     readonly onMinute?: (minute: Minute, shares: number[]) => void,
   ) {
     this.#zone = Zone.named(timeZone);
-    this.#tracks = rules.map((rule) => ({
+    // A row of a minute stands for readings that came more often than that.
+    this.rules = rules.map((rule) => ({ ...rule, staleAfterMs: Math.max(rule.staleAfterMs, MINUTE) }));
+    this.#tracks = this.rules.map((rule) => ({
       rule,
       result: { solarWh: 0, gridWh: 0, onMs: 0, switches: 0, cost: 0, saving: 0, score: 0, optimum: 0 },
       state: { on: false, powerW: undefined, time: 0 },
@@ -75,7 +79,7 @@ export class Replay {
     return this.#tracks.map(({ result }) => result);
   }
 
-  /** Plays a row. A long one is read again at each minute, as a meter would be. */
+  /** Plays a row. All through a long one, the meter goes on showing the row before. */
   play(row: ReplayRow): void {
     for (let from = row.from; from < row.to;) {
       const to = Math.min(row.to, (minuteOf(from) + 1) * MINUTE);
@@ -83,12 +87,15 @@ export class Replay {
       this.#minute = minuteOf(from);
       this.#switch(from);
       const drawW = this.#account(row, from, to - from);
-      const { batteryW = 0, batteryPct } = row;
-      this.#house.grid = { time: to, gridW: row.gridW + drawW, batteryW, batteryPct };
-      this.#house.hasBattery ||= batteryPct !== undefined || batteryW !== 0;
-      this.#house.values = row.values;
+      const seen = to === row.to ? row : this.#ended?.to === row.from ? this.#ended : undefined;
       from = to;
+      if (!seen) continue;
+      const { batteryW = 0, batteryPct } = seen;
+      this.#house.grid = { time: to, gridW: seen.gridW + drawW, batteryW, batteryPct };
+      this.#house.hasBattery ||= batteryPct !== undefined || batteryW !== 0;
+      this.#house.values = seen.values;
     }
+    this.#ended = row;
     this.coveredMs += row.to - row.from;
   }
 
@@ -103,7 +110,7 @@ export class Replay {
       track.state.on = false;
     }
     this.#memory = new Map();
-    this.#house.grid = this.#house.values = undefined;
+    this.#house.grid = this.#house.values = this.#ended = undefined;
   }
 
   #switch(now: Instant): void {

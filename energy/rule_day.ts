@@ -16,11 +16,13 @@ export interface RuleDay extends Interval {
   slots: readonly Interval[];
 }
 
-/** How much a load has run since the start of a rule's day. */
+/** How much a load has run in a rule's day, which ends at `until`. */
 export interface Usage {
-  since: Instant;
+  until: Instant;
   wh: number;
   ms: number;
+  /** How long it may have run while its plug did not answer. That counts towards a cap, but not towards a guarantee. */
+  unseenMs: number;
 }
 
 /** A top-up aims to finish this much early, since switching takes a moment and a replay steps by the minute. */

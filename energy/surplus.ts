@@ -8,11 +8,14 @@ export interface GridReading {
   /** Positive while the house battery discharges; 0 without one. */
   batteryW: number;
   batteryPct?: number | undefined;
+  solarW?: number | undefined;
 }
 
 /** What a diverted load draws, and when it was last switched. */
 export interface Draw {
   drawW: number;
+  /** What it may draw instead, where its own meter has yet to catch up. */
+  mostW: number;
   ratedW: number;
   switchedAt: Instant | undefined;
 }
@@ -53,10 +56,10 @@ export function updateSurplus(rule: Rule, before: Surplus | undefined, grid: Gri
   let leastW = -grid.gridW - (shares ? batteryW : Math.max(batteryW, 0));
   let mostW = leastW;
   const settleMs = Math.max(SETTLE_MS, (before?.paceMs ?? 0) / 5);
-  for (const { drawW, ratedW, switchedAt } of draws) {
+  for (const { drawW, mostW: possibleW, ratedW, switchedAt } of draws) {
     const settled = switchedAt === undefined || time >= switchedAt + settleMs;
     leastW += settled ? drawW : 0;
-    mostW += settled ? drawW : Math.max(drawW, ratedW);
+    mostW += settled ? possibleW : Math.max(drawW, ratedW);
   }
   const elapsedMs = time - (before?.time ?? -Infinity);
   if (!before || elapsedMs < 0 || elapsedMs > rule.staleAfterMs) {

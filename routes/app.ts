@@ -2,8 +2,10 @@ import { OpenAPIHono } from "@hono/zod-openapi";
 import { BadQuery } from "../actors/history.ts";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import { SettingError } from "../config/check.ts";
+import { DAMAGED, HOW_TO_RESTORE, isDamage } from "../db/backup.ts";
 import { quote } from "../energy/text.ts";
 import { Access } from "./access.ts";
+import { addBackupRoute } from "./backup.ts";
 import { addDashboardRoutes } from "./dashboard.ts";
 import { addDeviceRoutes } from "./devices.ts";
 import { addEmoncmsRoutes } from "./emoncms.ts";
@@ -58,6 +60,7 @@ export function createApp(hub: Hub): App {
   addReplayRoute(app, hub);
   addImportRoutes(app, hub);
   addDeviceRoutes(app, hub, access);
+  addBackupRoute(app, hub, access);
   addDashboardRoutes(app, hub);
   addSettingRoutes(app, hub, access);
   addHealthRoute(app, hub);
@@ -70,6 +73,10 @@ export function createApp(hub: Hub): App {
     if (error instanceof Problem) return problemResponse(error.status, error.message);
     if (error instanceof SettingError || error instanceof BadQuery) return problemResponse(400, error.message);
     if (error instanceof Unavailable) return problemResponse(503, log.clean(`${error.message}. See /api/health.`));
+    if (isDamage(error)) {
+      log.fault(...DAMAGED);
+      return problemResponse(503, `The database is damaged. ${HOW_TO_RESTORE}.`);
+    }
     log.warn("http", `${c.req.method} ${quote(c.req.path)} failed: ${error.stack ?? error.message}`);
     return problemResponse(500, "The hub failed to answer. Its log says why.");
   });

@@ -2,8 +2,10 @@ import { z } from "@hono/zod-openapi";
 import { memoryKey } from "../actors/hosts.ts";
 import { probe } from "../actors/probe.ts";
 import { changedDevice, setDevice, shownKeys } from "../config/device_edits.ts";
-import type { Device } from "../config/settings.ts";
+import { type Device, ownerOf } from "../config/settings.ts";
 import { readState } from "../db/state.ts";
+import { splitColumn } from "../energy/fields.ts";
+import { PARTS } from "../energy/house_plan.ts";
 import { quote } from "../energy/text.ts";
 import type { Access } from "./access.ts";
 import { readJson } from "./body.ts";
@@ -51,7 +53,6 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
   document("put", "/{name}", "Add a device, or change some of its keys", deviceSchema);
   app.put("/api/devices/:name", async (c) => {
     const name = c.req.param("name");
-    c.env.waitForReply?.();
     await reconfigure(hub, setDevice(name, changedDevice(hub.config, name, await readJson(c))));
     log.info(name, "set up through the API");
     return c.json(shown(hub.config.devices.get(name)!));
@@ -62,10 +63,14 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     const name = c.req.param("name");
     const device = hub.config.devices.get(name);
     if (!device) throw new Problem(404, `There is no device called ${quote(name)}.`);
-    if (hub.config.rules.some(({ plug }) => plug === name)) {
-      throw new Problem(409, `${name} has a rule. Remove that first.`);
-    }
-    c.env.waitForReply?.();
+    const { rules, chosen } = hub.config;
+    const isIt = (device: string): boolean => ownerOf(hub.config, device)?.name === name;
+    const rule = rules.find(({ plug, conditions }) =>
+      plug === name || conditions?.some(({ field }) => isIt(splitColumn(field)[0]))
+    );
+    if (rule) throw new Problem(409, `The rule for ${rule.plug} uses ${name}. Change or remove that first.`);
+    const part = PARTS.find((it) => chosen[it]?.some(isIt));
+    if (part) throw new Problem(409, `${name} is named as house.${part} in the config file. Take it out there first.`);
     await reconfigure(hub, setDevice(name, undefined));
     log.info(name, "removed through the API");
     return c.json(shown(device));

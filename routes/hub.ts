@@ -1,4 +1,5 @@
 import type { OpenAPIHono } from "@hono/zod-openapi";
+import type { Caretaker } from "../actors/caretaker.ts";
 import type { Devices } from "../actors/devices.ts";
 import type { Services } from "../actors/hosts.ts";
 import type { Diverter } from "../actors/diverter.ts";
@@ -12,6 +13,7 @@ export interface Hub extends Services {
   simulated: boolean;
   house: House;
   diverter: Diverter;
+  caretaker: Caretaker;
   devices: Devices;
   outputs: Map<string, OutputActor>;
   /** Edits the config file and puts the result in force. If it throws, nothing has changed. */
@@ -22,8 +24,8 @@ export interface Hub extends Services {
 export interface Connection {
   peer: string | undefined;
   local: string | undefined;
-  /** Lifts the idle limit until the reply is sent, for work that takes long. */
-  waitForReply?(): void;
+  /** Lets the body take any time, as long as it keeps coming. */
+  allowUpload?(): void;
 }
 
 export interface Env {

@@ -51,8 +51,8 @@ export function addImportRoutes(app: App, hub: Hub): void {
     // A file is read more than once, and can be larger than the memory.
     const path = join(hub.dataFolder, "upload.tmp");
     try {
+      c.env.allowUpload?.();
       running.size = await spool(c, path);
-      c.env.waitForReply?.();
       const options = {
         ...chosen,
         timezone: chosen.timezone ?? hub.config.timeZone,

@@ -31,7 +31,8 @@ export function createIntake(hub: Hub, access: Access): Intake {
       return await storePosted(hub, device, device.posted!.read(body, hub.system.clock.now(), hub.config.timeZone));
     } catch (error) {
       refuse(device.name, error);
-      throw error instanceof BadPost ? new Problem(400, error.message) : error;
+      // While the hub's clock is wrong, a good time looks bad. The sender must try again, not give up.
+      throw error instanceof BadPost ? new Problem(hub.recorder.doubtsClock() ? 503 : 400, error.message) : error;
     }
   };
 }

@@ -65,7 +65,6 @@ export function addReplayRoute(app: App, hub: Hub): void {
     if (running >= MOST_RUNNING) throw new Problem(503, "Other replays are running. Try again in a moment.");
     running++;
     try {
-      c.env.waitForReply?.();
       await settle(hub.recorder, asked);
       const { from = 0, to = 0 } = extentOf(hub.store) ?? {};
       await playStored(hub, replay, { from: Math.max(asked.from, from), to: Math.min(asked.to, to) });

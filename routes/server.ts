@@ -1,10 +1,11 @@
 // The one file that touches the HTTP server. `Deno.serve` loses posts from a client that hangs up at once.
-import { createServer } from "node:http";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { breathe, within } from "../actors/runtime/clock.ts";
 import { type Clock, SECOND } from "../energy/time.ts";
 import type { App, Connection } from "./hub.ts";
+import { Patience } from "./patience.ts";
 import { problemResponse } from "./problem.ts";
 
 /** A listening HTTP server. */
@@ -15,20 +16,18 @@ export interface Server {
 }
 
 const DRAIN_MS = 2 * SECOND;
-const IDLE_MS = 30 * SECOND;
+
 const BACKLOG = 4096;
 
 /** Takes the port. `app` is asked for at each request, so it can be made once the port is known to be free. */
 export async function listen(app: () => App, host: string, port: number, clock: Clock): Promise<Server> {
-  const connections = new Map<Socket, Connection>();
+  const connections = new WeakMap<Socket, Connection>();
+  const patience = new Patience(clock);
   const writes = new Set<Promise<unknown>>();
   const listener = getRequestListener((request, { incoming, outgoing }) => {
     const { socket } = incoming;
-    const waitForReply = (): void => {
-      socket.setTimeout(0);
-      outgoing.once("finish", () => socket.setTimeout(IDLE_MS));
-    };
-    const reply = Promise.resolve(app().fetch(request, { ...connections.get(socket) ?? ends(socket), waitForReply }));
+    const allowUpload = patience.requested(incoming as IncomingMessage, outgoing as ServerResponse);
+    const reply = Promise.resolve(app().fetch(request, { ...connections.get(socket) ?? ends(socket), allowUpload }));
     if (incoming.method === "GET") return reply;
     writes.add(reply);
     return reply.finally(() => writes.delete(reply));
@@ -43,12 +42,14 @@ export async function listen(app: () => App, host: string, port: number, clock: 
   server.on("connection", (socket: Socket) => {
     // Taken now, since a closed socket no longer knows its addresses.
     connections.set(socket, ends(socket));
-    socket.on("close", () => connections.delete(socket));
+    patience.connected(socket);
   });
-  server.setTimeout(IDLE_MS);
 
   await new Promise<void>((resolve, reject) => {
-    server.on("error", (error: Error & { code?: string }) => reject(cannotListen(host, port, error)));
+    server.on(
+      "error",
+      (error: Error & { code?: string }) => (patience.close(), reject(cannotListen(host, port, error))),
+    );
     server.listen({ host, port, backlog: BACKLOG }, resolve);
   });
   return {
@@ -57,7 +58,7 @@ export async function listen(app: () => App, host: string, port: number, clock: 
       const closed = new Promise((resolve) => server.close(resolve));
       await within(clock, DRAIN_MS, Promise.allSettled(writes));
       await breathe(); // The last replies are written a moment after they are made.
-      for (const socket of connections.keys()) socket.destroy();
+      patience.close();
       await closed;
     },
   };

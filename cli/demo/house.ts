@@ -19,13 +19,15 @@ export interface DemoHouse {
   config: string;
   /** The simulators, by their devices' names. */
   simulators: Awaited<ReturnType<typeof startSimulators>>;
+  /** The truth about its lifetime energy, in Wh. */
+  totals: Readonly<Record<"solar" | "imported" | "exported" | "charged" | "discharged", number>>;
   /** Has the Shine stick call the hub, which must be listening by now. */
   callHub(): Promise<void>;
   stop(): Promise<void>;
 }
 
 const STEP_MS = 250;
-const STEPS_PER_UPLOAD = 8;
+const UPLOAD_MS = 2 * SECOND;
 
 /** The register of an Eastron SDM120's active power. */
 const SDM_POWER = 12;
@@ -62,7 +64,7 @@ export async function startDemoHouse(clock: Clock, stores = new Stores(), poll =
     discharged: 2_000_000,
   };
   const started = clock.now();
-  let [last, steps, called] = [started, 0, false];
+  let [last, uploadedAt] = [started, Infinity];
   let cancel = (): void => {};
 
   function step(): void {
@@ -86,7 +88,10 @@ export async function startDemoHouse(clock: Clock, stores = new Stores(), poll =
     garage.setPower(INVERTERS.garage * solarW, INVERTERS.garage * totals.solar);
     stick.setPower({ solarW: INVERTERS.shed * solarW });
     stick.advance(ms);
-    if (called && steps++ % STEPS_PER_UPLOAD === 0) stick.upload();
+    if (now - uploadedAt >= UPLOAD_MS) {
+      stick.upload();
+      uploadedAt = now;
+    }
     powerwall.setPower({ solarW, gridW, batteryW, batteryPct: stores.batteryPct });
     powerwall.setTotals(totals);
     mains.setFloat(SDM_POWER, gridW);
@@ -123,10 +128,11 @@ rules:
   return {
     config,
     simulators,
+    totals,
     async callHub(): Promise<void> {
       await stick.connect(stickPort);
       stick.announce();
-      called = true;
+      uploadedAt = -Infinity;
     },
     async stop(): Promise<void> {
       cancel();

@@ -1,6 +1,6 @@
 // Small pieces that several views use.
 import type { ComponentChildren, JSX } from "preact";
-import { useEffect, useId, useRef } from "preact/hooks";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import type { Quantity } from "../format.ts";
 import type { FormKey } from "../types.ts";
 import { Icon } from "./icon.tsx";
@@ -42,7 +42,11 @@ export function Dialog(
   { id, heading, onClose, children }: { id?: string; heading: string; onClose(): void; children: ComponentChildren },
 ): JSX.Element {
   const [dialog, headingId] = [useRef<HTMLDialogElement>(null), useId()];
-  useEffect(() => dialog.current!.showModal(), []);
+  useLayoutEffect(() => {
+    const [element, opener] = [dialog.current!, document.activeElement as HTMLElement | null];
+    element.showModal();
+    return () => void setTimeout(() => opener?.focus());
+  }, []);
   return (
     <dialog id={id} ref={dialog} aria-labelledby={headingId} onClose={onClose}>
       <h2 id={headingId}>{heading}</h2>
@@ -60,22 +64,22 @@ interface FieldProps {
   of: FormKey;
   label: string;
   value: string;
-  /** It has a value that the hub does not give back. */
-  hidden?: boolean;
+  /** Given where it has a value that the hub does not give back. */
+  onClear?: (() => void) | undefined;
   onInput(value: string): void;
 }
 
 /** One key of a form, with its help. Left empty, a key takes its default. */
-export function Field({ of, label, value, hidden, onInput }: FieldProps): JSX.Element {
+export function Field({ of, label, value, onClear, onInput }: FieldProps): JSX.Element {
   const id = useId();
   const shared = {
     id,
     value,
     "aria-describedby": `${id}-help`,
-    required: of.required && !hidden,
+    required: of.required && !onClear,
     onInput: (event: Event) => onInput((event.currentTarget as HTMLInputElement).value),
   };
-  const placeholder = hidden ? "Saved. Type to replace it" : of.default ?? "";
+  const placeholder = onClear ? "Saved. Type to replace it" : of.default ?? "";
   const typed = { ...shared, placeholder, autocapitalize: "off", spellcheck: false } as const;
   return (
     <div class={`field ${of.kind}`}>
@@ -89,7 +93,11 @@ export function Field({ of, label, value, hidden, onInput }: FieldProps): JSX.El
       {of.kind === "yaml" && <textarea {...typed} rows={Math.min(value.split("\n").length, 10)} />}
       {of.kind === "secret" && <input {...typed} type="password" autocomplete="new-password" />}
       {of.kind === "text" && <input {...typed} autocomplete="off" />}
-      <small id={`${id}-help`}>{plainHelp(of.help)}</small>
+      <small id={`${id}-help`}>
+        {plainHelp(of.help)}
+        {of.kind === "yaml" && ". Write it as in the config file; a list takes a line for each"}
+      </small>
+      {onClear && !of.required && <button type="button" class="plain" onClick={onClear}>Clear the saved value</button>}
     </div>
   );
 }

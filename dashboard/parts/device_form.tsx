@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { send } from "../api.ts";
-import { title } from "../format.ts";
+import { inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import type { DeviceKeys, FormKey, Forms } from "../types.ts";
 import { Dialog, Field, Form, plainHelp, Trouble } from "./basics.tsx";
@@ -26,12 +26,18 @@ const NAME: FormKey = {
 /** Keys that most people need, though a device can do without them. */
 const USUAL = /^(host|url|port|username|password|outlet)$/;
 
+/** The hub's report lists raw values, which are put in words here. */
+function inPlainWords({ report, fields }: { report: string; fields: Record<string, number> }): string {
+  const values = Object.entries(fields).map(([field, value]) => `${field}: ${inWords(measure(field, value))}`);
+  return `${report.replace(/ ?[\w.-]+=-?[\d.e+-]+/g, "")} ${values.join(", ")}`;
+}
+
 /** Adds or changes a device, in a form made from its driver's declaration. Only what was typed is sent. */
 export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps): JSX.Element {
   const [name, setName] = useState(device?.name ?? "");
   const [driverName, setDriverName] = useState(device?.driver ?? "");
-  const [typed, setTyped] = useState<Record<string, string>>({});
-  const [tested, setTested] = useState<{ ok: boolean; report: string }>();
+  const [typed, setTyped] = useState<Record<string, string | null>>({});
+  const [tested, setTested] = useState<{ ok: boolean; report: string; fields: Record<string, number> }>();
   const [removing, setRemoving] = useState(false);
   const { busy, error, run } = useAction();
   const driver = drivers.find((it) => it.name === driverName);
@@ -42,7 +48,9 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
     if (!device && taken.includes(name.trim())) {
       return Promise.reject(new Error(`There is already a device called ${name}.`));
     }
-    const changes = Object.entries(typed).map(([key, text]) => [key, text.trim() === "" ? null : text]);
+    // An empty box for a saved secret is how it looked to begin with, so that changes nothing.
+    const changes = Object.entries(typed).filter(([key, text]) => text !== "" || !device?.hidden.includes(key))
+      .map(([key, text]) => [key, text?.trim() ? text : null]);
     return send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
   }
   const fields = (usual: boolean): JSX.Element[] =>
@@ -52,7 +60,9 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
         of={it}
         label={it.key === "url" ? "Address" : title(it.key)}
         value={typed[it.key] ?? device?.keys[it.key] ?? ""}
-        hidden={device?.hidden.includes(it.key) && !(it.key in typed)}
+        onClear={device?.hidden.includes(it.key) && typed[it.key] !== null
+          ? () => setTyped({ ...typed, [it.key]: null })
+          : undefined}
         onInput={(text) => setTyped({ ...typed, [it.key]: text })}
       />
     ));
@@ -91,7 +101,7 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
         {tested?.ok && (
           <p class="success" role="status">
             <Icon name="ok" />
-            <span>{tested.report}</span>
+            <span>{inPlainWords(tested)}</span>
           </p>
         )}
         <div class="buttons">
@@ -100,9 +110,9 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
               type="button"
               class="danger"
               disabled={busy}
-              onClick={() => removing ? run(() => send("DELETE", path).then(onClose)) : setRemoving(true)}
+              onClick={() => setRemoving(true)}
             >
-              {removing ? "Really remove?" : "Remove"}
+              Remove
             </button>
           )}
           <button type="button" onClick={onClose}>Cancel</button>
@@ -116,6 +126,21 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
           <button type="submit" class="primary" disabled={busy || !driver}>Save</button>
         </div>
       </Form>
+      {removing && (
+        <Dialog id="confirm" heading={`Remove ${name}?`} onClose={() => setRemoving(false)}>
+          <p>The hub stops reading it. Its history stays.</p>
+          <div class="buttons">
+            <button type="button" onClick={() => setRemoving(false)}>Keep it</button>
+            <button
+              type="button"
+              class="primary"
+              onClick={() => (setRemoving(false), run(() => send("DELETE", path).then(onClose)))}
+            >
+              Remove {name}
+            </button>
+          </div>
+        </Dialog>
+      )}
     </Dialog>
   );
 }

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import { DAY, type Range, rangeQuery } from "../calendar.ts";
+import { DAY, overlaid, type Range, rangeQuery } from "../calendar.ts";
 import { energy, inWords } from "../format.ts";
 import { useGet } from "../hooks.ts";
 import type { Table } from "../types.ts";
@@ -34,7 +34,8 @@ export function EnergyChart(subject: Subject): JSX.Element {
   const layers = useMemo((): Layer[] => {
     const names = Object.keys(BARS).filter((name) => data?.series[name]?.some((it) => it));
     const bars = names.map((name): Layer => ({ ...BARS[name]!, kind: "bar", values: data!.series[name]! }));
-    const values = names[0] && earlier?.step === data?.step && earlier!.series[names[0]]!.slice(0, data!.time.length);
+    const values = names[0] && earlier?.step === data?.step &&
+      overlaid(data!.time, earlier!, earlier!.series[names[0]]!, subject.timeZone);
     return values
       ? [...bars, { label: `${bars[0]!.label} before`, values, kind: "line", tone: "load", pattern: "dashed" }]
       : bars;

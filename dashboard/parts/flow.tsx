@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { power, title } from "../format.ts";
-import { partsOf, STILL_W } from "../house.ts";
+import { type partsOf, STILL_W } from "../house.ts";
 import type { Live, Plug, Value } from "../types.ts";
 import { Figure } from "./basics.tsx";
 import { Icon, type IconName } from "./icon.tsx";
@@ -19,9 +19,15 @@ function stateOf(watts: Value, down: string, up: string, still: string): string 
   return watts === null ? "No reading" : watts > STILL_W ? down : watts < -STILL_W ? up : still;
 }
 
-function nodesOf(live: Live, plugs: readonly Plug[]): [sources: Node[], loads: Node[]] {
+interface FlowProps {
+  live: Live;
+  plugs: readonly Plug[];
+  has: ReturnType<typeof partsOf>;
+}
+
+function nodesOf({ live, plugs, has }: FlowProps): [sources: Node[], loads: Node[]] {
   const { solar_w: solarW, grid_w: gridW, battery_w: batteryW, battery_pct: level, load_w: loadW } = live.house;
-  const has = partsOf(live);
+
   const ruled = plugs.filter((it) => it.reason_kind !== "no-rule");
   const running = ruled.filter(({ on }) => on);
   // A plug with no meter stays part of the house's figure.
@@ -96,8 +102,8 @@ function Row({ nodes }: { nodes: Node[] }): JSX.Element {
 }
 
 /** The live picture: sources above, loads below, and dashes that run the way that the power does. */
-export function Flow({ live, plugs }: { live: Live; plugs: readonly Plug[] }): JSX.Element {
-  const [sources, loads] = nodesOf(live, plugs);
+export function Flow(props: FlowProps): JSX.Element {
+  const [sources, loads] = nodesOf(props);
   const wires = (nodes: Node[], path: (x: number) => string): JSX.Element[] =>
     nodes.map(({ tone, downW }, i) => {
       const flowing = Math.abs(downW ?? 0) > STILL_W ? (downW! > 0 ? "flowing" : "flowing back") : "";

@@ -14,7 +14,10 @@ const key = (name: string, help: string, ...choices: string[]): FormKey => (
 const OPTIONS = [
   key("device", "The name to store it under"),
   key("timezone", "If its times are not local, such as UTC"),
-  key("date-order", "Day first, or month first", "dmy", "mdy"),
+  key("time", "The name of its time column"),
+  key("map", "A column's field and unit, such as PV=solar_w:kW. Put ; between several"),
+  key("max-gap", "How long a row stands for at most, such as 30m"),
+  key("date-order", "Day, month or year first", "dmy", "mdy", "ymd"),
   key("decimal", "The mark in 1,234", "point", "comma"),
   key("repeated-hour", "When the clocks go back", "first", "second"),
 ];
@@ -31,10 +34,13 @@ export function ImportBox(): JSX.Element {
 
   async function upload(files: File[]): Promise<void> {
     await needToken();
+    const chosen = Object.entries(options).flatMap(([key, text]) =>
+      text.split(";").filter((it) => it.trim()).map((it) => [key, it.trim()])
+    );
     const sum = { files: 0, rows: 0, problems: [] as string[], notes: [] as string[] };
     for (const file of files) {
       setOutcome({ ...sum });
-      const query = new URLSearchParams([...Object.entries(options).filter(([, it]) => it), ["name", file.name]]);
+      const query = new URLSearchParams([...chosen, ["name", file.name]]);
       try {
         const report: Imported = await (await request(`import?${query}`, { method: "POST", body: file })).json();
         [sum.files, sum.rows] = [sum.files + Number(report.from !== null), sum.rows + report.rows];

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import { type Range, rangeQuery } from "../calendar.ts";
+import { overlaid, type Range, rangeQuery } from "../calendar.ts";
 import { fieldTitle, inWords, measure, power, title } from "../format.ts";
 import { useGet } from "../hooks.ts";
 import type { Table } from "../types.ts";
@@ -76,7 +76,7 @@ export function PowerChart(
     const before = earlier && earlier.step === data?.step ? layersOf(earlier, field).slice(0, 1) : [];
     const compared = before.map((it): Layer => ({
       label: `${it.label} before`,
-      values: it.values.slice(0, data!.time.length),
+      values: overlaid(data!.time, earlier!, it.values, subject.timeZone),
       kind: "line",
       tone: "quiet",
       pattern: "dashed",
@@ -87,7 +87,7 @@ export function PowerChart(
   return (
     <>
       <Chart {...subject} label={label} time={data?.time ?? []} step={data?.step ?? "1m"} layers={layers} show={show} />
-      {!data && <Trouble text={error} />}
+      <Trouble text={data ? undefined : error} />
     </>
   );
 }

@@ -4,6 +4,7 @@ import { send } from "../api.ts";
 import { energy, inWords, money, title } from "../format.ts";
 import type { Replay, Rule } from "../types.ts";
 import { Trouble } from "./basics.tsx";
+import { inRuleWords } from "./rule_card.tsx";
 
 type Result = Replay["plugs"][number];
 
@@ -43,8 +44,7 @@ export function Preview({ saved, edited }: { saved: Rule[]; edited: Rule[] | und
     const result = replay?.plugs.find((it) => it.plug === plug);
     return result ? show(result, replay!.currency) : replay ? "–" : "…";
   };
-  // The hub counts rules from 0, and names keys as the config file does.
-  const error = (after.error ?? before.error)?.replace(/^rules\[(\d+)\]\./, (_, i) => `In rule ${Number(i) + 1}, `);
+  const error = inRuleWords(after.error ?? before.error);
   return (
     <section class="card preview" aria-label="Preview" aria-live="polite">
       <h2>Over the last 30 days</h2>

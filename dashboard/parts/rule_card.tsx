@@ -1,7 +1,8 @@
 import type { JSX } from "preact";
 import { title } from "../format.ts";
-import type { FormKey, Rule } from "../types.ts";
-import { Field } from "./basics.tsx";
+import { valueOf } from "../house.ts";
+import type { FormKey, Live, Rule } from "../types.ts";
+import { Field, Trouble } from "./basics.tsx";
 import { Icon } from "./icon.tsx";
 
 /** A rule as it is typed. A list has commas between its parts. */
@@ -40,7 +41,16 @@ export function toRule(draft: Draft): Rule {
   );
 }
 
+/** The hub counts rules from 0, and names keys as the config file does. */
+export function inRuleWords(error: string | undefined): string | undefined {
+  return error?.replace(
+    /^rules\[(\d+)\]\.(\w+)(\[\d+\])?/,
+    (_, i, key) => `In rule ${Number(i) + 1}, "${LABELS[key] ?? title(key)}"`,
+  );
+}
+
 interface RuleCardProps {
+  live: Live;
   draft: Draft;
   place: number;
   keys: FormKey[];
@@ -51,7 +61,7 @@ interface RuleCardProps {
 }
 
 /** One rule's form. What few people need is folded away. */
-export function RuleCard({ draft, place, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
+export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
   const name = title(draft.plug);
   const fields = (names: string[]): JSX.Element => (
     <div class="fields">
@@ -65,6 +75,9 @@ export function RuleCard({ draft, place, keys, onChange, onUp, onDown }: RuleCar
         />
       ))}
     </div>
+  );
+  const unknown = draft.only_if?.match(/[a-z][\w-]*\.[a-z]\w*(?=[\s<>])/g)?.find((column) =>
+    valueOf(live, column) === undefined
   );
   const isSet = (key: string): boolean => !!draft[key] && draft[key] !== keys.find((it) => it.key === key)!.default;
   return (
@@ -84,6 +97,7 @@ export function RuleCard({ draft, place, keys, onChange, onUp, onDown }: RuleCar
         <button type="button" onClick={() => onChange()}>Remove</button>
       </div>
       {fields(["watts", "solar_share"])}
+      <Trouble text={unknown && `No device has reported ${unknown}. The plug stays off until one does.`} />
       {GROUPS.map(([group, names]) => (
         <details key={group}>
           <summary>

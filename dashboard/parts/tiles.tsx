@@ -3,15 +3,9 @@ import { useState } from "preact/hooks";
 import { needToken, send } from "../api.ts";
 import { fieldTitle, inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
-import type { ViewProps } from "../house.ts";
-import type { Live, Tile, Value } from "../types.ts";
+import { valueOf, type ViewProps } from "../house.ts";
+import type { Live, Tile } from "../types.ts";
 import { Dialog, Form, Stat, Trouble } from "./basics.tsx";
-
-function valueOf({ devices, house }: Live, column: string): Value | undefined {
-  const [device = "", field = ""] = column.split(".");
-  const fields: Record<string, Value> | undefined = device === "house" ? house : devices[device]?.fields;
-  return fields?.[field];
-}
 
 /** The further figures that the owner has picked. */
 export function Tiles({ live, settings, reloadSettings }: ViewProps): JSX.Element {
@@ -41,12 +35,14 @@ export function Tiles({ live, settings, reloadSettings }: ViewProps): JSX.Elemen
 
 function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(): void }): JSX.Element {
   const [chosen, setChosen] = useState(tiles);
+  const [picked, setPicked] = useState("");
+  const all = picked ? [...chosen, { field: picked }] : chosen;
   const { busy, error, run } = useAction();
   const columns = Object.entries(live.devices).flatMap(([device, { fields }]) =>
     Object.keys(fields).map((it) => `${device}.${it}`)
   );
   const save = (): Promise<void> =>
-    run(() => needToken().then(() => send("PUT", "dashboard", { tiles: chosen })).then(onClose));
+    run(() => needToken().then(() => send("PUT", "dashboard", { tiles: all })).then(onClose));
   return (
     <Dialog heading="Choose tiles" onClose={onClose}>
       <Form onSubmit={save}>
@@ -74,20 +70,23 @@ function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(
             </button>
           </div>
         ))}
-        <div class="field">
-          <label for="tile-new">Add a tile</label>
-          <select
-            id="tile-new"
-            value=""
-            onChange={(event) => setChosen([...chosen, { field: event.currentTarget.value }])}
-          >
-            <option value="">Choose a figure…</option>
-            {columns.filter((it) => !chosen.some(({ field }) => field === it)).map((it) => (
-              <option key={it} value={it}>
-                {title(it.split(".")[0]!)}: {fieldTitle(it)} ({inWords(measure(it, valueOf(live, it)))})
-              </option>
-            ))}
-          </select>
+        <div class="row">
+          <div class="field">
+            <label for="tile-new">Add a tile</label>
+            <select
+              id="tile-new"
+              value={picked}
+              onChange={(event) => setPicked(event.currentTarget.value)}
+            >
+              <option value="">Choose a figure…</option>
+              {columns.filter((it) => !chosen.some(({ field }) => field === it)).map((it) => (
+                <option key={it} value={it}>
+                  {title(it.split(".")[0]!)}: {fieldTitle(it)} ({inWords(measure(it, valueOf(live, it)))})
+                </option>
+              ))}
+            </select>
+          </div>
+          <button type="button" disabled={!picked} onClick={() => (setChosen(all), setPicked(""))}>Add</button>
         </div>
         <Trouble text={error} />
         <div class="buttons">

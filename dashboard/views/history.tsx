@@ -62,7 +62,12 @@ export function History({ now, settings: { timezone: timeZone } }: ViewProps): J
   ]);
   const refreshMs = asked.to > now && asked.to - asked.from < 32 * DAY ? 60_000 : 0;
   const totals = useGet<Energy>(`energy?${rangeQuery(asked)}`, refreshMs);
-  const totalsBefore = useGet<Energy>(before && `energy?${rangeQuery(before)}`).data;
+  // A period that is not over is set against as much of the one before.
+  const soFar = before &&
+    (asked.to > now
+      ? { ...before, to: Math.min(before.from + 60 * Math.max(Math.ceil((now - asked.from) / 60), 1), before.to) }
+      : before);
+  const totalsBefore = useGet<Energy>(soFar && `energy?${rangeQuery(soFar)}`).data;
   const saving = useAction();
 
   const names = columns?.filter(({ first }) => first).map(({ name }) => name).sort() ?? [];
@@ -133,7 +138,7 @@ export function History({ now, settings: { timezone: timeZone } }: ViewProps): J
           </button>
         </div>
       </div>
-      <Trouble text={saving.error} />
+      <Trouble text={saving.error ?? totals.error} />
       <section class="card totals" aria-label="Totals" aria-busy={totals.path !== `energy?${rangeQuery(shown)}`}>
         <Totals of={totals.data} before={totalsBefore} />
       </section>

@@ -17,7 +17,7 @@ export function Now(props: ViewProps): JSX.Element {
   const today = useGet<Energy>("energy", 60_000).data;
   const faults = useGet<Health>("health", 15_000).data?.faults ?? [];
   const range = periodAt("day", now, timeZone);
-  const hasPower = Object.values(partsOf(live)).includes(true);
+  const has = partsOf(live, props.recent);
   return (
     <>
       <div class="headline">
@@ -29,12 +29,14 @@ export function Now(props: ViewProps): JSX.Element {
           </a>
         )}
       </div>
-      {hasPower ? <Flow live={live} plugs={plugs ?? []} /> : (
-        <section class="card flow blank">
-          <p>No meter or inverter has reported yet.</p>
-          <a class="button primary" href="#devices">Set up a device</a>
-        </section>
-      )}
+      {Object.values(has).includes(true)
+        ? <Flow live={live} plugs={plugs ?? []} has={has} />
+        : (
+          <section class="card flow blank">
+            <p>No meter or inverter has reported yet.</p>
+            <a class="button primary" href="#devices">Set up a device</a>
+          </section>
+        )}
       <div class="side">
         <section class="card" aria-label="Today">
           <h2>Today</h2>

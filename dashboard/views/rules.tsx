@@ -7,15 +7,19 @@ import { useAction, useGet } from "../hooks.ts";
 import type { ViewProps } from "../house.ts";
 import { Form, Trouble } from "../parts/basics.tsx";
 import { Preview } from "../parts/preview.tsx";
-import { type Draft, RuleCard, toDraft, toRule } from "../parts/rule_card.tsx";
+import { type Draft, inRuleWords, RuleCard, toDraft, toRule } from "../parts/rule_card.tsx";
 import type { Decision, Forms, Plug, Rule } from "../types.ts";
 
+/** An edit outlives a look at another view. */
+let unsaved: Draft[] | undefined;
+
 /** The rules as a form, what a change would have done, and the log of switches. */
-export function Rules({ settings }: ViewProps): JSX.Element {
+export function Rules({ live, settings }: ViewProps): JSX.Element {
   const saved = useGet<Rule[]>("rules");
   const keys = useGet<Forms>("forms").data?.rule;
   const plugs = useGet<Plug[]>("plugs").data?.map(({ name }) => name);
-  const [edited, setEdited] = useState<Draft[]>();
+  const [edited, setShown] = useState(unsaved);
+  const setEdited = (drafts: Draft[] | undefined): void => setShown(unsaved = drafts);
   const { busy, error, run } = useAction();
   if (!saved.data || !keys || !plugs) return <Trouble text={saved.error} />;
 
@@ -39,6 +43,7 @@ export function Rules({ settings }: ViewProps): JSX.Element {
             draft={draft}
             place={i + 1}
             keys={keys}
+            live={live}
             onChange={(next) => setEdited(drafts.flatMap((it) => it === draft ? next ?? [] : it))}
             onUp={i > 0 ? () => swap(i - 1) : undefined}
             onDown={i < drafts.length - 1 ? () => swap(i) : undefined}
@@ -50,8 +55,8 @@ export function Rules({ settings }: ViewProps): JSX.Element {
             <a class="button primary" href="#devices">Add a device</a>
           </section>
         )}
-        <Trouble text={error} />
         <div class={`buttons ${edited ? "pinned" : ""}`}>
+          <Trouble text={edited && inRuleWords(error)} />
           {free.map((plug) => (
             <button
               key={plug}

@@ -1,5 +1,6 @@
 // From a file's header to fields.
 import { columnOf, HOUSE, isFieldName, splitColumn } from "../../energy/fields.ts";
+import { BALANCE_FIELDS } from "../../energy/flows.ts";
 import { parseNumber, quote, suggest } from "../../energy/text.ts";
 import { BadFile, type Findings } from "../import.ts";
 import { type Layout, plainName } from "./layout.ts";
@@ -53,6 +54,11 @@ export function findColumns(layout: Layout, device: string, map: readonly string
     throw new BadFile(`Two columns would both be ${twin.name}. Rename one, in the file or with --map`, layout.skip);
   }
   if (kept.length === 0) throw new BadFile("It has no column of numbers beside the time", layout.skip);
+  if (!kept.some(({ name }) => BALANCE_FIELDS.has(splitColumn(name)[1].replace(DAY_TOTAL, "")))) {
+    findings.notes.add(
+      'No column counts towards the house\'s solar, grid, battery or load. One that should needs a name, as in --map "PV=solar_w"',
+    );
+  }
   return kept;
 }
 

@@ -2,15 +2,18 @@ import { daysAround } from "../../energy/calendar.ts";
 import { kindOf } from "../../energy/fields.ts";
 import type { DayTotal } from "../../energy/imported.ts";
 import { RowFolder } from "../../energy/row_folding.ts";
-import { minuteOf } from "../../energy/time.ts";
+import { DAY, minuteOf } from "../../energy/time.ts";
 import { Zone } from "../../energy/zone.ts";
-import type { FileOptions, Findings, Format } from "../import.ts";
+import { BadFile, type FileOptions, type Findings, type Format } from "../import.ts";
 import { DAY_TOTAL, findColumns } from "./columns.ts";
 import { findLayout } from "./layout.ts";
 import { type FileRow, readRows } from "./rows.ts";
 
 /** A total that the owner gives outright beats one that was worked out from a device's files. */
 const RANK = 9;
+
+const CLASH =
+  "This replaces other values for the same time. A file needs one row for each time, in order, with a column for each field";
 
 /** A time column, and a column for each field. It is the last format to be tried, and takes anything. */
 export const plainCsv: Format = {
@@ -21,11 +24,14 @@ export const plainCsv: Format = {
     const layout = await findLayout(path, options);
     const columns = findColumns(layout, options.device, options.map ?? [], findings);
     const names = columns.map(({ name }) => name);
-    const folder = new RowFolder(names, options["max-gap"]);
+    const folder = new RowFolder<FileRow>(names, options["max-gap"], ({ line }) => findings.problem(line, CLASH));
+    let isDaily: boolean | undefined;
     const hasTotals = names.some((name) => name.endsWith(DAY_TOTAL));
     const watch = watchSparsePower(names, findings);
     for await (const rows of readRows(path, layout, columns, options, findings)) {
       findings.rows += rows.length;
+      if (rows.length > 0) isDaily ??= looksDaily(rows, names, options, findings);
+      for (const row of isDaily ? rows : []) row.isDate ||= isMidnight(row, options);
       const totals = rows.flatMap((row) => row.isDate || hasTotals ? takeTotals(row, names, options) : []);
       if (totals.length > 0) {
         yield* [...Map.groupBy(totals, ({ from }) => Math.floor(from / 43_200)).values()].map((it) => ({ totals: it }));
@@ -36,6 +42,31 @@ export const plainCsv: Format = {
     for (const frame of folder.end()) yield { frame };
   },
 };
+
+function isMidnight({ time }: FileRow, { timezone }: FileOptions): boolean {
+  return Zone.named(timezone).wall(time) % DAY === 0;
+}
+
+/** A spreadsheet writes a date as its midnight, and so does a daily export. */
+function looksDaily(
+  rows: readonly FileRow[],
+  names: readonly string[],
+  options: FileOptions,
+  findings: Findings,
+): boolean {
+  if (!rows.every((row) => row.isDate || (rows.length > 1 && isMidnight(row, options)))) return false;
+  const hasEnergy = names.some((name) => kindOf(name) === "energy");
+  const isFirst = ({ time }: FileRow): boolean => new Date(Zone.named(options.timezone).wall(time)).getUTCDate() === 1;
+  if (hasEnergy && new Set(rows.filter(isFirst).map(({ time }) => time)).size >= Math.max(rows.length - 1, 2)) {
+    throw new BadFile(
+      "It has a row for each month, and a month's energy cannot be stored. Give a row for each day, or finer",
+    );
+  }
+  if (!hasEnergy && !options["max-gap"] && names.some((name) => kindOf(name) === "gauge")) {
+    findings.notes.add("Each value stands for its day's first minute only. If they are daily means, add --max-gap 25h");
+  }
+  return true;
+}
 
 /** Takes the day totals out of a row: its `#day` columns, and its energies if it has a date and no time. */
 function takeTotals(row: FileRow, names: readonly string[], { timezone, homeZone }: FileOptions): DayTotal[] {

@@ -21,6 +21,8 @@ export interface Layout {
 }
 
 const SAMPLE_LINES = 300;
+/** The columns by which Home Assistant, InfluxDB and the like tell one sensor's rows from another's. */
+const SERIES_NAME = /^(entity_id|statistic_id|_field|_measurement|sensor|feed|metric)$/i;
 const TIME_NAME = /^[#_\s]*(time|date|day|timestamp|ts|epoch|unix|utc|when|last.changed|zeit|datum|tijd|heure|fecha)/i;
 
 /** A header cell as it is compared: case and spacing do not count. */
@@ -39,12 +41,22 @@ export async function findLayout(path: string, options: FileOptions): Promise<La
   const isText = (i: number): boolean =>
     rows.some((row) => isWord(row[i])) && !rows.some((row) => /^[-+−']?[\d.,\s]+$/.test(row[i] ?? ""));
   const textCells = new Set(names.map((_, i) => i).filter((i) => !timeCells.includes(i) && isText(i)));
+  const mixed = names.findIndex((name, i) =>
+    SERIES_NAME.test(name) &&
+    new Set(rows.map((row) => row[i]).filter((it) => it && it !== name && isWord(it))).size > 1
+  );
+  if (mixed >= 0) {
+    throw new BadFile(
+      `Its rows are of several sensors, by ${quote(names[mixed]!)}. Save a file for each, or give each a column`,
+      skip,
+    );
+  }
   const layout = { delimiter, names, skip, timeCells, textCells };
   return { ...layout, ...await settleDoubts(path, layout, options) };
 }
 
 function isStamp(cell = ""): boolean {
-  return (readStamp(cell, "dmy") ?? readStamp(cell, "mdy")) !== undefined;
+  return (readStamp(cell, "dmy") ?? readStamp(cell, "mdy") ?? readStamp(cell, "ymd")) !== undefined;
 }
 
 /** The header is the nearest line above the first row that names a time column, or else the nearest that is as wide. */
@@ -121,7 +133,9 @@ async function settleDoubts(
       const proved = order ?? orderOf(date);
       if (proved !== "either") order = proved;
       else {doubts.date ??= new BadFile(
-          `In ${quote(date)}, day and month cannot be told apart. Add --date-order dmy or --date-order mdy`,
+          `In ${
+            quote(date)
+          }, day and month cannot be told apart. Add --date-order dmy or --date-order mdy, or ymd if the year is first`,
           at,
         );}
       for (const [i, cell] of cells.entries()) {
@@ -141,5 +155,6 @@ async function settleDoubts(
   if (!order && doubts.date) throw doubts.date;
   // Semicolons are what spreadsheets use where the comma is the decimal mark.
   if (!mark && doubts.comma && (delimiter !== ";" || doubts.point)) throw doubts.comma;
+  if (!mark && doubts.point && delimiter === ";") throw doubts.point;
   return { order: order ?? "dmy", mark: mark ?? (doubts.comma ? "," : ".") };
 }

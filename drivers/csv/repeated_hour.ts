@@ -33,11 +33,13 @@ export class RepeatedHour {
     const steps = inOrder.flatMap(({ row }, i) => i > 0 && row.time <= inOrder[i - 1]!.row.time ? [i] : []);
     const back = steps.length > 1 ? steps.filter((i) => inOrder[i]!.row.time < inOrder[i - 1]!.row.time) : steps;
     const secondFrom = back.length === 1 ? back[0] : this.chosen && (this.chosen === "first" ? Infinity : 0);
-    if (secondFrom === undefined) {
+    // A file that was sorted by its text has each time twice in a row.
+    const paired = back.length === 0 && inOrder.every(({ row }, i) => row.time === inOrder[i ^ 1]?.row.time);
+    if (secondFrom === undefined && !paired) {
       const cause = `The clocks went back, and ${held.length} rows could be from either pass of that hour`;
       return this.findings.problem(held[0]!.row.line, `${cause}. Add --repeated-hour first or --repeated-hour second`);
     }
-    inOrder.forEach((it, i) => it.row.time = i < secondFrom ? it.row.time : it.second);
+    inOrder.forEach((it, i) => it.row.time = (paired ? i % 2 === 0 : i < secondFrom!) ? it.row.time : it.second);
     for (const { row } of held) this.give(row);
   }
 }

@@ -18,6 +18,9 @@ export interface FileRow extends TimedRow {
   isDate: boolean;
 }
 
+/** A batch has at least this many rows, if the file does, so that the first shows what kind of file it is. */
+const LEAST_ROWS = 100;
+
 const EARLIEST = Date.UTC(1990, 0);
 
 /** A quoted cell can hold line ends. One that stays open for longer than this has a stray quote. */
@@ -64,6 +67,7 @@ export async function* readRows(
         open = [];
       }
     }
+    if (rows.length < LEAST_ROWS) continue;
     yield rows;
     rows = [];
   }

@@ -1,7 +1,7 @@
 import { DAY, HOUR, MINUTE, SECOND } from "../../energy/time.ts";
 
-/** Which of day and month comes first in a date such as 03/04/2020. */
-export type DateOrder = "dmy" | "mdy";
+/** The order in a date such as 03/04/2020 or 20-03-04. */
+export type DateOrder = "dmy" | "mdy" | "ymd";
 
 /** A time as a file gives it. `ms` is an instant, or with `isWall`, a time on the wall clock. */
 export interface Stamp {
@@ -38,7 +38,9 @@ export function readStamp(cell: string, order: DateOrder): Stamp | undefined {
 
 /** The order that a cell proves, or "either" if it reads as two dates. Dates with dots have the day first everywhere. */
 export function orderOf(cell: string): DateOrder | "either" | undefined {
-  const [, first, separator, second] = YEAR_LAST.exec(cell.replace(/^'/, "")) ?? [];
+  const [, first, separator, second, last] = YEAR_LAST.exec(cell.replace(/^'/, "")) ?? [];
+  // With dashes, a short year can as well come first.
+  if (separator === "-" && last!.length === 2 && first!.length === 2) return "either";
   if (!first || Number(first) === Number(second)) return undefined;
   if (Number(first) > 12 || Number(second) > 12) return Number(first) > 12 ? "dmy" : "mdy";
   return separator === "." ? "dmy" : "either";
@@ -56,7 +58,7 @@ function readDate(text: string, order: DateOrder): [length: number, midnight: nu
   const month = (name: string): number => MONTHS.indexOf(name.toLowerCase()) + 1;
   if ((match = YEAR_FIRST.exec(text))) parts = match[1] ? match.slice(1, 4) : match.slice(4);
   else if ((match = YEAR_LAST.exec(text))) {
-    parts = order === "dmy" ? [match[4], match[3], match[1]] : [match[4], match[1], match[3]];
+    parts = { dmy: [4, 3, 1], mdy: [4, 1, 3], ymd: [1, 3, 4] }[order].map((group) => match![group]);
   } else if ((match = DAY_MONTH_NAME.exec(text))) parts = [match[3], month(match[2]!), match[1]];
   else if ((match = MONTH_NAME_DAY.exec(text))) parts = [match[3], month(match[1]!), match[2]];
   else return undefined;

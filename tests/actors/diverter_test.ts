@@ -253,3 +253,24 @@ Deno.test("a step of the clock does not flick a relay, and one lost poll is no f
   assert.equal(it.strip.requests.filter((request) => request.startsWith("PUT")).length, 1);
   assert.deepEqual(it.hub.lines.filter((line) => /login|again/.test(line)), []);
 });
+
+Deno.test("a load goes off when a separate battery falls silent, though the grid still shows export", async () => {
+  await using it = await house();
+  await it.hub.put("/api/devices/battery", { driver: "push" });
+  for (const seconds of [30, 10]) {
+    await it.hub.post("/api/readings/battery", { battery_w: 0, battery_pct: 100 });
+    await it.sun(4000, seconds);
+  }
+  assert.equal(it.heater.on, true);
+  await it.sun(3050, 120);
+  assert.equal(it.heater.on, false);
+  assert.match((await it.plug()).reason, /battery gives no fresh battery reading/);
+});
+
+Deno.test("a boost does not last longer for the clock being set back", async () => {
+  await using it = await house();
+  await it.hub.put("/api/plugs/heater", { mode: "on", for: "1m" });
+  it.hub.clock.jump(-3 * 3_600_000);
+  await it.hub.run(62_000);
+  assert.equal(it.heater.on, false);
+});

@@ -80,7 +80,7 @@ Deno.test("a change to a rule is tried on history before it is saved", async () 
   await it.post(Array.from({ length: 122 }, (_, i) => ({ time: start + i * 60_000, grid_w: -1500 })));
   await using page = await tablet(`${it.hub.url}/#rules`, { expected: /400/ });
   await page.getByLabel("Share from the sun").fill("lots");
-  await page.shows(/In rule 1, solar_share must be a share/);
+  await page.shows(/In rule 1, "Share from the sun" must be a share/);
   await page.getByLabel("Share from the sun").fill("40%");
   await page.getByRole("row", { name: /From the sun 0\.0\skWh 3\.0\skWh/ }).waitFor();
   assert.doesNotMatch(it.config(), /40%/);
@@ -109,17 +109,25 @@ Deno.test("a device is tested, saved and read with no restart, and its password 
   await page.shows("asks for a login");
   await page.getByLabel("Password").fill("a-long-secret");
   await page.button("Test").click();
-  await page.shows("on=0 power_w=0");
+  await page.shows(/on: Off, power_w: 0\sW/);
   await page.button("Save").click();
   await page.shows("Working", page.region("radiator"));
 
   await page.button("Change radiator").click();
   assert.equal(await page.getByLabel("Password").inputValue(), "");
+  await page.getByLabel("Password").fill("x");
+  await page.getByLabel("Password").fill("");
   await page.getByText("More settings").click();
   await page.getByLabel("Poll", { exact: true }).fill("2s");
   await page.button("Save").click();
   await page.getByRole("dialog").waitFor({ state: "detached" });
   assert.match(it.config(), /# the clamp\n {2}radiator: \{ driver: shelly, .*password: a-long-secret, poll: 2s \}/);
+  await page.button("Change radiator").click();
+  await page.button("Remove").dblclick();
+  await page.button("Remove radiator").waitFor();
+  assert.match(it.config(), /radiator/);
+  await page.button("Remove radiator").click();
+  await page.region("radiator").waitFor({ state: "detached" });
   assert.ok(replies.length > 4 && !(await Promise.all(replies)).join().includes("a-long-secret"));
 });
 
@@ -194,6 +202,7 @@ Deno.test("HTML in a label, a file's name or an error stays text, and the policy
   await using page = await tablet(it.hub.url, { expected: /422|400|Content Security Policy/ });
   await page.button("Choose tiles").click();
   await page.getByLabel("Add a tile").selectOption("meter.hot_water_c");
+  await page.button("Add").click();
   await page.getByLabel("Label for meter.hot_water_c").fill(html);
   await page.button("Save").click();
   await unlock(page);
@@ -216,4 +225,16 @@ Deno.test("HTML in a label, a file's name or an error stays text, and the policy
     document.body.append(Object.assign(document.createElement("script"), { text: "window.ran = true" }))
   );
   assert.equal(await page.evaluate(() => globalThis.ran), undefined);
+});
+
+Deno.test("a hub that is closed to reading says so, and opens with the token", async () => {
+  await using it = await house();
+  await it.hub[Symbol.asyncDispose]();
+  it.hub = await spawnHub(it.folder, undefined, { WATTSHED_HTTP_AUTH: "all" });
+  await it.post({ grid_w: 450 });
+  await using page = await tablet(it.hub.url, { expected: /401/ });
+  await page.button("Cancel").click();
+  await page.button("Enter it").click();
+  await unlock(page);
+  await page.shows("Buying 450 W");
 });

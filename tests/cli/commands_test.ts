@@ -90,9 +90,9 @@ Deno.test("the demo's grid reading responds when its plugs switch, and it leaves
   using folder = tempFolder();
   await using hub = await spawnHub(folder.path, ["demo"], { TMPDIR: folder.path });
   const gridW = async () => (await hub.get("/api/live")).house.grid_w;
-  assert.ok(await until("the first reading", gridW) < -4000);
-  await until("the loads show on the grid", async () => await gridW() > -1000);
-  assert.deepEqual((await hub.get("/api/plugs")).map(({ on }) => on), [true, true]);
+  assert.ok(await until("the first reading", gridW) < -5000);
+  await until("the loads show on the grid", async () => await gridW() > -2200);
+  await until("every plug is on", async () => (await hub.get("/api/plugs")).filter(({ on }) => on).length === 3);
   assert.equal((await hub.get("/api/live")).simulated, true);
   assert.equal((await hub.stop("SIGINT")).code, 0);
   assert.deepEqual([...Deno.readDirSync(folder.path)], []);

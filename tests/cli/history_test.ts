@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { near } from "../support/assert.ts";
 import { until } from "../support/clock.ts";
 import { tempFolder } from "../support/hub.ts";
 import { table } from "../support/import.ts";
@@ -107,4 +108,28 @@ Deno.test("replay decides on earlier rows only, starts each file off, and writes
   ]);
   Deno.writeTextFileSync(`${it.path}/a.csv`, `${day("2025-01-01")}\n2025-01-01T12:06Z,x,1`);
   assert.match((await it.run("replay a.csv")).stderr, /a\.csv:8: "x" is not a number/);
+});
+
+Deno.test("a coarser export gives the same energy back, also into the same history", async () => {
+  using it = desk({
+    "a.csv": table("solar_w,grid_w", "2025-01-01T00:00Z", 60, 2880, (i) => `600,${i % 2 ? 1200 : -1200}`),
+  });
+  await it.run("import a.csv");
+  const energy =
+    "export --step 1mo --from 2025-01-01 --to 2025-02-01 --fields house.solar_wh,house.grid_import_wh,house.grid_export_wh";
+  for (const [step, data] of [["1h", "hours"], ["1d", "days"], ["1d", "data"]]) {
+    await it.run(`export --step ${step} -o out.csv`);
+    assert.equal((await it.run(`import out.csv --data ${data}`)).code, 0);
+    const totals = (await it.run(`${energy} --data ${data}`)).stdout.trim().split(",").slice(-3).map(Number);
+    totals.forEach((wh) => near(wh, 28_800, 20));
+  }
+});
+
+Deno.test("replay acts on a five-minute row only once it has ended", async () => {
+  using it = desk({ "a.csv": table("solar_w,load_w", "2025-01-01T12:00Z", 300, 4, (i) => i === 2 ? "4000,0" : "0,0") });
+  await it.run("replay a.csv --watts 3000 --timeline out.csv");
+  assert.equal(
+    Deno.readTextFileSync(`${it.path}/out.csv`).trim().split("\r\n").slice(1).map((row) => row.at(-1)).join(""),
+    "0".repeat(15) + "11111",
+  );
 });

@@ -172,7 +172,7 @@ Deno.test("a condition stops a load at once, also when its field goes stale, and
 Deno.test("a guarantee is topped up as late as possible, by what the sun did not give", () => {
   const it = houseWith([{ ...HEATER, guarantee: "6kWh", by: "18:00" }], at("2026-06-21T10:00Z"));
   it.run(4000, 1800), it.run(0, HOUR);
-  assert.match(it.reason(), /needs 2\.0 kW\. Top-up from the grid in 3h59m$/);
+  assert.match(it.reason(), /needs 2\.0 kW\. Top-up in 3h59m$/);
   it.run(0, 4.5 * HOUR);
   assert.equal(it.reason(), "Topping up: 3.0 kWh to go, with 1h left");
   it.run(0, 3 * HOUR);
@@ -221,4 +221,56 @@ Deno.test("an impossible rule is refused with its key and the cause", () => {
       [{ battery_above: 0.8 }, /battery_above must be a charge level/],
     ]
   ) assert.throws(() => rulesOf([{ ...HEATER, ...keys }]), { message });
+});
+
+Deno.test("a plug that does not answer earns nothing towards its guarantee", () => {
+  const it = houseWith([{ ...HEATER, guarantee: "1h", by: "18:00" }], at("2026-06-21T10:00Z"));
+  it.run(4000, 11 * 60);
+  it.more = { plugs: new Map([["a", undefined]]) };
+  it.run(0, 2 * HOUR);
+  it.more = {};
+  it.run(0, 5 * HOUR);
+  assert.deepEqual(it.times().slice(2), ["16:09:00", "16:59:00"]);
+});
+
+Deno.test("a load that will not go off is part of the house, and its draw is not spent again", () => {
+  const it = houseWith([{ ...HEATER, window: "01:00-02:00" }, { plug: "b", watts: 2000 }]);
+  for (let i = 0; i < 60; i++) it.on.a = true, it.run(3200, 5);
+  assert.equal(it.on.b, false);
+});
+
+Deno.test("a plug whose meter is slow to show the load does not pass for a satisfied heater", () => {
+  const it = houseWith([HEATER, { plug: "b", watts: 2000 }], { metered: true });
+  it.run(3100, 35);
+  for (let i = 0; i < 9; i++) {
+    it.more = {
+      plugs: new Map([["a", { on: true, powerW: 0, time: it.now + 5000 }], ["b", {
+        on: it.on.b,
+        powerW: 0,
+        time: it.now,
+      }]]),
+    };
+    it.step(3100);
+  }
+  it.more = {};
+  assert.deepEqual([it.run(3100, 300), it.switches.length], ["a", 1]);
+});
+
+Deno.test("a plug with no meter and an open thermostat goes off at dusk", () => {
+  const it = houseWith([HEATER]);
+  it.run(3100, 120);
+  for (let i = 0; i < 24; i++) {
+    it.more = { grid: { time: it.now + 5000, gridW: 400, batteryW: 0, solarW: 0 } }, it.step(0);
+  }
+  assert.equal(it.running(), "");
+});
+
+Deno.test("an edit keeps the day's usage, and new watts replace what was measured", () => {
+  const capped = { ...HEATER, daily_cap: "1h", guarantee: "10m", by: "18:00" };
+  const it = houseWith([capped], { ...at("2026-06-21T10:00Z"), metered: true });
+  it.run(4000, 2 * HOUR);
+  it.rules[0] = rulesOf([{ ...capped, by: "19:00" }])[0];
+  assert.equal(it.run(4000, 600), "");
+  [it.rules[0], it.drawW.a] = [rulesOf([{ plug: "a", watts: 500 }])[0], 500];
+  assert.equal(it.run(1200, 300), "a");
 });

@@ -39,6 +39,14 @@ Deno.test("secrets and variables stay as written, and are never given back", asy
   assert.equal((await hub.request("/api/devices")).status, 401);
 });
 
+Deno.test("a key in an address is not given back, and plain lines make a list", async () => {
+  await using hub = await testHub("");
+  await hub.put("/api/devices/web", { driver: "http-json", url: "http://127.0.0.1:1/?apikey=abc", fields: "a_w: a" });
+  await hub.put("/api/devices/meter", { driver: "push", allow_from: "10.0.0.7\n127.0.0.1" });
+  const [web, meter] = await (await call(hub, "GET", "")).json();
+  assert.deepEqual([web.hidden, meter.keys.allow_from], [["url"], "- 10.0.0.7\n- 127.0.0.1"]);
+});
+
 Deno.test("what is typed is stored as typed, and cannot read the environment", async () => {
   await using hub = await testHub("", { environment: { KEY: "s3cret" } });
   for (const key of ["${KEY}", "$${KEY}", "a: b, #c\n{", "0012", "*x"]) {

@@ -222,3 +222,61 @@ Deno.test("an upload needs the token", async () => {
   await using hub = await testHub();
   assert.equal((await hub.post("/api/import", CLEAN)).status, 401);
 });
+
+Deno.test("rows that would silently replace each other are reported or refused", async () => {
+  await using hub = await testHub();
+  const twice = await upload(hub, "time,solar_w\n2025-06-13 14:00,1\n2025-06-13 14:00,1\n2025-06-13 14:00,2");
+  assert.deepEqual(twice.problems.map(({ line }) => line), [4]);
+  const blocks = ["00", "30"].map((s) => table("load_wh", `2025-01-01T00:00:${s}Z`, 60, 14_400, () => 1));
+  assert.match((await upload(hub, blocks.join("\n"))).problems[0].cause, /replaces other values for the same time/);
+  for (
+    const [file, message] of [
+      [
+        "entity_id,state,last_changed\nsensor.pv,1,2025-06-13T12:00Z\nsensor.house,2,2025-06-13T12:01Z",
+        /several sensors, by "entity_id"/,
+      ],
+      ["date,solar_wh\n2025-01-01,300000\n2025-02-01,400000", /a row for each month/],
+      ["time;solar_w\n2025-06-13 14:00;1.500", /--decimal/],
+      ["time,solar_w\n20-01-13 14:00,5", /ymd if the year is first/],
+    ]
+  ) assert.match((await upload(hub, file)).detail, message);
+});
+
+Deno.test("a file that was sorted as text gives each pass of the repeated hour one of each pair", async () => {
+  await using hub = await testHub();
+  const rows = ["00:30", "01:00", "01:00", "01:30", "01:30", "02:00"].map((time) => `2025-10-26 ${time},1000`);
+  await upload(hub, ["time,grid_import_wh", ...rows].join("\n"));
+  assert.equal((await hub.get("/api/energy?from=2025-10-26&to=2025-10-27")).grid_import_wh, 6000);
+});
+
+Deno.test("day totals that are stamped at midnight stay on their dates, also when the time zone changes", async () => {
+  const environment = { WATTSHED_TIMEZONE: "Europe/London" };
+  await using hub = await testHub(undefined, { environment });
+  const days = async () => (await hub.get("/api/energy?from=2025-06-13&to=2025-06-15&step=1d")).series.solar_wh;
+  await upload(hub, table("solar_w", "2025-06-13T12:00Z", 60, 60, () => 3000));
+  for (const zone of ["Europe/Berlin", "America/New_York"]) {
+    await upload(hub, "time,solar_wh\n2025-06-13 00:00:00,3000\n2025-06-14 00:00:00,500");
+    environment.WATTSHED_TIMEZONE = zone;
+    await hub.restart();
+    assert.deepEqual(await days(), [3000, 500]);
+  }
+});
+
+Deno.test("day totals take the place of a counter's even spread across an outage", async () => {
+  await using hub = await testHub();
+  await upload(hub, "time,solar_total_wh\n2025-01-01T00:00Z,1000000\n2025-01-05T00:00Z,1040000");
+  await upload(hub, "date,solar_wh\n2025-01-01,20000\n2025-01-02,0\n2025-01-03,20000\n2025-01-04,0");
+  near((await hub.get("/api/energy?from=2025-01-01&to=2025-01-09")).solar_wh, 40_000);
+});
+
+Deno.test("solar that will add to another device's is pointed out", async () => {
+  await using hub = await testHub();
+  assert.deepEqual((await upload(hub, CLEAN, "device=roof")).notes, []);
+  assert.match((await upload(hub, CLEAN)).notes[0], /^roof has solar in this time too/);
+});
+
+Deno.test("a device that has grid counters and a load is not taken for a clamp on the house", async () => {
+  await using hub = await testHub();
+  await upload(hub, "time,a.grid_import_total_wh,a.load_w\n2025-06-13T12:00Z,5000,700");
+  assert.deepEqual(await curve(hub, "house.load_w", "2025-06-13T12:00Z", "2025-06-13T12:01Z"), [null]);
+});

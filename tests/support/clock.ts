@@ -24,6 +24,12 @@ export class FakeClock {
     this.start += ms;
   }
 
+  /** Moves on at one go. Each timer that is then due runs once, as after a pause of the whole process. */
+  stride(ms) {
+    this.#elapsed += ms;
+    for (const timer of [...this.#timers]) if (timer.due <= this.#elapsed && this.#timers.delete(timer)) timer.run();
+  }
+
   /** Runs the timers that fall due, in order. `between` is awaited after each moment's timers. */
   async advance(ms, between = nextTurn) {
     const end = this.#elapsed + ms;

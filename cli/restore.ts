@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import { KEPT_PLUGS } from "../actors/recorder.ts";
+import { copyDatabase } from "../db/backup.ts";
+import { databasePath, lockFolder } from "../db/open.ts";
+import { Connection } from "../db/sqlite.ts";
+import { writeState } from "../db/state.ts";
+import { messageOf } from "../energy/errors.ts";
+import type { Command } from "./command.ts";
+
+export const restore: Command = {
+  summary: "Checks a backup and puts it in the database's place. The hub must be stopped. The old database is kept.",
+  positionals: ["FILE"],
+  run({ positionals: [source = ""], dataFolder }): void {
+    if (!existsSync(source)) throw new Error(`There is no ${source}.`);
+    using _lock = lockFolder(dataFolder);
+    const path = databasePath(dataFolder);
+    const [incoming, aside] = [`${path}.restored`, `${path}.before-${new Date().toISOString().replace(/[-:]/g, "")}`];
+    try {
+      copyDatabase(source, incoming);
+      using db = new Connection(incoming);
+      // A heater that was on by hand that night must not come on again now.
+      writeState(db, KEPT_PLUGS, {});
+    } catch (error) {
+      throw new Error(`Cannot restore ${source}: ${messageOf(error)}. Nothing was changed.`);
+    }
+    const moved = ["", "-wal", "-shm", "-journal"].filter((suffix) => existsSync(path + suffix));
+    for (const suffix of moved) Deno.renameSync(path + suffix, aside + suffix);
+    Deno.renameSync(incoming, path);
+    console.log(`Restored ${source}.${moved.length > 0 ? ` The database before it is now ${aside}.` : ""}`);
+  },
+};

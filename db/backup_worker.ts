@@ -1,0 +1,13 @@
+// Makes a copy on another thread, so that the hub goes on switching meanwhile.
+import { messageOf } from "../energy/errors.ts";
+import { copyDatabase } from "./backup.ts";
+
+const thread = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;
+
+thread.onmessage = ({ data: [source, target] }) => {
+  try {
+    thread.postMessage(copyDatabase(source, target));
+  } catch (error) {
+    thread.postMessage(messageOf(error));
+  }
+};
