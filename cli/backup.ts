@@ -19,7 +19,7 @@ export const backup: Command = {
     // Any query makes the hub write what it has polled in the last minute.
     await runningHub(invocation)?.("/api/energy?money=false").then((reply) => reply.arrayBuffer(), () => {});
     try {
-      copyDatabase(source, target);
+      await copyDatabase(source, target);
     } catch (error) {
       throw new Error(`Cannot copy ${source} to ${target}: ${messageOf(error)}.`);
     }

@@ -10,13 +10,13 @@ import type { Command } from "./command.ts";
 export const restore: Command = {
   summary: "Checks a backup and puts it in the database's place. The hub must be stopped. The old database is kept.",
   positionals: ["FILE"],
-  run({ positionals: [source = ""], dataFolder }): void {
+  async run({ positionals: [source = ""], dataFolder }): Promise<void> {
     if (!existsSync(source)) throw new Error(`There is no ${source}.`);
     using _lock = lockFolder(dataFolder);
     const path = databasePath(dataFolder);
     const [incoming, aside] = [`${path}.restored`, `${path}.before-${new Date().toISOString().replace(/[-:]/g, "")}`];
     try {
-      copyDatabase(source, incoming);
+      await copyDatabase(source, incoming);
       using db = new Connection(incoming);
       // A heater that was on by hand that night must not come on again now.
       writeState(db, KEPT_PLUGS, {});

@@ -33,24 +33,47 @@ export function openCopy(path: string): Connection {
 }
 
 /** Copies a database as it is at one moment, also while a hub writes to it. It blocks for about a second a year. */
-export function copyDatabase(source: string, target: string): void {
+export async function copyDatabase(source: string, target: string): Promise<void> {
   if (resolve(source) === resolve(target)) throw new Error("that is the database itself");
-  const partial = `${target}.partial`;
+  using partial = startCopy(target);
+  using original = openCopy(source);
+  await original.copyTo(partial.path);
+  partial.finish();
+}
+
+/** Copies a database that nothing has open, and whose log has been written back. */
+export function copyClosedDatabase(source: string, target: string): void {
+  using partial = startCopy(target);
+  Deno.copyFileSync(source, partial.path);
+  partial.finish();
+}
+
+function startCopy(target: string): Disposable & { path: string; finish(): void } {
+  const path = `${target}.partial`;
+  const clear = (): void =>
+    ["", "-journal", "-wal", "-shm"].map((it) => path + it).filter(existsSync).forEach((it) => Deno.removeSync(it));
   Deno.mkdirSync(dirname(target), { recursive: true });
+  clear();
   // It holds what devices remember, such as a gateway's login token.
-  Deno.writeFileSync(partial, new Uint8Array(), { mode: 0o600 });
-  try {
-    using original = openCopy(source);
-    original.run(sql`vacuum into ${partial}`);
-    using copy = openCopy(partial);
-    const { integrity_check: verdict } = copy.get(sql<{ integrity_check: string }>`pragma integrity_check(1)`)!;
-    if (verdict !== "ok") throw new Error(`it is corrupt: ${verdict}`);
-    flush(partial);
-    Deno.renameSync(partial, target);
-    if (Deno.build.os !== "windows") flush(dirname(target));
-  } finally {
-    for (const left of [partial, `${partial}-journal`].filter(existsSync)) Deno.removeSync(left);
-  }
+  Deno.writeFileSync(path, new Uint8Array(), { mode: 0o600 });
+  return {
+    path,
+    finish(): void {
+      verify(path);
+      flush(path);
+      Deno.renameSync(path, target);
+      if (Deno.build.os !== "windows") flush(dirname(target));
+    },
+    [Symbol.dispose]: clear,
+  };
+}
+
+function verify(path: string): void {
+  using copy = new Connection(path);
+  // A copy is one file, which can be read from a disk that cannot be written.
+  copy.all(sql`pragma journal_mode = delete`);
+  const { integrity_check: verdict } = copy.get(sql<{ integrity_check: string }>`pragma integrity_check(1)`)!;
+  if (verdict !== "ok") throw new Error(`it is corrupt: ${verdict}`);
 }
 
 function flush(path: string): void {

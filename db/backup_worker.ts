@@ -4,9 +4,9 @@ import { copyDatabase } from "./backup.ts";
 
 const thread = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;
 
-thread.onmessage = ({ data: [source, target] }) => {
+thread.onmessage = async ({ data: [source, target] }) => {
   try {
-    thread.postMessage(copyDatabase(source, target));
+    thread.postMessage(await copyDatabase(source, target));
   } catch (error) {
     thread.postMessage(messageOf(error));
   }

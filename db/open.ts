@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { sql } from "kysely";
 import { messageOf } from "../energy/errors.ts";
-import { copyDatabase, HOW_TO_RESTORE, isDamage } from "./backup.ts";
+import { copyClosedDatabase, HOW_TO_RESTORE, isDamage } from "./backup.ts";
 import { checkFormat, migrate, MIGRATIONS } from "./migrations.ts";
 import { Connection } from "./sqlite.ts";
 
@@ -31,10 +31,12 @@ export function openDataFolder(folder: string): DataFolder {
   const path = databasePath(folder);
   let db: Connection | undefined;
   try {
+    const format = formatOf(path);
+    if (format > 0 && format < MIGRATIONS.length) {
+      copyClosedDatabase(path, join(backupsIn(folder), `format-${format}.db`));
+    }
     db = new Connection(path);
     db.all(sql`pragma busy_timeout = 2000`);
-    const format = checkFormat(db);
-    if (format > 0 && format < MIGRATIONS.length) copyDatabase(path, join(backupsIn(folder), `format-${format}.db`));
     migrate(db);
     db.all(sql`pragma journal_mode = wal`);
     // Reading the small tables now finds a file that is cut short or overwritten, before anything is added to it.
@@ -57,6 +59,15 @@ export function openDataFolder(folder: string): DataFolder {
       lock.close();
     },
   };
+}
+
+/** A database's format. One that is due for a migration has its log written back, so that its file alone is whole. */
+function formatOf(path: string): number {
+  using db = new Connection(path);
+  db.all(sql`pragma busy_timeout = 2000`);
+  const format = checkFormat(db);
+  if (format < MIGRATIONS.length) db.all(sql`pragma wal_checkpoint(truncate)`);
+  return format;
 }
 
 /** Locks a data folder. The system drops this lock when the process dies, so a crash leaves nothing to clean up. */

@@ -1,5 +1,5 @@
 // The one file that touches the SQLite binding.
-import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
+import { backup, DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
 import {
   type Compilable,
   DummyDriver,
@@ -82,6 +82,11 @@ export class Connection {
       if (this.#db.isTransaction) this.#db.exec("rollback");
       throw error;
     }
+  }
+
+  /** Copies the database to a file. It takes one step, since a write between two would make it start again. */
+  async copyTo(path: string): Promise<void> {
+    await backup(this.#db, path, { rate: 2 ** 30 });
   }
 
   close(): void {

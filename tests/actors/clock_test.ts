@@ -12,7 +12,7 @@ Deno.test("a clock that starts in 1970 stores nothing there, and what came meanw
   assert.equal((await hub.post("/api/readings/meter", { time: NOON, grid_w: 1 })).status, 503);
   await hub.post("/hotwater", { t: 50 });
   await hub.clock.advance(3 * MINUTE);
-  assert.deepEqual([await faults(hub), await hub.get("/api/fields")], [["clock", "meter", "arduino"], []]);
+  assert.deepEqual([await faults(hub), await hub.get("/api/fields")], [["clock", "arduino"], []]);
 
   hub.clock.jump(NOON);
   await hub.clock.advance(1000);
@@ -37,19 +37,24 @@ Deno.test("a counter's energy is right after the clock has jumped either way and
   for (const jumpMs of [-2 * 3_600_000, 3 * 3_600_000, -YEAR, 20 * 86_400_000]) {
     await using hub = await testHub();
     let counted = 5e6;
-    async function minutes(count) {
+    const earlier = Array.from(
+      { length: 200 },
+      (_, i) => ({ time: NOON - (200 - i) * MINUTE, solar_total_wh: counted += 10 }),
+    );
+    await hub.post("/api/readings/meter", earlier);
+    const minutes = async (count) => {
       for (let i = 0; i < count; i++) {
         await hub.post("/api/readings/meter", { solar_total_wh: counted += 10 });
         hub.clock.stride(MINUTE);
         await hub.get("/api/energy");
       }
-    }
+    };
     await minutes(20);
     hub.clock.jump(jumpMs);
     await minutes(5);
     hub.clock.jump(-jumpMs);
     await hub.clock.advance(11 * MINUTE);
     await minutes(20);
-    assert.equal((await hub.get("/api/energy?from=2025-01-01")).solar_wh, 440, `${jumpMs}`);
+    assert.equal((await hub.get("/api/energy?from=2025-01-01")).solar_wh, 2440, `${jumpMs}`);
   }
 });

@@ -57,7 +57,10 @@ Deno.test("a copy is made each night, the oldest go, and one can be downloaded w
   using folder = tempFolder();
   await Deno.writeFile(`${folder.path}/copy.db`, (await hub.request("/api/backup", { headers: AUTH })).body);
   await cli(["restore", "copy.db"], folder.path);
-  assert.match((await cli(["export", "--fields", "meter.solar_wh"], folder.path)).stdout, /12:00:00\+00:00,5\r/);
+  assert.match(
+    (await cli(["export", "--fields", "meter.solar_wh"], folder.path, { WATTSHED_TIMEZONE: "UTC" })).stdout,
+    /12:00:00\+00:00,5\r/,
+  );
 });
 
 Deno.test("a damaged database is kept, is written to no more, spoils no backup, and the way to restore is named", async () => {

@@ -21,7 +21,11 @@ async function runImport(hub, files, flags = {}) {
   const folder = Deno.makeTempDirSync({ dir: dataFolder });
   for (const name of files) Deno.writeFileSync(`${folder}/${name}`, bytes(`sunny-beam/${name}`));
   await hub.stop();
-  await importCommand.run({ positionals: [folder], flags, configFile, dataFolder, environment: {} });
+  const { log } = console;
+  console.log = () => {};
+  await importCommand.run({ positionals: [folder], flags, configFile, dataFolder, environment: {} }).finally(() =>
+    console.log = log
+  );
   await hub.restart();
 }
 

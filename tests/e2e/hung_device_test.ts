@@ -17,6 +17,6 @@ Deno.test("with one of the demo's devices hung, the others' readings stay on tim
     }
     assert.ok((await hub.get("/api/health")).devices[hung].counts.failures > 0, hung);
     house.simulators[hung].behaviour = "normal";
-    for (let i = 0; i < 2; i++) await it.stride(60_000);
+    for (const ms of [0, 60_000, 60_000]) await it.stride(ms);
   }
 });
