@@ -48,7 +48,7 @@ export function startDevice(services: Services, device: Device, companion?: stri
 
   function setAsleep(now: boolean, why = ""): void {
     if (asleep === now) return;
-    log.info(name, now ? `asleep: ${why}` : "awake");
+    if (now || !why) log.info(name, now ? `asleep: ${why}` : "awake");
     bus.publish("sleep", { device: name, asleep: asleep = now });
   }
 

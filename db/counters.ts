@@ -11,12 +11,14 @@ interface Judged extends Cell {
 /**
  * Stores a counter's value for some minutes. Good values go in the column and the others in `suspects`, from where a
  * later reading can still bring them back. Returns the span whose energy may have changed.
+ * Values past `horizon` are from a clock that ran ahead, and have no say.
  */
 export function writeCounter(
   db: Connection,
   minutes: Minutes,
   column: string,
   values: ReadonlyMap<Minute, number>,
+  horizon: Minute = Infinity,
 ): Span {
   const written = [...values.keys()].sort((a, b) => a - b);
   const [first, last] = [written[0]!, written.at(-1)!];
@@ -30,7 +32,9 @@ export function writeCounter(
   const [anchor] = minutes.nearest(column, "before", start, 1);
   // Verdicts depend on the last good value, so a change can run on. It has stopped at a value that stays good.
   for (let count = last - start + 4 * LOOK_AHEAD;; count *= 4) {
-    const cells = around(db, minutes, column, "from", start, count);
+    const cells = around(db, minutes, column, "from", start, count).filter(({ minute }) =>
+      minute <= Math.max(horizon, last)
+    );
     const verdicts = judge(cells.map(timed), anchor && timed(anchor));
     const atEnd = cells.length < count;
     const steady = cells.findIndex((cell, i) => cell.minute > last && cell.good && verdicts[i]);

@@ -3,7 +3,7 @@ import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts
 import { columnOf, kindOf, type Reading, splitColumn, tidy } from "../energy/fields.ts";
 import { BALANCE_FIELDS, FLOWS } from "../energy/flows.ts";
 import { fold, reachMs, type Series } from "../energy/fold.ts";
-import { HOUR, type Instant, type Minute, type Span } from "../energy/time.ts";
+import { HOUR, type Instant, MINUTE, type Minute, minuteOf, type Span } from "../energy/time.ts";
 import { writeCounter } from "./counters.ts";
 import type { Extent, Minutes } from "./minutes.ts";
 import { foldedId, markFolded, samplesAfter, samplesBetween } from "./samples.ts";
@@ -27,6 +27,7 @@ export function foldSlice(db: Connection, minutes: Minutes, maxGapMs: (device: s
   const newest = fresh.at(-1)?.id;
   if (newest === undefined) return false;
   for (const [device, samples] of Map.groupBy(fresh, (it) => it.device)) {
+    const horizon = minuteOf(samples.at(-1)!.received + 10 * MINUTE);
     const reach = reachMs(maxGapMs(device));
     for (const [from, to] of clusters(samples.map((it) => it.time), reach)) {
       const nearby = samplesBetween(db, device, from - reach, to + reach);
@@ -35,7 +36,14 @@ export function foldSlice(db: Connection, minutes: Minutes, maxGapMs: (device: s
       const before = fold(upTo(folded), maxGapMs(device));
       const after = fold(upTo(newest), maxGapMs(device));
       for (const field of new Set([...before.keys(), ...after.keys()])) {
-        writeField(db, minutes, columnOf(device, field), before.get(field) ?? new Map(), after.get(field) ?? new Map());
+        writeField(
+          db,
+          minutes,
+          columnOf(device, field),
+          before.get(field) ?? new Map(),
+          after.get(field) ?? new Map(),
+          horizon,
+        );
       }
     }
   }
@@ -55,7 +63,14 @@ function clusters(times: Instant[], apartMs: number): [Instant, Instant][] {
   return runs;
 }
 
-function writeField(db: Connection, minutes: Minutes, column: string, before: Series, after: Series): void {
+function writeField(
+  db: Connection,
+  minutes: Minutes,
+  column: string,
+  before: Series,
+  after: Series,
+  horizon: Minute,
+): void {
   const changed = [...new Set([...before.keys(), ...after.keys()])].filter((it) => before.get(it) !== after.get(it));
   if (changed.length === 0) return;
   changed.sort((a, b) => a - b);
@@ -64,8 +79,15 @@ function writeField(db: Connection, minutes: Minutes, column: string, before: Se
   let span = { from: changed[0]!, to: changed.at(-1)! + 1 };
   const extent = minutes.columns.get(column);
   if (kindOf(field) === "gauge") minutes.write(column, values((it) => after.get(it) ?? null));
-  else if (kindOf(field) === "counter") span = writeCounter(db, minutes, column, values((it) => after.get(it)!));
-  else minutes.write(column, values((it) => tidy(after.get(it)! - (before.get(it) ?? 0))), "add");
+  else if (kindOf(field) === "counter") {
+    span = writeCounter(
+      db,
+      minutes,
+      column,
+      values((it) => after.get(it)!),
+      horizon,
+    );
+  } else minutes.write(column, values((it) => tidy(after.get(it)! - (before.get(it) ?? 0))), "add");
   for (const reached of reachOfWrite(minutes, column, span, extent)) markStale(db, reached);
 }
 

@@ -19,6 +19,7 @@ export class Minutes {
   readonly #db: Connection;
   #extents = new Map<string, Extent | undefined>();
   #series = new Map<string, Derived>();
+  readonly #nearest = new Map<string, ReturnType<Connection["prepareArrays"]>>();
 
   /** Hears of every span that is written to. */
   onWrite: (span: Span) => void = () => {};
@@ -170,9 +171,11 @@ export class Minutes {
     const [from, to] = side === "from"
       ? [Math.max(minute, extent.first), extent.last]
       : [extent.first, Math.min(minute - 1, extent.last)];
-    return this.#db.all(sql<Cell>`
-      select minute, ${sql.id(column)} as value from readings
-      where minute between ${from} and ${to} and ${sql.id(column)} is not null
-      order by minute ${sql.raw(side === "from" ? "asc" : "desc")} limit ${count}`);
+    const key = `${side} ${column}`;
+    const select = this.#nearest.get(key) ?? this.#db.prepareArrays(sql`
+      select minute, ${sql.id(column)} from readings where minute between ? and ? and ${sql.id(column)} is not null
+      order by minute ${sql.raw(side === "from" ? "asc" : "desc")} limit cast(? as integer)`);
+    this.#nearest.set(key, select);
+    return from > to ? [] : select(from, to, count).map(([minute, value]) => ({ minute: minute!, value: value! }));
   }
 }

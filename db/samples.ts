@@ -10,9 +10,11 @@ export interface Sample extends Reading {
 
 const FOLDED = "samples.folded";
 
+const INSERT = query.insertInto("samples").values({ device: "", time: 0, received: 0, fields: "" });
+
 /** Adds raw readings to the journal, where they wait to be folded into minutes. */
 export function appendSamples(db: Connection, device: string, readings: readonly Reading[], received: Instant): void {
-  const insert = db.prepare(query.insertInto("samples").values({ device, time: 0, received, fields: "" }));
+  const insert = db.prepare(INSERT);
   for (const { time, fields } of readings) insert.run(device, time, received, JSON.stringify(fields));
 }
 
@@ -31,9 +33,11 @@ export function samplesAfter(
   db: Connection,
   id: number,
   count: number,
-): { id: number; device: string; time: Instant }[] {
+): { id: number; device: string; time: Instant; received: Instant }[] {
   return db.all(
-    query.selectFrom("samples").select(["id", "device", "time"]).where("id", ">", id).orderBy("id").limit(count),
+    query.selectFrom("samples").select(["id", "device", "time", "received"]).where("id", ">", id).orderBy("id").limit(
+      count,
+    ),
   );
 }
 

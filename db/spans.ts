@@ -5,6 +5,13 @@ import type { Connection, Prepared } from "./sqlite.ts";
 /** The list of spans whose `house.*` and summaries must be worked out again. */
 export const STALE = "stale";
 
+const SELECT = sql`select from_minute as "from", to_minute as "to" from spans where list = ?1`;
+const NEWEST = sql<Span>`${SELECT} and from_minute < ?2 order by from_minute desc limit 1`;
+const TOUCHING = sql<Span>`${SELECT} and from_minute <= ?3 and to_minute >= ?2 and from_minute >=
+  coalesce((select max(from_minute) from spans where list = ?1 and from_minute <= ?2), ?2) order by from_minute`;
+const DELETE = sql`delete from spans where list = ? and from_minute = ?`;
+const INSERT = sql`insert into spans values (?, ?, ?)`;
+
 /** A named set of minutes on disk, kept as spans that do not touch. */
 export class SpanList {
   readonly #touching: Prepared<Span>;
@@ -13,12 +20,10 @@ export class SpanList {
   readonly #insert: Prepared<unknown>;
 
   constructor(db: Connection, readonly name: string) {
-    const select = sql`select from_minute as "from", to_minute as "to" from spans where list = ?1`;
-    this.#newest = db.prepare(sql<Span>`${select} and from_minute < ?2 order by from_minute desc limit 1`);
-    this.#touching = db.prepare(sql<Span>`${select} and from_minute <= ?3 and to_minute >= ?2 and from_minute >=
-      coalesce((select max(from_minute) from spans where list = ?1 and from_minute <= ?2), ?2) order by from_minute`);
-    this.#delete = db.prepare(sql`delete from spans where list = ? and from_minute = ?`);
-    this.#insert = db.prepare(sql`insert into spans values (?, ?, ?)`);
+    this.#newest = db.prepare(NEWEST);
+    this.#touching = db.prepare(TOUCHING);
+    this.#delete = db.prepare(DELETE);
+    this.#insert = db.prepare(INSERT);
   }
 
   add({ from, to }: Span): void {

@@ -29,11 +29,12 @@ export interface Prepared<Row> {
   all(...values: SQLInputValue[]): Row[];
 }
 
-const MOST_CACHED_STATEMENTS = 200;
+const MOST_CACHED_STATEMENTS = 400;
 
 /** An open database file. */
 export class Connection {
   readonly #db: DatabaseSync;
+  readonly #compiled = new WeakMap<object, string>();
   readonly #statements = new Map<string, StatementSync>();
 
   constructor(path: string, options: { readOnly?: boolean } = {}) {
@@ -59,7 +60,9 @@ export class Connection {
 
   /** Compiles a query for reuse. The values that it was built with only mark the places. */
   prepare<Row>(built: Query<Row>): Prepared<Row> {
-    const statement = this.#statement(built.compile(query).sql);
+    const statement = this.#statement(
+      this.#compiled.get(built) ?? this.#compiled.set(built, built.compile(query).sql).get(built)!,
+    );
     return { run: (...values) => void statement.run(...values), all: (...values) => statement.all(...values) as Row[] };
   }
 

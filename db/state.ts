@@ -1,8 +1,10 @@
 import { type Connection, query } from "./sqlite.ts";
 
+const SELECT = query.selectFrom("state").select("value").where("key", "=", "");
+
 /** A small JSON value that outlives the process. */
 export function readState<T>(db: Connection, key: string): T | undefined {
-  const row = db.get(query.selectFrom("state").select("value").where("key", "=", key));
+  const row = db.prepare(SELECT).all(key)[0];
   return row && JSON.parse(row.value);
 }
 

@@ -27,7 +27,7 @@ export const demo: Command = {
     const timeZone = noonZone(log.clock.now());
     const days = demoHistory(minuteOf(log.clock.now()), timeZone);
     const today = days.next().value!;
-    const house = await startDemoHouse(log.clock, today.stores);
+    const house = await startDemoHouse(log.clock, { stores: today.stores });
     const dataFolder = await Deno.makeTempDir({ prefix: "wattshed-demo-" });
 
     async function fill({ hub }: RunningHub): Promise<void> {

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { createServer } from "node:net";
 import { AbbSimulator } from "../../drivers/abb_vsn/simulator.ts";
 import { StickSimulator } from "../../drivers/growatt_logger/simulator.ts";
@@ -51,8 +52,18 @@ async function freePort(): Promise<number> {
   return await close().then(() => port);
 }
 
-/** Starts the simulators. `poll` is how often the hub is to read them. */
-export async function startDemoHouse(clock: Clock, stores = new Stores(), poll = "2s"): Promise<DemoHouse> {
+/** What can differ from the demo. `poll` is how often the hub reads the devices, and `sun` gives watts by the time run. */
+export interface HouseOptions {
+  stores?: Stores;
+  poll?: string;
+  sun?(elapsedMs: number): number;
+}
+
+/** Starts the simulators. */
+export async function startDemoHouse(
+  clock: Clock,
+  { stores = new Stores(), poll = "2s", sun = sunNowW }: HouseOptions = {},
+): Promise<DemoHouse> {
   const simulators = await startSimulators(clock);
   const { lux, roof, garage, powerwall, mains, sensors, immersion, towel_rail: rail, dehumidifier } = simulators;
   const [stick, stickPort, sharePort] = [new StickSimulator("legacy"), await freePort(), await freePort()];
@@ -70,7 +81,7 @@ export async function startDemoHouse(clock: Clock, stores = new Stores(), poll =
   function step(): void {
     const [now, ms] = [clock.now(), clock.now() - last];
     last = now;
-    const solarW = sunNowW(now - started);
+    const solarW = sun(now - started);
     const [heater, towels, outlet] = [immersion.relays[0]!, rail.relays[0]!, dehumidifier.outlets[0]!];
     const loadW = 340 + 120 * noise(now / 6000) + heater.drawW + towels.drawW + dehumidifier.drawW;
     // Someone is always washing up, so the tank never gets too hot to take more.
@@ -132,6 +143,7 @@ rules:
     async callHub(): Promise<void> {
       await stick.connect(stickPort);
       stick.announce();
+      await once(stick.socket!, "data");
       uploadedAt = -Infinity;
     },
     async stop(): Promise<void> {

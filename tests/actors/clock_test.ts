@@ -45,8 +45,7 @@ Deno.test("a counter's energy is right after the clock has jumped either way and
     const minutes = async (count) => {
       for (let i = 0; i < count; i++) {
         await hub.post("/api/readings/meter", { solar_total_wh: counted += 10 });
-        hub.clock.stride(MINUTE);
-        await hub.get("/api/energy");
+        await hub.clock.advance(MINUTE);
       }
     };
     await minutes(20);

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { near } from "../support/assert.ts";
 import { FAULTS, seeded, simulation } from "../support/simulation.ts";
 
-// Not a whole number of the demo's weather cycles, so that every kind of sky comes up.
 const STRIDE_MS = 607_000;
 const TOTALS = {
   solar_wh: "solar",
@@ -47,7 +46,7 @@ Deno.test("30 days of device, network and restart faults end with every energy w
   for (
     const [field, wh] of [...Object.entries(TOTALS).map(([field, name]) => [field, truth(name)]), ["load_wh", loadWh]]
   ) {
-    console.log(field, Math.round(wh), Math.round(energy[field]));
+    assert.ok(wh > 20_000, `${field} was hardly used`);
     near(energy[field], wh, 0.005 * wh);
   }
   assert.ok(seen.faults > 50 && seen.restarts > 8, JSON.stringify(seen));

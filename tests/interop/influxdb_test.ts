@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { FakeClock, until } from "../support/clock.ts";
 import { METERS, tempFolder, testHub } from "../support/hub.ts";
+import { influxIn } from "./influxdb.ts";
 import { freeAddress, startServer } from "./http_servers.ts";
 
 // These servers judge a point's age by the real time.
@@ -13,38 +14,6 @@ async function nextMinute(hub) {
   await hub.idle();
   hub.clock.jump(55_000);
   await hub.run(5000);
-}
-
-/** InfluxDB with a login, on loopback. Debian's build and the maker's have different keys to stop usage reports. */
-async function influxIn({ path }) {
-  const address = await freeAddress();
-  Deno.writeTextFileSync(
-    `${path}/influxdb.conf`,
-    `reporting-enabled = false
-    reporting-disabled = true
-    bind-address = "${await freeAddress()}"
-    [meta]
-    dir = "${path}/meta"
-    [data]
-    dir = "${path}/data"
-    wal-dir = "${path}/wal"
-    [monitor]
-    store-enabled = false
-    [http]
-    bind-address = "${address}"
-    auth-enabled = true`,
-  );
-  const url = `http://${address}`;
-  const login = { username: "owner", password: "pässword:1" };
-  const start = () => startServer("influxd", ["run", "-config", `${path}/influxdb.conf`], `${url}/ping`);
-  async function query(q) {
-    const search = new URLSearchParams({ q, db: "wattshed", epoch: "s", u: login.username, p: login.password });
-    const { results } = await (await fetch(`${url}/query?${search}`, { method: "POST" })).json();
-    assert.equal(results[0].error, undefined);
-    return results[0].series?.[0].values;
-  }
-  const addUser = () => query(`CREATE USER owner WITH PASSWORD '${login.password}' WITH ALL PRIVILEGES`);
-  return { keys: { url, ...login }, start, query, addUser };
 }
 
 Deno.test("no minute is missing from InfluxDB after it is killed and restarted in mid-stream", async () => {

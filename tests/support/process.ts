@@ -48,6 +48,7 @@ export async function spawnHub(cwd, args = ["serve", "--host", "127.0.0.1"], env
   return {
     url,
     port: Number(new URL(url).port),
+    pid: child.pid,
     output: () => output,
     get: async (path) => await (await fetch(url + path)).json(),
     stop,

@@ -1,5 +1,6 @@
-import { nextTurn } from "../../actors/runtime/clock.ts";
+import { breathe } from "../../actors/runtime/clock.ts";
 import { startDemoHouse } from "../../cli/demo/house.ts";
+import { pastAt } from "../../cli/demo/model.ts";
 import { FakeClock } from "./clock.ts";
 import { testHub } from "./hub.ts";
 
@@ -21,10 +22,13 @@ export function seeded(seed) {
 }
 
 /** The demo's house and a whole hub, joined by real sockets, on a clock that can take long strides. */
-export async function simulation({ poll = "10s", settings = "" } = {}) {
+export async function simulation({ poll = "10s" } = {}) {
   const clock = new FakeClock();
-  const house = await startDemoHouse(clock, undefined, poll);
-  const hub = await testHub(`backup: { keep: 0 }\n${settings}${house.config}`, { clock });
+  const sun = (ms) => 0.6 * pastAt(Math.floor(ms / 86_400_000) * 6 + 1, (12 + ms / 3_600_000) % 24).solarW;
+  const house = await startDemoHouse(clock, { poll, sun });
+  const hub = await testHub(`backup: { keep: 0 }\n${house.config.replaceAll("min_off", "stale_after: 30m, min_off")}`, {
+    clock,
+  });
 
   /** Waits for work on the sockets. Whatever waits for the clock, such as a silent device, gets a second at a time. */
   async function through(work) {
@@ -46,10 +50,12 @@ export async function simulation({ poll = "10s", settings = "" } = {}) {
     /** Lets some time pass at one go, and then the hub catch up. */
     async stride(ms) {
       clock.stride(ms);
-      await (hub.running ? through(hub.idle()) : nextTurn());
+      await breathe();
+      // A reading can lead to a switch, and that to another reading.
+      if (hub.running) await through(hub.idle().then(hub.idle));
     },
     stop: () => through(hub.stop().catch(() => {})),
-    start: () => hub.restart().then(callHub),
+    start: () => hub.restart().then(callHub).then(() => through(hub.idle())),
     async [Symbol.asyncDispose]() {
       await through(hub[Symbol.asyncDispose]());
       await house.stop();

@@ -19,7 +19,7 @@ export function testStore(plan = {}) {
     /** Takes `[minute, fields]` pairs. */
     add(device, ...readings) {
       const timed = readings.map(([minute, fields]) => ({ time: NOON + Math.round(minute * 60_000), fields }));
-      return store.append([{ device, readings: timed }], NOON)[0];
+      return store.append([{ device, readings: timed }], NOON + 1e11)[0];
     },
     settle() {
       while (store.work());
