@@ -6,6 +6,7 @@ import { localIso } from "../energy/calendar.ts";
 import { messageOf } from "../energy/errors.ts";
 import { HOUR, MINUTE } from "../energy/time.ts";
 import type { Services } from "./hosts.ts";
+import { flush } from "./recorder.ts";
 import type { Actor } from "./runtime/actor.ts";
 
 interface Handlers {
@@ -29,7 +30,7 @@ export async function copyInBackground(
   target: string,
   signal?: AbortSignal,
 ): Promise<void> {
-  await recorder.ask("write", () => {}).catch(() => {});
+  await flush(recorder);
   const worker = new Worker(new URL("../db/backup_worker.ts", import.meta.url), { type: "module" });
   const { promise, resolve } = Promise.withResolvers<string | undefined>();
   const giveUp = (): void => resolve("the hub stopped");

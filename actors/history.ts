@@ -11,7 +11,7 @@ import { nearestWord, quote } from "../energy/text.ts";
 import { type Clock, type Minute, minuteOf, type Span } from "../energy/time.ts";
 import type { Services } from "./hosts.ts";
 import { settle } from "./recorder.ts";
-import { breathe } from "./runtime/clock.ts";
+import { pacer } from "./runtime/clock.ts";
 
 /** What it takes to read history, in the hub or in a command. */
 export interface Reader {
@@ -32,10 +32,9 @@ export async function* readBuckets(
   all: Iterable<Span>,
 ): AsyncGenerator<Row[]> {
   const read = bucketReader(store.db, store.summaries, names, minuteOf(system.clock.now()) + 1);
-  let first = true;
+  const pace = pacer();
   for (const slice of slices(all, names.length)) {
-    if (!first) await breathe();
-    first = false;
+    await pace();
     yield read(slice);
   }
 }

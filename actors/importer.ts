@@ -3,11 +3,16 @@ import { dayTotalExtents } from "../db/day_totals.ts";
 import type { Store } from "../db/store.ts";
 import type { Destination } from "../drivers/import_file.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
+import { within } from "../energy/frame.ts";
 import { PART_FIELDS } from "../energy/house_plan.ts";
+import type { Imported } from "../energy/imported.ts";
 import type { Span } from "../energy/time.ts";
 import type { Services } from "./hosts.ts";
 import { Unavailable } from "./runtime/actor.ts";
 import { breathe } from "./runtime/clock.ts";
+
+/** A longer write would keep a meter or a plug waiting. */
+const MINUTES_PER_WRITE = 480;
 
 /** The first configured device with a driver. */
 export function deviceWith({ devices }: Config, driver: string): string | undefined {
@@ -31,11 +36,19 @@ export function hubDestination(services: Services): Destination {
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
     solarIn: (span) => solarIn(services.store, span),
-    async write(part): Promise<string | undefined> {
-      const stored = await services.recorder.ask("overlay", part);
-      if (!stored) throw new Unavailable("The import could not be written to disk");
+    async write({ frame, totals }): Promise<string | undefined> {
+      const parts: Imported[] = [];
+      for (let from = frame?.from ?? 0; frame && from < frame.to; from += MINUTES_PER_WRITE) {
+        parts.push({ frame: within(frame, { from, to: Math.min(from + MINUTES_PER_WRITE, frame.to) }) });
+      }
+      for (const part of totals ? [...parts, { totals }] : parts) {
+        await breathe();
+        const stored = await services.recorder.ask("overlay", part);
+        if (!stored) throw new Unavailable("The import could not be written to disk");
+        if (stored.refusal) return stored.refusal;
+      }
       await breathe();
-      return stored.refusal;
+      return undefined;
     },
   };
 }

@@ -134,6 +134,8 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
       };
       // Posts that arrive in the same turn of the event loop share one flush to disk.
       const groupCommit = (): Promise<void> => nextTurn().then(() => context.after(0, commit));
+      // Likewise what a switch has to note. The order to the plug is on its way by then.
+      const writeSoon = (job: () => void): void => void (writes.push(job), context.after(0, groupCommit));
       context.every(SECOND, watchClock);
       context.every(MINUTE, catchUp);
       context.every(HOUR, () => attempt("history", () => store.prune(clock.now())));
@@ -147,8 +149,8 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
           if (asked.push(sender) === 1) context.after(0, groupCommit);
           return { refusal: sender.promise };
         },
-        decision: (decision) => write(() => logDecision(store.db, decision)),
-        kept: (plugs) => write(() => writeState(store.db, KEPT_PLUGS, plugs)),
+        decision: (decision) => writeSoon(() => logDecision(store.db, decision)),
+        kept: (plugs) => writeSoon(() => writeState(store.db, KEPT_PLUGS, plugs)),
         config(config): void {
           store.settings = storeSettingsOf(config);
         },
@@ -177,4 +179,9 @@ export async function settle(recorder: Recorder, span: Span): Promise<boolean> {
     if (progress !== "more" || recorder.clock.now() > deadline) return progress === "done";
     await breathe();
   }
+}
+
+/** Has the recorder write what it holds, if it can. */
+export async function flush(recorder: Recorder): Promise<void> {
+  await recorder.ask("write", () => {}).catch(() => {});
 }

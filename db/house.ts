@@ -29,8 +29,9 @@ export function reworkHouse(minutes: Minutes, plan: HousePlan, span: Span, overl
     const stored = inSpan.columns.get(name) ?? inSpan.columns.set(name, unknowns(changed.length)).get(name)!;
     let differs = false;
     for (let i = 0; i < values.length; i++) {
-      const [was, is] = [stored[offset + i]!, values[i] === ERASE ? NaN : values[i]!];
-      if (was === is || (Number.isNaN(is) && (Number.isNaN(was) || (keepsKnown && values[i] !== ERASE)))) continue;
+      if (keepsKnown && Number.isNaN(values[i])) continue;
+      const is = values[i] === ERASE ? NaN : values[i]!;
+      if (stored[offset + i] === is || (Number.isNaN(is) && Number.isNaN(stored[offset + i]))) continue;
       stored[offset + i] = is;
       changed[offset + i] = 1;
       differs = true;

@@ -4,13 +4,16 @@ import { type Fields, splitColumn } from "../energy/fields.ts";
 import { type Frame, knownSpan, unknowns } from "../energy/frame.ts";
 import { type Derived, seriesOf } from "../energy/series.ts";
 import type { Minute, Span } from "../energy/time.ts";
-import { type Connection, query } from "./sqlite.ts";
+import { type Connection, type Prepared, query } from "./sqlite.ts";
 
 /** The first minute that a column has a value in, and the last that it has ever had one in. */
 export interface Extent {
   first: Minute;
   last: Minute;
 }
+
+/** Several rows in one statement take 40% less time than one each. */
+const ROWS_PER_STATEMENT = 8;
 
 const SET_EXTENT = sql`update columns set first_minute = ?, last_minute = ? where name = ?`;
 
@@ -19,7 +22,6 @@ export class Minutes {
   readonly #db: Connection;
   #extents = new Map<string, Extent | undefined>();
   #series = new Map<string, Derived>();
-  readonly #nearest = new Map<string, ReturnType<Connection["prepareArrays"]>>();
 
   /** Hears of every span that is written to. */
   onWrite: (span: Span) => void = () => {};
@@ -79,9 +81,13 @@ export class Minutes {
   /** Makes a function that reads some stored columns over any span. */
   loader(names: readonly string[]): (span: Span) => Frame {
     const select = this.#db.prepareArrays(
-      sql`select ${
-        sql.join(["minute", ...names].map((it) => sql.id(it)))
-      } from readings where minute >= ? and minute < ?`,
+      this.#db.memo(
+        `load ${names}`,
+        () =>
+          sql`select ${
+            sql.join(["minute", ...names].map((it) => sql.id(it)))
+          } from readings where minute >= ? and minute < ?`,
+      ),
     );
     return ({ from, to }) => {
       const columns = names.map(() => unknowns(to - from));
@@ -92,6 +98,16 @@ export class Minutes {
     };
   }
 
+  /** The same for series, in their order. One that history does not have is undefined. */
+  seriesLoader(names: readonly string[]): (span: Span) => (Float64Array | undefined)[] {
+    const derived = names.map((name) => this.#series.get(name));
+    const load = this.loader([...new Set(derived.flatMap((it) => it?.needs ?? []))]);
+    return (span) => {
+      const { columns } = load(span);
+      return derived.map((it) => it?.of(columns));
+    };
+  }
+
   /** Writes a frame's columns in the minutes that `changed` marks, and leaves the other columns alone. */
   save({ from, columns }: Frame, changed: Uint8Array): void {
     if (!changed.includes(1)) return;
@@ -99,18 +115,21 @@ export class Minutes {
       const known = knownSpan(values, from);
       if (known) this.widen(name, known);
     }
-    const [ids, values] = [[...columns.keys()].map((name) => sql.id(name)), [...columns.values()]];
-    const upsert = this.#db.prepare(sql`
-      insert into readings (minute, ${sql.join(ids)}) values (?${sql.raw(", ?".repeat(ids.length))})
-      on conflict (minute) do update set ${sql.join(ids.map((id) => sql`${id} = excluded.${id}`))}`);
-    const row = new Array<number>(ids.length + 1).fill(0);
+    const [names, values] = [[...columns.keys()], [...columns.values()]];
+    const [many, one] = [this.#upsert(names, ROWS_PER_STATEMENT), this.#upsert(names, 1)];
+    const width = names.length + 1;
+    const cells = new Array<number>(ROWS_PER_STATEMENT * width).fill(NaN);
+    let filled = 0;
     for (let i = 0; i < changed.length; i++) {
       if (!changed[i]) continue;
-      row[0] = from + i;
+      cells[filled++] = from + i;
       // SQLite stores NaN as NULL.
-      for (let c = 0; c < values.length; c++) row[c + 1] = values[c]![i]!;
-      upsert.run(...row);
+      for (let c = 0; c < values.length; c++) cells[filled++] = values[c]![i]!;
+      if (filled < cells.length) continue;
+      many.run(...cells);
+      filled = 0;
     }
+    for (let at = 0; at < filled; at += width) one.run(...cells.slice(at, at + width));
     this.onWrite({ from: from + changed.indexOf(1), to: from + changed.lastIndexOf(1) + 1 });
   }
 
@@ -118,11 +137,7 @@ export class Minutes {
   write(column: string, values: ReadonlyMap<Minute, number | null>, mode: "replace" | "add" = "replace"): void {
     if (values.size === 0) return;
     this.ensure(column);
-    const id = sql.id(column);
-    const merged = mode === "add" ? sql`round(coalesce(${id}, 0) + excluded.${id}, 6)` : sql`excluded.${id}`;
-    const upsert = this.#db.prepare(
-      sql`insert into readings (minute, ${id}) values (?, ?) on conflict (minute) do update set ${id} = ${merged}`,
-    );
+    const upsert = this.#upsert([column], 1, mode);
     let { first, last } = this.#extents.get(column) ?? { first: Infinity, last: -Infinity };
     const written = { from: Infinity, to: -Infinity };
     for (const [minute, value] of values) {
@@ -137,6 +152,19 @@ export class Minutes {
     if (values.get(first) !== null) return;
     const start = this.nearest(column, "from", first, 1)[0]?.minute;
     this.#setExtent(column, start === undefined ? undefined : { first: start, last });
+  }
+
+  #upsert(names: readonly string[], rows: number, mode: "replace" | "add" = "replace"): Prepared<unknown> {
+    return this.#db.prepare(this.#db.memo(`${mode} ${rows} ${names}`, () => {
+      const ids = names.map((name) => sql.id(name));
+      const merged = ids.map((id) =>
+        mode === "add" ? sql`${id} = round(coalesce(${id}, 0) + excluded.${id}, 6)` : sql`${id} = excluded.${id}`
+      );
+      const places = Array(rows).fill(`(?${", ?".repeat(ids.length)})`).join();
+      return sql`insert into readings (minute, ${sql.join(ids)}) values ${
+        sql.raw(places)
+      } on conflict (minute) do update set ${sql.join(merged)}`;
+    }));
   }
 
   #setExtent(column: string, extent: Extent | undefined): void {
@@ -171,11 +199,10 @@ export class Minutes {
     const [from, to] = side === "from"
       ? [Math.max(minute, extent.first), extent.last]
       : [extent.first, Math.min(minute - 1, extent.last)];
-    const key = `${side} ${column}`;
-    const select = this.#nearest.get(key) ?? this.#db.prepareArrays(sql`
+    const select = this.#db.prepareArrays(this.#db.memo(`${side} ${column}`, () =>
+      sql`
       select minute, ${sql.id(column)} from readings where minute between ? and ? and ${sql.id(column)} is not null
-      order by minute ${sql.raw(side === "from" ? "asc" : "desc")} limit cast(? as integer)`);
-    this.#nearest.set(key, select);
+      order by minute ${sql.raw(side === "from" ? "asc" : "desc")} limit cast(? as integer)`));
     return from > to ? [] : select(from, to, count).map(([minute, value]) => ({ minute: minute!, value: value! }));
   }
 }

@@ -43,6 +43,8 @@ export function openDataFolder(folder: string): DataFolder {
     db.all(
       sql`select (select count(*) from columns), (select count(*) from state), (select max(minute) from readings)`,
     );
+    // Writing the log back holds everything up, so it is done in steps of 2 MB.
+    db.all(sql`pragma wal_autocheckpoint = 500`);
     // A commit is an acknowledgement to a meter, so it must outlive a power cut.
     db.all(sql`pragma synchronous = full`);
   } catch (error) {

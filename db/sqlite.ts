@@ -34,6 +34,7 @@ const MOST_CACHED_STATEMENTS = 400;
 /** An open database file. */
 export class Connection {
   readonly #db: DatabaseSync;
+  readonly #built = new Map<string, Query<unknown>>();
   readonly #compiled = new WeakMap<object, string>();
   readonly #statements = new Map<string, StatementSync>();
 
@@ -60,17 +61,21 @@ export class Connection {
 
   /** Compiles a query for reuse. The values that it was built with only mark the places. */
   prepare<Row>(built: Query<Row>): Prepared<Row> {
-    const statement = this.#statement(
-      this.#compiled.get(built) ?? this.#compiled.set(built, built.compile(query).sql).get(built)!,
-    );
+    const statement = this.#statement(this.#textOf(built));
     return { run: (...values) => void statement.run(...values), all: (...values) => statement.all(...values) as Row[] };
   }
 
   /** The same for a query of numbers, whose rows come as arrays. That is twice as quick. */
   prepareArrays(built: Query<unknown>): (...values: number[]) => (number | null)[][] {
-    const statement = this.#statement(`${built.compile(query).sql} -- arrays`);
+    const statement = this.#statement(`${this.#textOf(built)} -- arrays`);
     statement.setReturnArrays(true);
     return (...values) => statement.all(...values) as unknown as (number | null)[][];
+  }
+
+  /** Builds a query once for a key. Building a wide one takes longer than running it. */
+  memo<Built extends Query<unknown>>(key: string, build: () => Built): Built {
+    if (!this.#built.has(key) && this.#built.size >= MOST_CACHED_STATEMENTS) this.#built.clear();
+    return (this.#built.get(key) ?? this.#built.set(key, build()).get(key)) as Built;
   }
 
   /** Does all of `work` or none of it. */
@@ -83,7 +88,18 @@ export class Connection {
     } catch (error) {
       // After a full disk, SQLite has already rolled back.
       if (this.#db.isTransaction) this.#db.exec("rollback");
+      this.#built.clear();
       throw error;
+    }
+  }
+
+  /** Runs work whose commits are not flushed. A power cut can undo them, whole, until the next one that is. */
+  withoutFlushing<T>(work: () => T): T {
+    this.#db.exec("pragma synchronous = normal");
+    try {
+      return work();
+    } finally {
+      this.#db.exec("pragma synchronous = full");
     }
   }
 
@@ -98,6 +114,10 @@ export class Connection {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #textOf(built: Query<unknown>): string {
+    return this.#compiled.get(built) ?? this.#compiled.set(built, built.compile(query).sql).get(built)!;
   }
 
   #statement(sql: string): StatementSync {

@@ -82,10 +82,10 @@ export class Store {
 
   /**
    * Lays imported minutes and day totals over history, with no journal. It replaces values and never adds to them, so
-   * doing it twice changes nothing. Returns why it was refused, if it was.
+   * doing it twice changes nothing. It is flushed with the next other write. Returns why it was refused, if it was.
    */
   overlay({ frame, totals = [] }: Imported): string | undefined {
-    return this.#transaction(() => {
+    const write = (): string | undefined => {
       this.#followZone();
       const filled = [...frame?.columns ?? []].filter(([, values]) => values.some(Number.isFinite)).map(([name]) =>
         name
@@ -97,7 +97,8 @@ export class Store {
       const days = writeDayTotals(this.db, totals);
       if (days) reworkDayTotals(this.db, this.summaries, this.settings.plan, days);
       return undefined;
-    });
+    };
+    return this.db.withoutFlushing(() => this.#transaction(write));
   }
 
   /**
@@ -105,6 +106,11 @@ export class Store {
    * With a `focus`, it does only what is needed for that span to read right.
    */
   work(focus: Span = { from: 0, to: Number.MAX_SAFE_INTEGER }): boolean {
+    // What a power cut undoes of this is done again from the journal, so it needs no flush.
+    return this.db.withoutFlushing(() => this.#workSlice(focus));
+  }
+
+  #workSlice(focus: Span): boolean {
     return this.#transaction(() => {
       this.#followZone();
       if (foldSlice(this.db, this.minutes, this.settings.maxGapMs)) return true;

@@ -1,4 +1,4 @@
-import { type RawBuilder, sql } from "kysely";
+import { sql } from "kysely";
 import { daysAround } from "../energy/calendar.ts";
 import type { Frame } from "../energy/frame.ts";
 import { Sums } from "../energy/sums.ts";
@@ -56,20 +56,15 @@ export class Summaries {
 
   /** Takes whole days and hours from the summaries and the odd minutes from the table, so any span is quick and exact. */
   adder(names: readonly string[]): Adder {
-    const derived = names.map((name) => this.minutes.series.get(name));
-    const load = this.minutes.loader([...new Set(derived.flatMap((it) => it?.needs ?? []))]);
-    const seriesOver = (span: Span): (Float64Array | undefined)[] => {
-      const { columns } = load(span);
-      return derived.map((it) => it?.of(columns));
-    };
-    const select = (table: "hours" | "days"): RawBuilder<unknown> =>
-      sql.join(
-        names.flatMap((it) => [it, `${it}#n`]).map((it) => this.#columns[table].has(it) ? sql.id(it) : sql`null`),
-      );
-    const hours = this.db.prepareArrays(sql`select hour, ${select("hours")} from hours where hour >= ? and hour < ?`);
-    const days = this.db.prepareArrays(
-      sql`select from_minute, to_minute, ${select("days")} from days where from_minute >= ? and from_minute < ?`,
-    );
+    const seriesOver = this.minutes.seriesLoader(names);
+    const select = (table: "hours" | "days", keys: string[]): ReturnType<Connection["prepareArrays"]> =>
+      this.db.prepareArrays(this.db.memo(`read ${table} ${this.#columns[table].size} ${names}`, () => {
+        const columns = [...keys, ...names.flatMap((it) => [it, `${it}#n`])].map((it) =>
+          this.#columns[table].has(it) ? sql.id(it) : sql`null`
+        );
+        return sql`select ${sql.join(columns)} from ${sql.id(table)} where ${columns[0]} >= ? and ${columns[0]} < ?`;
+      }));
+    const [hours, days] = [select("hours", ["hour"]), select("days", ["from_minute", "to_minute"])];
 
     const addMinutes = (sums: Sums, from: number, to: number): void => {
       if (from < to) sums.addMinutes(seriesOver({ from, to }), 0, to - from);
@@ -116,9 +111,13 @@ export class Summaries {
     }
     const all = [...keys, ...columns];
     const insert = this.db.prepare(
-      sql`insert into ${sql.id(table)} (${sql.join(all.map((it) => sql.id(it)))}) values (?${
-        sql.raw(", ?".repeat(all.length - 1))
-      })`,
+      this.db.memo(
+        `write ${all}`,
+        () =>
+          sql`insert into ${sql.id(table)} (${sql.join(all.map((it) => sql.id(it)))}) values (?${
+            sql.raw(", ?".repeat(all.length - 1))
+          })`,
+      ),
     );
     return (key, sums) => {
       if (!sums.isEmpty) insert.run(...key, ...sums.toSummary());

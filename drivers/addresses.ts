@@ -9,9 +9,13 @@ export function inRanges(ranges: readonly string[]): (address: string | undefine
     if (bits === undefined) list.addAddress(address, family(address));
     else list.addSubnet(address, Number(bits), family(address));
   }
+  // A meter asks again and again, and the list is slow to answer.
+  const answers = new Map<string, boolean>();
   return (given = "") => {
+    if (answers.has(given)) return answers.get(given)!;
+    if (answers.size >= 100) answers.clear();
     const address = given.replace(/^::ffff:(?=\d+\.)|%.*$/gi, "");
-    return isIP(address) !== 0 && list.check(address, family(address));
+    return answers.set(given, isIP(address) !== 0 && list.check(address, family(address))).get(given)!;
   };
 }
 

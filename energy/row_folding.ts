@@ -14,7 +14,7 @@ export interface TimedRow {
 const CLOSE_MS = 90 * SECOND;
 const SLOWEST_MS = 65 * MINUTE;
 
-const ROWS_PER_PASS = 4096;
+const ROWS_PER_PASS = 1024;
 
 /** Rows in time order. Of two at the same time the later counts, so a row that is there twice adds no energy. */
 export function inOrder<Row extends TimedRow>(rows: readonly Row[], onClash: (row: Row) => void): Row[] {

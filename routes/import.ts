@@ -3,6 +3,7 @@ import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { hubDestination } from "../actors/importer.ts";
 import { check } from "../config/check.ts";
+import { writeState } from "../db/state.ts";
 import { fileOptions, Findings } from "../drivers/import.ts";
 import { importFile } from "../drivers/import_file.ts";
 import { flag, text } from "../drivers/options.ts";
@@ -61,6 +62,10 @@ export function addImportRoutes(app: App, hub: Hub): void {
       };
       const destination = { ...hubDestination(hub), ...dryRun && { write: () => undefined } };
       const report = await importFile({ path, name }, options, destination, running.findings);
+      const flush = (): void => writeState(hub.store.db, "imported", hub.system.clock.now());
+      if (!dryRun && !await hub.recorder.ask("write", flush)) {
+        throw new Problem(503, "The import could not be written to disk.");
+      }
       const [first] = report.problems;
       if (first && report.from === null) {
         throw new Problem(422, `${name}${first.line ? `:${first.line}` : ""}: ${first.cause}.`);

@@ -1,5 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { readPlugs } from "../actors/views.ts";
+import { flush } from "../actors/recorder.ts";
 import { nextTurn, within } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
 import { readDecisions } from "../db/decisions.ts";
@@ -74,6 +75,7 @@ export function addPlugRoutes(app: App, hub: Hub): void {
     const override = mode === "auto" ? undefined : { on: mode === "on", ...forMs && { until: clock.now() + forMs } };
     await hub.diverter.ask("override", { plug, override });
     await within(clock, CONFIRM_MS, Promise.allSettled([hub.devices.get(plug)?.ask("caughtUp")]));
+    await flush(hub.recorder);
     await nextTurn(); // The read-back is on its way through the house to the diverter.
     return c.json((await readPlugs(hub)).find(({ name }) => name === plug));
   });
@@ -95,7 +97,8 @@ export function addPlugRoutes(app: App, hub: Hub): void {
       },
       responses: { 200: json("Newest first", z.array(decisionSchema)), ...problems },
     }),
-    (c) => {
+    async (c) => {
+      await flush(hub.recorder);
       const query = c.req.valid("query");
       const range = { from: timeOf(hub, "from", query.from) ?? 0, to: timeOf(hub, "to", query.to) ?? Infinity };
       return c.json(

@@ -29,3 +29,16 @@ export function breathe(): Promise<void> {
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
+
+/** A request needs a few turns of the event loop, and waits for one slice of long work in each. */
+const SLICE_MS = 3;
+
+/** Makes a function for long work to call often. It breathes whenever that work has had its share of time. */
+export function pacer(): () => Promise<void> {
+  let since = performance.now();
+  return async () => {
+    if (performance.now() - since < SLICE_MS) return;
+    await breathe();
+    since = performance.now();
+  };
+}

@@ -7,11 +7,18 @@ const LONGEST_LINE = 1 << 20;
 /** Reads a text file in batches of lines, in whichever encoding and with whichever line ends it was saved. */
 export async function* readLines(path: string, onBytes?: (done: number) => void): AsyncGenerator<string[]> {
   using file = await Deno.open(path);
-  const buffer = new Uint8Array(CHUNK_BYTES);
+  const readChunk = async (): Promise<Uint8Array> => {
+    const buffer = new Uint8Array(CHUNK_BYTES);
+    return buffer.subarray(0, await file.read(buffer) ?? 0);
+  };
+  // The next chunk is on its way while this one is worked on. It must have arrived before the file is closed.
+  let next = readChunk();
+  await using _pending = { [Symbol.asyncDispose]: () => next.then(() => {}, () => {}) };
   let decoder: TextDecoder | undefined;
   let [rest, done] = ["", 0];
-  for (let size; (size = await file.read(buffer)) !== null;) {
-    const bytes = buffer.subarray(0, size);
+  for (let bytes; (bytes = await next).length > 0;) {
+    const size = bytes.length;
+    next = readChunk();
     // A character that the chunk cuts in two must not pass for another encoding.
     decoder ??= new TextDecoder(
       encodingOf(size < CHUNK_BYTES ? bytes : bytes.subarray(0, bytes.findLastIndex((it) => it < 128) + 1)),
