@@ -127,11 +127,8 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
   const actor = system.spawn<Handlers>({
     name: "recorder",
     start(context) {
-      const catchUp = async (): Promise<void> => {
-        if (work() !== "more") return;
-        await breathe();
-        context.after(0, catchUp);
-      };
+      // The breath is not awaited, so that posts are taken during it.
+      const catchUp = (): void => void (work() === "more" && breathe().then(() => context.after(0, catchUp)));
       // Posts that arrive in the same turn of the event loop share one flush to disk.
       const groupCommit = (): Promise<void> => nextTurn().then(() => context.after(0, commit));
       // Likewise what a switch has to note. The order to the plug is on its way by then.

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { simulation } from "../support/simulation.ts";
 
 Deno.test("with one of the demo's devices hung, the others' readings stay on time", async () => {
-  await using it = await simulation({ poll: "2s" });
+  // In the dark, a silent inverter would be taken as asleep.
+  await using it = await simulation({ poll: "2s", sun: () => 5000 });
   const { clock, house, hub } = it;
   await it.stride(2000);
   for (const hung of ["roof", "powerwall", "garage"]) {
