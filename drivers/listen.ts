@@ -1,9 +1,9 @@
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo, Server, Socket } from "node:net";
 
 /** A simulator's listening socket. */
 export interface Listening {
   port: number;
-
   close(): Promise<void>;
 }
 
@@ -24,4 +24,13 @@ export async function listenOnLoopback(server: Server, port = 0): Promise<Listen
         for (const socket of sockets) socket.destroy();
       }),
   };
+}
+
+/** Starts an HTTP server on loopback. A request whose handler fails loses its connection. */
+export function serveOnLoopback(
+  handle: (request: IncomingMessage, response: ServerResponse) => Promise<unknown>,
+  port = 0,
+): Promise<Listening> {
+  const server = createServer((request, response) => handle(request, response).catch(() => response.destroy()));
+  return listenOnLoopback(server, port);
 }

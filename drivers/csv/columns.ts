@@ -68,11 +68,10 @@ function fromHeader(header: string): Omit<Column, "cell"> {
   const words = plain.replaceAll("%", " pct").normalize("NFD").replace(/\p{M}/gu, "").split(/[^a-z0-9]+/).filter((it) =>
     it !== ""
   );
-  const [stored, scale] = words.length > 1 && Object.hasOwn(UNITS, words.at(-1)!)
-    ? UNITS[words.pop()!]!
-    : [undefined, 1];
-  // "solar_w (W)" says its unit twice.
-  return { name: [...words, ...stored && words.at(-1) !== stored ? [stored] : []].join("_"), scale };
+  const last = words.pop() ?? "";
+  const [unit, scale] = words.length > 0 && Object.hasOwn(UNITS, last) ? UNITS[last]! : [last, 1];
+  // "battery_v (V)" says its unit twice.
+  return { name: [...words, ...words.at(-1) === unit ? [] : [unit]].join("_"), scale };
 }
 
 function readMapping(entry: string, headers: readonly string[]): [cell: number, Omit<Column, "cell">] {

@@ -1,6 +1,6 @@
-import { createServer, type IncomingMessage } from "node:http";
+import type { IncomingMessage } from "node:http";
 import { text } from "node:stream/consumers";
-import { type Listening, listenOnLoopback } from "../listen.ts";
+import { type Listening, serveOnLoopback } from "../listen.ts";
 
 type Reply = [status: number, body?: string];
 
@@ -22,10 +22,10 @@ export class InfluxSimulator {
 
   static async start(port = 0): Promise<InfluxSimulator> {
     const simulator = new InfluxSimulator();
-    const server = createServer((request, response) =>
-      simulator.#serve(request).then(([status, body]) => response.writeHead(status).end(body), () => response.destroy())
+    simulator.listening = await serveOnLoopback(
+      (request, response) => simulator.#serve(request).then(([status, body]) => response.writeHead(status).end(body)),
+      port,
     );
-    simulator.listening = await listenOnLoopback(server, port);
     return simulator;
   }
 

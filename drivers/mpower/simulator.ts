@@ -1,6 +1,6 @@
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { text } from "node:stream/consumers";
-import { type Listening, listenOnLoopback } from "../listen.ts";
+import { type Listening, serveOnLoopback } from "../listen.ts";
 
 /** One simulated outlet and the load plugged into it. */
 export interface SimulatedOutlet {
@@ -33,10 +33,7 @@ export class MpowerSimulator {
   /** Starts a strip with an outlet for each load. */
   static async start(loadsW: readonly number[], port = 0): Promise<MpowerSimulator> {
     const simulator = new MpowerSimulator(loadsW);
-    const server = createServer((request, response) =>
-      simulator.#serve(request, response).catch(() => response.destroy())
-    );
-    simulator.listening = await listenOnLoopback(server, port);
+    simulator.listening = await serveOnLoopback((request, response) => simulator.#serve(request, response), port);
     return simulator;
   }
 

@@ -1,7 +1,7 @@
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { text } from "node:stream/consumers";
 import { type Clock, HOUR, type Instant } from "../../energy/time.ts";
-import { type Listening, listenOnLoopback } from "../listen.ts";
+import { type Listening, serveOnLoopback } from "../listen.ts";
 import { Refusal, SimulatedSystem } from "./simulated_system.ts";
 
 /** One request that reached the simulator. */
@@ -34,10 +34,7 @@ export class PvoutputSimulator extends SimulatedSystem {
   /** Starts a free account with a 4 kW system. `timeZone` is the one set on the web site. */
   static async start(clock: Clock, timeZone: string, port = 0): Promise<PvoutputSimulator> {
     const simulator = new PvoutputSimulator(clock, timeZone);
-    const server = createServer((request, response) =>
-      simulator.#serve(request, response).catch(() => response.destroy())
-    );
-    simulator.listening = await listenOnLoopback(server, port);
+    simulator.listening = await serveOnLoopback((request, response) => simulator.#serve(request, response), port);
     return simulator;
   }
 

@@ -280,3 +280,11 @@ Deno.test("a device that has grid counters and a load is not taken for a clamp o
   await upload(hub, "time,a.grid_import_total_wh,a.load_w\n2025-06-13T12:00Z,5000,700");
   assert.deepEqual(await curve(hub, "house.load_w", "2025-06-13T12:00Z", "2025-06-13T12:01Z"), [null]);
 });
+
+Deno.test("a unit that both the header and a row of units give is said once", async () => {
+  await using hub = await testHub();
+  await upload(hub, "time,solar_w,battery_v,battery_pct,Tank_C\n,kW,V,%,°C\n2026-06-01T10:00Z,1.5,52.1,80,55\n");
+  const at = (field) => curve(hub, `imported.${field}`, "2026-06-01T10:00Z", "2026-06-01T10:01Z");
+  const stored = await Promise.all(["solar_w", "battery_v", "battery_pct", "tank_c"].map(at));
+  assert.deepEqual(stored, [[1500], [52.1], [80], [55]]);
+});
