@@ -12,7 +12,7 @@ import { Unavailable } from "./runtime/actor.ts";
 import { breathe } from "./runtime/clock.ts";
 
 /** A longer write would keep a meter or a plug waiting. */
-const MINUTES_PER_WRITE = 480;
+const MINUTES_PER_WRITE = 240;
 
 /** The first configured device with a driver. */
 export function deviceWith({ devices }: Config, driver: string): string | undefined {

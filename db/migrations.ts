@@ -61,6 +61,9 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
         .addColumn("extra_wh", "real", required).addPrimaryKeyConstraint("day_totals_key", ["from_minute", "name"])
         .modifyEnd(sql`without rowid`),
     );
+    // With the time first, all devices add to the index's last page. A page for each would double the disk's wear.
+    db.run(schema.dropIndex("samples_by_time"));
+    db.run(schema.createIndex("samples_by_time").on("samples").columns(["time", "device"]));
     // The summaries are made again, now that days have one too. `Minutes` adds their columns.
     db.run(
       sql`insert or replace into spans select 'stale', min(minute), max(minute) + 1 from readings having count(*) > 0`,

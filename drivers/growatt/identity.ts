@@ -6,9 +6,6 @@ import { u32 } from "./maps.ts";
 /** The holding registers that every family lets be read. Identification must ask for no others. */
 export const IDENTITY_BLOCKS: readonly Block[] = [[0, 45], [45, 45]];
 
-/** Where a 3000-range model keeps its serial. On a MOD TL3-XH it is nowhere else. */
-export const LONG_SERIAL_BLOCK: Block = [3001, 15];
-
 /** Text up to its first unprintable character. Empty text is unknown. */
 const ascii = (address: number, count: number): RegisterReader<string | undefined> =>
   words(address, count, (...values) => {
@@ -26,7 +23,7 @@ const holdings = {
   powerLimitPct: u16(3), // A timer on an SPF.
   ratedVa: u32(6, 0.1), // Wrong on some SPHs.
   firmware: ascii(9, 3),
-  // The long one is padded with NUL or with the character 0.
+  // A MOD TL3-XH has only the long one, which is padded with NUL or with the character 0.
   serial: (registers: Registers) => ascii(23, 5)(registers) ?? ascii(3001, 15)(registers)?.replace(/(?<=.{10})0+$/, ""),
   typeCode: u16(43),
   clock: inverterClock,
