@@ -1,6 +1,7 @@
 /** The config that `serve` writes when there is none. */
-export const STARTER_CONFIG = `# Wattshed's settings. docs/config.md lists every key.
-# After a change, run "deno task cli check" and restart the hub.
+export const STARTER_CONFIG =
+  `# Wattshed's settings. docs/reference.md lists every key. The dashboard can edit devices and rules.
+# After a change by hand, run "deno task cli check" and restart the hub.
 
 # timezone: Europe/London # The default is this machine's.
 # http: { host: 0.0.0.0, port: 8080 }
@@ -11,7 +12,7 @@ devices:
   # Anything else: POST {"grid_w": -2100} to /api/readings/meter.
   meter: { driver: push }
   # lux: { driver: luxpower, host: lux.lan }
-  # immersion: { driver: mpower, url: "http://plug.lan", username: ubnt, password: "\${PLUG_PASSWORD}", outlet: 1 }
+  # immersion: { driver: shelly, url: "http://plug.lan", password: "\${PLUG_PASSWORD}" }
 
 # Plugs to switch on when the house would export, highest priority first.
 # rules:

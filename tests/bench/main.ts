@@ -6,9 +6,9 @@ import { files } from "./files.ts";
 import { posts } from "./posts.ts";
 import { queries } from "./queries.ts";
 import { responsiveness } from "./responsiveness.ts";
-import { running } from "./running.ts";
+import { running, wear } from "./running.ts";
 
-const PARTS = { files, queries, dashboard, responsiveness, posts, running };
+const PARTS = { files, queries, dashboard, responsiveness, posts, running, wear };
 
 const unknown = Deno.args.find((name) => !(name in PARTS));
 if (unknown) throw new Error(`There is no part called ${unknown}. Choose from ${Object.keys(PARTS).join(", ")}.`);

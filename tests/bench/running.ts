@@ -21,25 +21,26 @@ async function realTime() {
   await using hub = await spawnHub(folder.path);
   await pause(systemClock, 1000).then(house.callHub);
   const publishing = setInterval(() => broker.publish("meter", JSON.stringify({ power: 80 })), 5000);
-  await pause(systemClock, 90_000);
-  const before = procFigure(hub.pid, "io", "write_bytes");
-  await pause(systemClock, 300_000);
+  await pause(systemClock, 390_000);
   report("memory of serve after 6.5 minutes: resident", procFigure(hub.pid, "status", "VmRSS") / 1000, "MB");
   report(
     "  of which its own, not mapped from Deno's program file",
     procFigure(hub.pid, "status", "RssAnon") / 1000,
     "MB",
   );
-  // At shutdown the log is written back to the database, which is part of the cost.
-  const logged = procFigure(hub.pid, "io", "write_bytes") - before;
-  report(
-    `written a day, from 5 minutes with ${(await hub.get("/api/fields")).length} columns`,
-    logged * 288 / 1e6,
-    "MB",
-  );
   clearInterval(publishing);
   await hub.stop("SIGTERM");
   await house.stop();
+}
+
+/** A whole day, so that switches, pruning and writing the log back all count. The simulators write no file. */
+export async function wear() {
+  await using it = await simulation({ poll: "5s" });
+  await it.stride(60_000);
+  const before = procFigure(Deno.pid, "io", "write_bytes");
+  for (let i = 0; i < 17_280; i++) await it.stride(5000);
+  const { length } = await it.hub.get("/api/fields");
+  report(`written in a day, with ${length} columns`, (procFigure(Deno.pid, "io", "write_bytes") - before) / 1e6, "MB");
 }
 
 /** The hub and its simulators in this process, in strides of ten minutes. */
