@@ -62,7 +62,7 @@ export class Connection {
   /** Compiles a query for reuse. The values that it was built with only mark the places. */
   prepare<Row>(built: Query<Row>): Prepared<Row> {
     const statement = this.#statement(this.#textOf(built));
-    return { run: (...values) => void statement.run(...values), all: (...values) => statement.all(...values) as Row[] };
+    return { run: statement.run.bind(statement), all: (...values) => statement.all(...values) as Row[] };
   }
 
   /** The same for a query of numbers, whose rows come as arrays. That is twice as quick. */

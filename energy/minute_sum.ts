@@ -51,7 +51,7 @@ export class MinuteSum {
       ? this.frame()
       : undefined;
     if (minute !== undefined) this.#keep(minute);
-    for (const it of [this.#totals, this.#weights, this.#positive]) it.fill(0);
+    for (let c = 0; c < this.names.length; c++) this.#totals[c] = this.#weights[c] = this.#positive[c] = 0;
     return full;
   }
 

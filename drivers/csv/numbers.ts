@@ -25,23 +25,3 @@ export function markOf(cell: string): DecimalMark | undefined {
   const fits = ([".", ","] as const).filter((mark) => Number.isFinite(readNumber(cell, mark)));
   return fits.length === 1 ? fits[0] : undefined;
 }
-
-const POWERS = Array.from({ length: 16 }, (_, i) => 10 ** i);
-
-/** A plain decimal number that fills a part of a line, read without making a string. Anything else gives undefined. */
-export function quickNumber(line: string, start: number, end: number, mark: number): number | undefined {
-  if (start === end) return NaN;
-  const first = line.charCodeAt(start) === 45 ? start + 1 : start;
-  let digits = 0;
-  let point = -1;
-  for (let i = first; i < end; i++) {
-    const code = line.charCodeAt(i);
-    if (code >= 48 && code <= 57) digits = digits * 10 + code - 48;
-    else if (code === mark && point < 0 && i > first) point = i;
-    else return undefined;
-  }
-  // Up to 15 digits, the division is exact.
-  if (end === first || end - first > 15) return undefined;
-  const value = point < 0 ? digits : digits / POWERS[end - point - 1]!;
-  return first > start ? 0 - value : value;
-}

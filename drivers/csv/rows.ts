@@ -8,8 +8,9 @@ import { splitCells } from "./cells.ts";
 import { type Column, DAY_TOTAL } from "./columns.ts";
 import type { Layout } from "./layout.ts";
 import { readLines } from "./lines.ts";
-import { quickNumber, readNumber } from "./numbers.ts";
+import { readNumber } from "./numbers.ts";
 import { RepeatedHour } from "./repeated_hour.ts";
+import { LineScanner, NOT_PLAIN } from "./scanner.ts";
 import { stampReader } from "./times.ts";
 
 /** A row, with its line in the file. `isDate` is one that names a day and no time. */
@@ -89,15 +90,11 @@ function rowReader(
   findings: Findings,
 ): (record: string, line: number, stampOf: StampOf) => { time: ReturnType<StampOf>; values: number[] } | undefined {
   const ranges = columns.map(({ name }) => rangeOf(splitColumn(name)[1].replace(DAY_TOTAL, "")));
-  const [between, point] = [delimiter.charCodeAt(0), mark.charCodeAt(0)];
-  const starts = new Int32Array(names.length + 1);
+  const scanner = new LineScanner(names.length, delimiter, mark);
+  const { starts, numbers } = scanner;
 
   return (record, line, stampOf) => {
-    // A line with no quotes and the right number of cells is read in place. That is most of an import's time.
-    let count = 1;
-    for (let i = 0; i < record.length; i++) if (record.charCodeAt(i) === between) starts[count++] = i + 1;
-    starts[names.length] = record.length + 1;
-    const cells = count === names.length && !record.includes('"') ? undefined : splitCells(record, delimiter);
+    const cells = scanner.scan(record) ? undefined : splitCells(record, delimiter);
     const text = (cell: number): string =>
       cells ? cells[cell] ?? "" : record.slice(starts[cell], starts[cell + 1]! - 1).trim();
 
@@ -119,8 +116,7 @@ function rowReader(
     const values: number[] = [];
     for (let c = 0; c < columns.length; c++) {
       const { cell, scale, name } = columns[c]!;
-      const value = (cells ? undefined : quickNumber(record, starts[cell]!, starts[cell + 1]! - 1, point)) ??
-        readNumber(text(cell), mark);
+      const value = cells || numbers[cell] === NOT_PLAIN ? readNumber(text(cell), mark) : numbers[cell];
       const sound = value !== undefined && !(value * scale < ranges[c]![0] || value * scale > ranges[c]![1]);
       if (!sound) {
         findings.problem(
