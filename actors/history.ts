@@ -1,6 +1,6 @@
 import type { Config } from "../config/settings.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
-import { bucketReader, slices } from "../db/history.ts";
+import { bucketReader, minuteReader, rowsPerSlice, slices } from "../db/history.ts";
 import type { Store } from "../db/store.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { History } from "../drivers/output.ts";
@@ -42,6 +42,22 @@ export async function* readBuckets(
 /** Reads a span by a step. Without one, the span is one row. */
 export function readRows(reader: Reader, names: readonly string[], span: Span, step?: Step): AsyncGenerator<Row[]> {
   return readBuckets(reader, names, step ? buckets(span, step, reader.config.timeZone) : [span]);
+}
+
+/** Reads a span minute by minute, as a list for each series. That is quicker than making rows and turning them. */
+export async function readMinutes(
+  { store, system }: Reader,
+  names: readonly string[],
+  { from, to }: Span,
+): Promise<(number | null)[][]> {
+  const read = minuteReader(store.minutes, names, minuteOf(system.clock.now()) + 1);
+  const [pace, size] = [pacer(), rowsPerSlice(names.length)];
+  const parts: (number | null)[][][] = [];
+  for (let at = from; at < to; at += size) {
+    await pace();
+    parts.push(read({ from: at, to: Math.min(at + size, to) }));
+  }
+  return names.map((_, c) => ([] as (number | null)[]).concat(...parts.map((part) => part[c]!)));
 }
 
 /** The span that history covers, or that one column does. Day totals count. */

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { checkNames, readBuckets, readRows } from "../actors/history.ts";
+import { checkNames, readBuckets, readMinutes, readRows } from "../actors/history.ts";
 import { MONEY, readMoney } from "../actors/money.ts";
 import { settle } from "../actors/recorder.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
@@ -67,6 +67,11 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
         query.format === "csv" ? MOST_CSV_ROWS : MOST_JSON_VALUES / (names.length + 1),
       );
       const caveat = await catchUp(c, hub, span);
+      if (query.format === "json" && step === "1m") {
+        const series = Object.fromEntries((await readMinutes(hub, names, span)).map((values, i) => [names[i], values]));
+        const time = Array.from({ length: span.to - span.from }, (_, i) => (span.from + i) * 60);
+        return c.json({ step, ...caveat, time, series }, 200);
+      }
       const rows = readRows(hub, names, span, step);
       if (query.format === "json") {
         return c.json({ step, ...caveat, ...toTable(names, (await Array.fromAsync(rows)).flat()) }, 200);
