@@ -5,6 +5,7 @@ import { ShellySimulator } from "../../drivers/shelly/simulator.ts";
 import { tablet } from "../support/browser.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder, TOKEN } from "../support/hub.ts";
+import { freePort } from "../support/ports.ts";
 import { spawnHub } from "../support/process.ts";
 
 const DAY = 86_400_000;
@@ -19,10 +20,12 @@ async function house(rule = "") {
     configFile,
     `timezone: UTC\ndevices:\n  meter: { driver: push } # the clamp\n${rule && heater}`,
   );
+  const serve = ["serve", "--host", "127.0.0.1", "--port", String(await freePort())];
   const it = {
     plug,
     folder: folder.path,
-    hub: await spawnHub(folder.path),
+    hub: await spawnHub(folder.path, serve),
+    serve,
     config: () => Deno.readTextFileSync(configFile),
     call: async (path, method, body) =>
       await (await fetch(`${it.hub.url}/api/${path}`, { method, headers: AUTH, body })).json(),
@@ -174,7 +177,7 @@ Deno.test("stale figures are marked, and the page comes back by itself after the
   await page.shows("Buying 450 W");
   await it.hub[Symbol.asyncDispose]();
   await page.shows(/No connection to the hub\. These figures are stale/);
-  it.hub = await spawnHub(it.folder, ["serve", "--host", "127.0.0.1", "--port", new URL(it.hub.url).port]);
+  it.hub = await spawnHub(it.folder, it.serve);
   await it.post({ grid_w: 800 });
   await page.shows("Buying 800 W");
   assert.equal(await page.getByText("No connection").count(), 0);

@@ -6,7 +6,8 @@ import { answerTo, encodeFrame, FUNCTION, serialBytes, toBytes } from "../../dri
 import { listenOnLoopback } from "../../drivers/listen.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { until } from "../support/clock.ts";
-import { freePort, testLogger } from "../support/sticks.ts";
+import { freePort } from "../support/ports.ts";
+import { testLogger } from "../support/sticks.ts";
 
 /** A stand-in for Growatt's server, on loopback. */
 async function standIn({ answers = true, port = 0 } = {}) {

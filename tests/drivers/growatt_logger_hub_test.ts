@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { near } from "../support/assert.ts";
 import { testHub } from "../support/hub.ts";
-import { callingStick, freePort } from "../support/sticks.ts";
+import { freePort } from "../support/ports.ts";
+import { callingStick } from "../support/sticks.ts";
 
 async function hubWithStick(model, more = "") {
   const port = await freePort();

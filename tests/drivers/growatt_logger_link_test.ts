@@ -8,7 +8,8 @@ import { listenOnLoopback } from "../../drivers/listen.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../energy/time.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { testLink } from "../support/link.ts";
-import { callingStick, freePort, testLogger } from "../support/sticks.ts";
+import { freePort } from "../support/ports.ts";
+import { callingStick, testLogger } from "../support/sticks.ts";
 
 const named = (inverter, stick = "SIMSTICK01") => ({ serials: { stick, inverter } });
 const at = (time) => ({ clock: new FakeClock(Date.parse(time)) });

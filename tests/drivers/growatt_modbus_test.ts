@@ -7,9 +7,10 @@ import { until } from "../support/clock.ts";
 import { AUTH, simulated, testHub } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
 import { hex, keysOf, RestClock } from "../support/modbus.ts";
+import { freePort } from "../support/ports.ts";
 
 async function inverter(family, power = { solarW: 2000 }, framing = "tcp") {
-  const simulator = await simulated(new GrowattModbusSimulator(family, framing).start());
+  const simulator = await simulated(new GrowattModbusSimulator(family, framing).start(await freePort()));
   simulator.setPower(power);
   simulator.setTotals({ solar: 7_000_000 });
   return simulator;

@@ -3,6 +3,7 @@ import { connectLogSocket } from "../../drivers/log_socket/link.ts";
 import { LogSocketSimulator } from "../../drivers/log_socket/simulator.ts";
 import { FakeClock, NOON, until } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
+import { freePort } from "../support/ports.ts";
 
 const hubFor = (port) => testHub(`${METERS}outputs: { log_socket: { host: 127.0.0.1, port: ${port} } }`);
 const moment = () => new Promise((resolve) => setTimeout(resolve, 50));
@@ -28,7 +29,7 @@ Deno.test("readings and decisions are a line each, on one connection", async () 
 });
 
 Deno.test("a server that restarts is reported once, and gets what it missed", async () => {
-  const first = await LogSocketSimulator.start();
+  const first = await LogSocketSimulator.start(await freePort());
   const { port } = first.listening;
   await using hub = await hubFor(port);
   await hub.post("/api/readings/meter", { a_w: 1 });

@@ -7,9 +7,10 @@ import { until } from "../support/clock.ts";
 import { simulated, testHub } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
 import { configFor, SERIALS } from "../support/luxpower.ts";
+import { freePort } from "../support/ports.ts";
 
 async function inverter(options = SERIALS) {
-  const unit = await simulated(LuxpowerSimulator.start());
+  const unit = await simulated(LuxpowerSimulator.start(await freePort()));
   unit.setPower({ solarW: 3000, gridW: -2100, batteryW: -500, batteryPct: 80 });
   unit.setTotals({ solar: 7_000_000, imported: 100, exported: 200 });
   const link = testLink(luxpower, { host: "127.0.0.1", port: unit.listening.port, ...options });

@@ -6,12 +6,13 @@ import { Pool } from "../../drivers/pool.ts";
 import { until } from "../support/clock.ts";
 import { simulated } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
-import { freePort, guestOf, keysOf, RestClock } from "../support/modbus.ts";
+import { guestOf, keysOf, RestClock } from "../support/modbus.ts";
+import { freePort } from "../support/ports.ts";
 
 /** An inverter, the hub's link to it, the gateway and one guest. */
 async function shared({ family = "range3000", driver = growattModbus, share = {}, keys = {}, polled = true } = {}) {
   const stack = new AsyncDisposableStack();
-  const simulator = stack.use(await simulated(new GrowattModbusSimulator(family).start()));
+  const simulator = stack.use(await simulated(new GrowattModbusSimulator(family).start(await freePort())));
   simulator.setPower({ solarW: 2000, gridW: -1000 });
   const port = await freePort();
   const options = keysOf(simulator, { share: { port, ...share }, ...keys });

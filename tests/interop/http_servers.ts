@@ -1,12 +1,9 @@
-import { createServer } from "node:net";
-import { listenOnLoopback } from "../../drivers/listen.ts";
 import { until } from "../support/clock.ts";
+import { freePort } from "../support/ports.ts";
 
 /** A loopback address that nothing listens on now. */
 export async function freeAddress() {
-  const { port, close } = await listenOnLoopback(createServer());
-  await close();
-  return `127.0.0.1:${port}`;
+  return `127.0.0.1:${await freePort()}`;
 }
 
 /** Starts another program, and waits until a URL of its answers. */

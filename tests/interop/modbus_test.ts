@@ -4,7 +4,8 @@ import { existsSync } from "node:fs";
 import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
 import { until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
-import { freePort, keysOf } from "../support/modbus.ts";
+import { keysOf } from "../support/modbus.ts";
+import { freePort } from "../support/ports.ts";
 import { cli, spawnHub } from "../support/process.ts";
 
 const SERVE = ["serve", "--host", "127.0.0.1"];

@@ -1,10 +1,10 @@
 // The real process against Debian's mosquitto, watched and driven by mosquitto's own clients.
 import assert from "node:assert/strict";
-import { connect, createServer } from "node:net";
-import { listenOnLoopback } from "../../drivers/listen.ts";
+import { connect } from "node:net";
 import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder } from "../support/hub.ts";
+import { freePort } from "../support/ports.ts";
 import { cli, spawnHub } from "../support/process.ts";
 
 const PASSWORD = "correct-horse";
@@ -12,12 +12,6 @@ const ENV = { PATH: `${Deno.env.get("PATH")}:/usr/sbin` };
 
 async function run(program, ...args) {
   return new TextDecoder().decode((await new Deno.Command(program, { args }).output()).stdout);
-}
-
-async function freePort() {
-  const { port, close } = await listenOnLoopback(createServer());
-  await close();
-  return port;
 }
 
 /** A broker with a login, a second port for TLS, and no memory across a restart. */

@@ -1,6 +1,5 @@
 import { Buffer } from "node:buffer";
-import { connect, createServer } from "node:net";
-import { listenOnLoopback } from "../../drivers/listen.ts";
+import { connect } from "node:net";
 import { FakeClock, until } from "./clock.ts";
 
 /** Bytes from hex, with spaces allowed. */
@@ -19,13 +18,6 @@ export class RestClock extends FakeClock {
 /** The keys that reach a simulator, with no pause between requests. */
 export function keysOf(simulator, more = {}) {
   return { host: "127.0.0.1", port: simulator.listening.port, framing: simulator.framing, gap: "0", ...more };
-}
-
-/** A loopback port that nothing listens on. */
-export async function freePort() {
-  const listening = await listenOnLoopback(createServer());
-  await listening.close();
-  return listening.port;
 }
 
 /** Starts some work, lets each of its next requests time out, and gives what it threw. */

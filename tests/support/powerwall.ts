@@ -2,11 +2,12 @@ import { powerwall } from "../../drivers/powerwall/definition.ts";
 import { PowerwallSimulator } from "../../drivers/powerwall/simulator.ts";
 import { FakeClock } from "./clock.ts";
 import { testLink } from "./link.ts";
+import { freePort } from "./ports.ts";
 
 /** A simulated gateway and a link to it. `restart` makes a new link that has what the last one remembered. */
 export async function testGateway(options = {}) {
   const given = { clock: new FakeClock(), memory: new Map() };
-  const unit = await PowerwallSimulator.start();
+  const unit = await PowerwallSimulator.start(await freePort());
   unit.setPower({ solarW: 3000, gridW: -2100, batteryW: -500, batteryPct: 80 });
   const it = {
     unit,

@@ -1,16 +1,9 @@
-import { createServer } from "node:net";
 import { growattLogger } from "../../drivers/growatt_logger/definition.ts";
 import { FUNCTION } from "../../drivers/growatt_logger/frames.ts";
 import { StickSimulator } from "../../drivers/growatt_logger/simulator.ts";
-import { listenOnLoopback } from "../../drivers/listen.ts";
 import { until } from "./clock.ts";
 import { testLink } from "./link.ts";
-
-export async function freePort() {
-  const { port, close } = await listenOnLoopback(createServer());
-  await close();
-  return port;
-}
+import { freePort } from "./ports.ts";
 
 /** A simulated stick on a port. `sync` pings and waits for the echo, by when all that it sent before has been handled. */
 export async function callingStick(port, model = "legacy", changes = {}) {
