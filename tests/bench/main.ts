@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { tempFolder } from "../support/hub.ts";
 import { dashboard } from "./dashboard.ts";
 import { files } from "./files.ts";
+import { report, watchStolen } from "./measure.ts";
 import { posts } from "./posts.ts";
 import { queries } from "./queries.ts";
 import { responsiveness } from "./responsiveness.ts";
@@ -20,5 +21,7 @@ console.log(`Deno ${Deno.version.deno}, ${cpus().length} x ${cpus()[0].model}`);
 for (const [name, measure] of Object.entries(PARTS)) {
   if (Deno.args.length > 0 && !Deno.args.includes(name)) continue;
   console.log(`\n${name}`);
+  const stolen = watchStolen();
   await measure(folder);
+  report("processor time lost to other virtual machines", 100 * stolen(), "%");
 }

@@ -19,3 +19,17 @@ export function quantile(values, share) {
 export function procFigure(pid, file, name) {
   return Number(new RegExp(`^${name}:\\s*(\\d+)`, "m").exec(Deno.readTextFileSync(`/proc/${pid}/${file}`))?.[1]);
 }
+
+/** Starts counting. The function gives the share of the busy time since then that a hypervisor gave to other guests. */
+export function watchStolen() {
+  const read = () => {
+    const [user, nice, system, _idle, _disk, irq, softIrq, stolen] = Deno.readTextFileSync("/proc/stat").match(/\d+/g)
+      .map(Number);
+    return { stolen, wanted: user + nice + system + irq + softIrq + stolen };
+  };
+  const before = read();
+  return () => {
+    const now = read();
+    return (now.stolen - before.stolen) / (now.wanted - before.wanted);
+  };
+}
