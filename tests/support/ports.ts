@@ -10,7 +10,7 @@ const [FIRST, COUNT] = [12_000, 10_000];
  * stops in mid-test. Its twin is held until this test file ends, which keeps files that run at the same time off it.
  */
 export async function freePort() {
-  for (;;) {
+  for (let tries = 0; tries < 100; tries++) {
     const port = FIRST + randomInt(COUNT);
     try {
       await listenOnLoopback(createServer().unref(), port + COUNT);
@@ -20,4 +20,5 @@ export async function freePort() {
       if (error.code !== "EADDRINUSE") throw error;
     }
   }
+  throw new Error(`Found no free port from ${FIRST} to ${FIRST + COUNT - 1}`);
 }
