@@ -1,5 +1,6 @@
+import { randomInt } from "node:crypto";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import type { AddressInfo, Server, Socket } from "node:net";
+import { type AddressInfo, Server, type Socket } from "node:net";
 
 /** A simulator's listening socket. */
 export interface Listening {
@@ -33,4 +34,25 @@ export function serveOnLoopback(
 ): Promise<Listening> {
   const server = createServer((request, response) => handle(request, response).catch(() => response.destroy()));
   return listenOnLoopback(server, port);
+}
+
+/** Ports and their twins both lie below 32768, where Linux starts to choose for port 0 and for outgoing connections. */
+const [FIRST_PORT, PORTS] = [12_000, 10_000];
+
+/**
+ * A loopback port that nothing listens on, and that nothing else will be given: for a server that starts later, or
+ * stops for a while. Its twin is held from then on, which keeps other demos and tests off it.
+ */
+export async function freePort(): Promise<number> {
+  for (let tries = 0; tries < 100; tries++) {
+    const port = FIRST_PORT + randomInt(PORTS);
+    try {
+      await listenOnLoopback(new Server().unref(), port + PORTS);
+      await (await listenOnLoopback(new Server(), port)).close();
+      return port;
+    } catch (error) {
+      if ((error as { code?: string }).code !== "EADDRINUSE") throw error;
+    }
+  }
+  throw new Error(`Found no free port from ${FIRST_PORT} to ${FIRST_PORT + PORTS - 1}`);
 }

@@ -1,10 +1,9 @@
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { AbbSimulator } from "../../drivers/abb_vsn/simulator.ts";
 import { StickSimulator } from "../../drivers/growatt_logger/simulator.ts";
 import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
 import { PageSimulator } from "../../drivers/http_json/simulator.ts";
-import { listenOnLoopback } from "../../drivers/listen.ts";
+import { freePort } from "../../drivers/listen.ts";
 import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
 import { ModbusSimulator } from "../../drivers/modbus/simulator.ts";
 import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
@@ -45,11 +44,6 @@ async function startSimulators(clock: Clock) {
     towel_rail: await TasmotaSimulator.start(clock, [LOADS_W.towel_rail]),
     dehumidifier: await MpowerSimulator.start([LOADS_W.dehumidifier]),
   };
-}
-
-async function freePort(): Promise<number> {
-  const { port, close } = await listenOnLoopback(createServer());
-  return await close().then(() => port);
 }
 
 /** What can differ from the demo. `poll` is how often the hub reads the devices, and `sun` gives watts by the time run. */

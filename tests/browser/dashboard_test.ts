@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { systemClock } from "../../actors/runtime/clock.ts";
+import { freePort } from "../../drivers/listen.ts";
 import { ShellySimulator } from "../../drivers/shelly/simulator.ts";
 import { tablet } from "../support/browser.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder, TOKEN } from "../support/hub.ts";
-import { freePort } from "../support/ports.ts";
 import { spawnHub } from "../support/process.ts";
 
 const DAY = 86_400_000;

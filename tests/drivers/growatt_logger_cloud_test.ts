@@ -3,10 +3,9 @@ import { Buffer } from "node:buffer";
 import { createServer } from "node:net";
 import { Framer } from "../../drivers/growatt_logger/framer.ts";
 import { answerTo, encodeFrame, FUNCTION, serialBytes, toBytes } from "../../drivers/growatt_logger/frames.ts";
-import { listenOnLoopback } from "../../drivers/listen.ts";
+import { freePort, listenOnLoopback } from "../../drivers/listen.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { until } from "../support/clock.ts";
-import { freePort } from "../support/ports.ts";
 import { testLogger } from "../support/sticks.ts";
 
 /** A stand-in for Growatt's server, on loopback. */

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
+import { freePort } from "../../drivers/listen.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { near } from "../support/assert.ts";
 import { testHub } from "../support/hub.ts";
-import { freePort } from "../support/ports.ts";
 import { callingStick } from "../support/sticks.ts";
 
 async function hubWithStick(model, more = "") {

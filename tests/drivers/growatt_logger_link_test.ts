@@ -4,11 +4,10 @@ import { createServer } from "node:net";
 import { Asleep } from "../../drivers/driver.ts";
 import { growattLogger } from "../../drivers/growatt_logger/definition.ts";
 import { encodeFrame, FUNCTION } from "../../drivers/growatt_logger/frames.ts";
-import { listenOnLoopback } from "../../drivers/listen.ts";
+import { freePort, listenOnLoopback } from "../../drivers/listen.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../energy/time.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { testLink } from "../support/link.ts";
-import { freePort } from "../support/ports.ts";
 import { callingStick, testLogger } from "../support/sticks.ts";
 
 const named = (inverter, stick = "SIMSTICK01") => ({ serials: { stick, inverter } });

@@ -2,12 +2,12 @@ import assert from "node:assert/strict";
 import { Asleep, DeviceError } from "../../drivers/driver.ts";
 import { growattModbus } from "../../drivers/growatt_modbus/definition.ts";
 import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
+import { freePort } from "../../drivers/listen.ts";
 import { BadSetting } from "../../drivers/settings.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, testHub } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
 import { hex, keysOf, RestClock } from "../support/modbus.ts";
-import { freePort } from "../support/ports.ts";
 
 async function inverter(family, power = { solarW: 2000 }, framing = "tcp") {
   const simulator = await simulated(new GrowattModbusSimulator(family, framing).start(await freePort()));

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
+import { freePort } from "../../drivers/listen.ts";
 import { connectLogSocket } from "../../drivers/log_socket/link.ts";
 import { LogSocketSimulator } from "../../drivers/log_socket/simulator.ts";
 import { FakeClock, NOON, until } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
-import { freePort } from "../support/ports.ts";
 
 const hubFor = (port) => testHub(`${METERS}outputs: { log_socket: { host: 127.0.0.1, port: ${port} } }`);
 const moment = () => new Promise((resolve) => setTimeout(resolve, 50));

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { freePort } from "../../drivers/listen.ts";
 import { luxpower } from "../../drivers/luxpower/definition.ts";
 import { encodeData, encodeFrame } from "../../drivers/luxpower/frames.ts";
 import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
@@ -7,7 +8,6 @@ import { until } from "../support/clock.ts";
 import { simulated, testHub } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
 import { configFor, SERIALS } from "../support/luxpower.ts";
-import { freePort } from "../support/ports.ts";
 
 async function inverter(options = SERIALS) {
   const unit = await simulated(LuxpowerSimulator.start(await freePort()));

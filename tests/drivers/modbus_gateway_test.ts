@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { growattModbus } from "../../drivers/growatt_modbus/definition.ts";
 import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
+import { freePort } from "../../drivers/listen.ts";
 import { modbus } from "../../drivers/modbus/definition.ts";
 import { Pool } from "../../drivers/pool.ts";
 import { until } from "../support/clock.ts";
 import { simulated } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
 import { guestOf, keysOf, RestClock } from "../support/modbus.ts";
-import { freePort } from "../support/ports.ts";
 
 /** An inverter, the hub's link to it, the gateway and one guest. */
 async function shared({ family = "range3000", driver = growattModbus, share = {}, keys = {}, polled = true } = {}) {

@@ -1,5 +1,5 @@
+import { freePort } from "../../drivers/listen.ts";
 import { until } from "../support/clock.ts";
-import { freePort } from "../support/ports.ts";
 
 /** A loopback address that nothing listens on now. */
 export async function freeAddress() {

@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
+import { freePort } from "../../drivers/listen.ts";
 import { until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { keysOf } from "../support/modbus.ts";
-import { freePort } from "../support/ports.ts";
 import { cli, spawnHub } from "../support/process.ts";
 
 const SERVE = ["serve", "--host", "127.0.0.1"];

@@ -1,10 +1,10 @@
 // The real process against Debian's mosquitto, watched and driven by mosquitto's own clients.
 import assert from "node:assert/strict";
 import { connect } from "node:net";
+import { freePort } from "../../drivers/listen.ts";
 import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder } from "../support/hub.ts";
-import { freePort } from "../support/ports.ts";
 import { cli, spawnHub } from "../support/process.ts";
 
 const PASSWORD = "correct-horse";

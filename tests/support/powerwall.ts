@@ -1,8 +1,8 @@
+import { freePort } from "../../drivers/listen.ts";
 import { powerwall } from "../../drivers/powerwall/definition.ts";
 import { PowerwallSimulator } from "../../drivers/powerwall/simulator.ts";
 import { FakeClock } from "./clock.ts";
 import { testLink } from "./link.ts";
-import { freePort } from "./ports.ts";
 
 /** A simulated gateway and a link to it. `restart` makes a new link that has what the last one remembered. */
 export async function testGateway(options = {}) {

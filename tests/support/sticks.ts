@@ -1,9 +1,9 @@
 import { growattLogger } from "../../drivers/growatt_logger/definition.ts";
 import { FUNCTION } from "../../drivers/growatt_logger/frames.ts";
 import { StickSimulator } from "../../drivers/growatt_logger/simulator.ts";
+import { freePort } from "../../drivers/listen.ts";
 import { until } from "./clock.ts";
 import { testLink } from "./link.ts";
-import { freePort } from "./ports.ts";
 
 /** A simulated stick on a port. `sync` pings and waits for the echo, by when all that it sent before has been handled. */
 export async function callingStick(port, model = "legacy", changes = {}) {
