@@ -1,6 +1,7 @@
 import { messageOf } from "../energy/errors.ts";
 import { splitColumn } from "../energy/fields.ts";
 import { knownSpan } from "../energy/frame.ts";
+import { PART_FIELDS } from "../energy/house_plan.ts";
 import type { Imported } from "../energy/imported.ts";
 import { iso, MINUTE, type Span } from "../energy/time.ts";
 import { plainCsv } from "./csv/format.ts";
@@ -54,7 +55,7 @@ export async function importFile(
     fatal.push(describeFailure(error));
   }
   const own = new Set(
-    [...fields].filter((name) => /\.solar_(w|wh|total_wh)$/.test(name)).map((name) => splitColumn(name)[0]),
+    [...fields].map(splitColumn).filter(([, field]) => PART_FIELDS.solar.includes(field)).map(([device]) => device),
   );
   const rival = own.size > 0 ? destination.solarIn?.(all).find((device) => !own.has(device)) : undefined;
   if (rival) {
