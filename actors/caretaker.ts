@@ -2,11 +2,11 @@ import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
 import { DAMAGED, isDamage } from "../db/backup.ts";
 import { backupsIn, databasePath } from "../db/open.ts";
-import { localIso } from "../energy/calendar.ts";
-import { messageOf } from "../energy/errors.ts";
+import { localIso } from "../energy/calendar/calendar.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, MINUTE } from "../energy/time.ts";
-import type { Services } from "./hosts.ts";
-import { flush } from "./recorder.ts";
+import type { Services } from "../hub/hosts.ts";
+import { flush } from "./recorder/recorder.ts";
 import type { Actor } from "./runtime/actor.ts";
 
 interface Handlers {

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { decide, type Decision, type Memory, type Override } from "../energy/decide.ts";
-import type { PlugState } from "../energy/plug_memory.ts";
-import { explain } from "../energy/reasons.ts";
-import type { Rule } from "../energy/rules.ts";
+import { decide, type Decision, type Memory, type Override } from "../energy/diverter/decide.ts";
+import type { PlugState } from "../energy/diverter/plug_memory.ts";
+import { explain } from "../energy/diverter/reasons.ts";
+import type { Rule } from "../energy/diverter/rules.ts";
 import { MINUTE, SECOND } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";

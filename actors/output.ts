@@ -2,11 +2,11 @@ import { type ConfiguredOutput, ownerOf } from "../config/settings.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { HubEvent, OutputHost, OutputLink } from "../drivers/output.ts";
 import { MINUTE, minuteOf, SECOND } from "../energy/time.ts";
-import { historyFor } from "./history.ts";
-import { lenderFor, type Services } from "./hosts.ts";
+import { historyFor } from "../hub/history.ts";
+import { lenderFor, type Services } from "../hub/hosts.ts";
 import { type Actor, Unavailable } from "./runtime/actor.ts";
 import { breathe } from "./runtime/clock.ts";
-import { readLive, readPlugs, type Watched } from "./views.ts";
+import { readLive, readPlugs, type Watched } from "../hub/views.ts";
 
 interface Handlers {
   /** Events are waiting. */

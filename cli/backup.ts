@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { copyDatabase, openCopy } from "../db/backup.ts";
 import { databasePath } from "../db/open.ts";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import type { Command } from "./command.ts";
 import { runningHub } from "./running_hub.ts";
 

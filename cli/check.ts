@@ -1,4 +1,4 @@
-import { probe } from "../actors/probe.ts";
+import { probe } from "../hub/probe.ts";
 import { secretsOf, warningsOf } from "../config/settings.ts";
 import { type Command, configOf } from "./command.ts";
 import { benchFor } from "./direct.ts";

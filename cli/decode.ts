@@ -1,6 +1,6 @@
 import { DRIVERS } from "../drivers/registry.ts";
-import { messageOf } from "../energy/errors.ts";
-import { decodeText, quote, suggest } from "../energy/text.ts";
+import { messageOf } from "../energy/text/errors.ts";
+import { decodeText, quote, suggest } from "../energy/text/text.ts";
 import type { Command } from "./command.ts";
 
 export const decode: Command = {

@@ -1,14 +1,14 @@
 // How a command reaches a device when no hub is running.
-import type { Reach } from "../actors/controls.ts";
-import { memoryKey } from "../actors/hosts.ts";
-import { type Bench, withLink } from "../actors/probe.ts";
+import type { Reach } from "../hub/controls.ts";
+import { memoryKey } from "../hub/hosts.ts";
+import { type Bench, withLink } from "../hub/probe.ts";
 import { systemClock } from "../actors/runtime/clock.ts";
 import { type Config, type Device, ownerOf } from "../config/settings.ts";
 import { openForReading } from "../db/open.ts";
 import { readState } from "../db/state.ts";
 import { DeviceError } from "../drivers/driver.ts";
-import { Pool } from "../drivers/pool.ts";
-import { quote, suggest } from "../energy/text.ts";
+import { Pool } from "../drivers/wire/pool.ts";
+import { quote, suggest } from "../energy/text/text.ts";
 import { configOf, type Invocation } from "./command.ts";
 
 /** A bench whose links recall what the hub has stored, such as a pinned certificate. */

@@ -1,7 +1,7 @@
 // How a long-running command meets its process: the log on standard output, and signals.
 import { systemClock } from "../actors/runtime/clock.ts";
 import { Log } from "../actors/runtime/log.ts";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 
 /** A log that prints each line with the machine's local time. */
 export function consoleLog(): Log {

@@ -1,4 +1,4 @@
-import { readRegisters } from "../actors/controls.ts";
+import { readRegisters } from "../hub/controls.ts";
 import type { Command } from "./command.ts";
 import { withControls } from "./direct.ts";
 import { runningHub } from "./running_hub.ts";

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
-import { KEPT_PLUGS } from "../actors/recorder.ts";
+import { KEPT_PLUGS } from "../actors/recorder/recorder.ts";
 import { copyDatabase } from "../db/backup.ts";
 import { databasePath, lockFolder } from "../db/open.ts";
 import { Connection } from "../db/sqlite.ts";
 import { writeState } from "../db/state.ts";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import type { Command } from "./command.ts";
 
 export const restore: Command = {

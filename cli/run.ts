@@ -1,7 +1,7 @@
 import { parseArgs } from "node:util";
 import type { Environment } from "../config/source.ts";
-import { messageOf } from "../energy/errors.ts";
-import { quote, suggest } from "../energy/text.ts";
+import { messageOf } from "../energy/text/errors.ts";
+import { quote, suggest } from "../energy/text/text.ts";
 import { backup } from "./backup.ts";
 import { check } from "./check.ts";
 import type { Command } from "./command.ts";

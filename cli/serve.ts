@@ -1,17 +1,17 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { startCaretaker } from "../actors/caretaker.ts";
-import { Devices } from "../actors/devices.ts";
-import type { Services } from "../actors/hosts.ts";
+import { Devices } from "../hub/devices.ts";
+import type { Services } from "../hub/hosts.ts";
 import { startOutput } from "../actors/output.ts";
 import { startDiverter } from "../actors/diverter.ts";
 import { startHouse } from "../actors/house.ts";
 import type { Topics } from "../actors/messages.ts";
-import { KEPT_PLUGS, startRecorder } from "../actors/recorder.ts";
+import { KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";
 import { within } from "../actors/runtime/clock.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
-import { Tally } from "../actors/tally.ts";
+import { Tally } from "../actors/runtime/counts.ts";
 import { type ConfigEdit, editConfig } from "../config/edit.ts";
 import { type Config, planOf, secretsOf, storeSettingsOf, warningsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
@@ -21,14 +21,14 @@ import { expectedSources } from "../db/house.ts";
 import { type DataFolder, FolderInUse, openDataFolder } from "../db/open.ts";
 import { readState } from "../db/state.ts";
 import { Store } from "../db/store.ts";
-import { Pool } from "../drivers/pool.ts";
+import { Pool } from "../drivers/wire/pool.ts";
 
 import { SECOND } from "../energy/time.ts";
 import { createApp } from "../routes/app.ts";
 import type { App, Hub } from "../routes/hub.ts";
 import { listen } from "../routes/server.ts";
 import { type Command, configOf, type Invocation } from "./command.ts";
-import { switchRuledPlugsOff } from "./last_resort.ts";
+import { switchRuledPlugsOff } from "../hub/last_resort.ts";
 import { announce } from "./running_hub.ts";
 import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
 

@@ -1,4 +1,4 @@
-import { readSettings, type SettingReport, writeSetting } from "../actors/controls.ts";
+import { readSettings, type SettingReport, writeSetting } from "../hub/controls.ts";
 import type { Command, Invocation } from "./command.ts";
 import { withControls } from "./direct.ts";
 import { runningHub } from "./running_hub.ts";

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { suggest } from "../energy/text.ts";
+import { suggest } from "../energy/text/text.ts";
 
 /** The way to a setting, such as `["rules", 0, "watts"]`. */
 export type Path = readonly (string | number)[];

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Document, isMap, isScalar, isSeq, YAMLMap, YAMLSeq } from "yaml";
-import type { Rule } from "../energy/rules.ts";
+import type { Rule } from "../energy/diverter/rules.ts";
 import type { DashboardSettings } from "./dashboard.ts";
 import { parseConfig, readConfigText } from "./load.ts";
 import { ruleOptions, toKeys, toRule } from "./rules.ts";

@@ -1,5 +1,5 @@
-import { messageOf } from "../energy/errors.ts";
-import { decodeText, encodingOf } from "../energy/text.ts";
+import { messageOf } from "../energy/text/errors.ts";
+import { decodeText, encodingOf } from "../energy/text/text.ts";
 import { SettingError } from "./check.ts";
 import { checkConfig, type Config } from "./settings.ts";
 import { type Environment, expand, parseSource } from "./source.ts";

@@ -1,10 +1,10 @@
-import { openTimes } from "../energy/day_times.ts";
+import { openTimes } from "../energy/calendar/day_times.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
-import { HOUSE_POWERS } from "../energy/reports.ts";
-import { type Condition, type Rule, runMs } from "../energy/rules.ts";
-import { suggest } from "../energy/text.ts";
+import { HOUSE_POWERS } from "../drivers/reports.ts";
+import { type Condition, type Rule, runMs } from "../energy/diverter/rules.ts";
+import { suggest } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, MINUTE } from "../energy/time.ts";
-import { Zone } from "../energy/zone.ts";
+import { Zone } from "../energy/calendar/zone.ts";
 import { check, SettingError } from "./check.ts";
 import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
 import { type Config, ownerOf } from "./settings.ts";

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { duration, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
-import { formatTimeOfDay, parseTimeOfDay } from "../energy/day_times.ts";
+import { formatTimeOfDay, parseTimeOfDay } from "../energy/calendar/day_times.ts";
 import { tidy } from "../energy/fields.ts";
-import type { Amount, Condition, Rule } from "../energy/rules.ts";
-import { parseNumber } from "../energy/text.ts";
+import type { Amount, Condition, Rule } from "../energy/diverter/rules.ts";
+import { parseNumber } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, parseDuration, SECOND } from "../energy/time.ts";
 
 const share = setting("a share from 1% to 200%, such as 67%", (it) => {

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { setting } from "../drivers/options.ts";
-import { parseTimeOfDay } from "../energy/day_times.ts";
-import type { Prices, Tariff } from "../energy/tariff.ts";
-import { parseNumber } from "../energy/text.ts";
+import { parseTimeOfDay } from "../energy/calendar/day_times.ts";
+import type { Prices, Tariff } from "../energy/planner/tariff.ts";
+import { parseNumber } from "../energy/text/text.ts";
 import { check, SettingError } from "./check.ts";
 
 const currency = setting(

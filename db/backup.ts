@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { sql } from "kysely";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import { checkFormat } from "./migrations.ts";
 import { Connection } from "./sqlite.ts";
 

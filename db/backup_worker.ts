@@ -1,5 +1,5 @@
 // Makes a copy on another thread, so that the hub goes on switching meanwhile.
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import { copyDatabase } from "./backup.ts";
 
 const thread = globalThis as unknown as Pick<Worker, "onmessage" | "postMessage">;

@@ -1,5 +1,5 @@
-import { type CounterValue, gainWh, judge, LOOK_AHEAD } from "../energy/counters.ts";
-import type { Cell } from "../energy/device_energy.ts";
+import { type CounterValue, gainWh, judge, LOOK_AHEAD } from "../energy/history/counters.ts";
+import type { Cell } from "../energy/history/device_energy.ts";
 import { MINUTE, type Minute, type Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 import { type Connection, query } from "./sqlite.ts";

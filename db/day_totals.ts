@@ -1,11 +1,11 @@
 // Energy that is known only as a day's total. What the day's minutes lack of it is kept beside it, as `extra_wh`.
 import { sql } from "kysely";
-import { balanceOf, wireEnergy } from "../energy/balance.ts";
-import { daysAround } from "../energy/calendar.ts";
+import { balanceOf, wireEnergy } from "../energy/history/balance.ts";
+import { daysAround } from "../energy/calendar/calendar.ts";
 import { columnOf, type Fields, HOUSE, splitColumn, tidy } from "../energy/fields.ts";
-import { FLOWS } from "../energy/flows.ts";
-import type { HousePlan } from "../energy/house_plan.ts";
-import type { DayTotal } from "../energy/imported.ts";
+import { FLOWS } from "../energy/history/flows.ts";
+import type { HousePlan } from "../energy/history/house_plan.ts";
+import type { DayTotal } from "../energy/history/imported.ts";
 import type { Span } from "../energy/time.ts";
 import { type Connection, query } from "./sqlite.ts";
 import type { Summaries } from "./summaries.ts";

@@ -1,8 +1,8 @@
-import { PART_FIELDS } from "../energy/house_plan.ts";
-import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/device_energy.ts";
+import { PART_FIELDS } from "../energy/history/house_plan.ts";
+import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/history/device_energy.ts";
 import { columnOf, kindOf, type Reading, splitColumn, tidy } from "../energy/fields.ts";
-import { BALANCE_FIELDS, FLOWS } from "../energy/flows.ts";
-import { fold, reachMs, type Series } from "../energy/fold.ts";
+import { BALANCE_FIELDS, FLOWS } from "../energy/history/flows.ts";
+import { fold, reachMs, type Series } from "../energy/history/fold.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf, type Span } from "../energy/time.ts";
 import { writeCounter } from "./counters.ts";
 import type { Extent, Minutes } from "./minutes.ts";

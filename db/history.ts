@@ -1,4 +1,4 @@
-import type { Row } from "../energy/calendar.ts";
+import type { Row } from "../energy/calendar/calendar.ts";
 import { tidy } from "../energy/fields.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import { dayExtras } from "./day_totals.ts";

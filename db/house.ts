@@ -3,12 +3,12 @@ import {
   MOST_SPREAD_MINUTES,
   REPORT_REACH_MINUTES,
   SHAPED_MINUTES,
-} from "../energy/device_energy.ts";
+} from "../energy/history/device_energy.ts";
 import { columnOf, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
-import { BALANCE_FIELDS } from "../energy/flows.ts";
-import { type Columns, ERASE, type Frame, unknowns, within } from "../energy/frame.ts";
-import { houseMinutes } from "../energy/house_minutes.ts";
-import { type Expected, type HousePlan, type Part, PART_FIELDS } from "../energy/house_plan.ts";
+import { BALANCE_FIELDS } from "../energy/history/flows.ts";
+import { type Columns, ERASE, type Frame, unknowns, within } from "../energy/history/frame.ts";
+import { houseMinutes } from "../energy/history/house_minutes.ts";
+import { type Expected, type HousePlan, type Part, PART_FIELDS } from "../energy/history/house_plan.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 

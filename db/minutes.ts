@@ -1,8 +1,8 @@
 import { sql } from "kysely";
-import type { Cell } from "../energy/device_energy.ts";
+import type { Cell } from "../energy/history/device_energy.ts";
 import { type Fields, splitColumn } from "../energy/fields.ts";
-import { type Frame, knownSpan, unknowns } from "../energy/frame.ts";
-import { type Derived, seriesOf } from "../energy/series.ts";
+import { type Frame, knownSpan, unknowns } from "../energy/history/frame.ts";
+import { type Derived, seriesOf } from "../energy/history/series.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import { type Connection, type Prepared, query } from "./sqlite.ts";
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { sql } from "kysely";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import { copyClosedDatabase, HOW_TO_RESTORE, isDamage } from "./backup.ts";
 import { checkFormat, migrate, MIGRATIONS } from "./migrations.ts";
 import { Connection } from "./sqlite.ts";

@@ -1,7 +1,7 @@
-import type { HousePlan } from "../energy/house_plan.ts";
+import type { HousePlan } from "../energy/history/house_plan.ts";
 import { columnOf, type Reading, splitColumn } from "../energy/fields.ts";
-import type { Frame } from "../energy/frame.ts";
-import type { Imported } from "../energy/imported.ts";
+import type { Frame } from "../energy/history/frame.ts";
+import type { Imported } from "../energy/history/imported.ts";
 import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
 import { pruneSuspects } from "./counters.ts";
 import { foldSlice } from "./folding.ts";

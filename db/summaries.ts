@@ -1,7 +1,7 @@
 import { sql } from "kysely";
-import { daysAround } from "../energy/calendar.ts";
-import type { Frame } from "../energy/frame.ts";
-import { Sums } from "../energy/sums.ts";
+import { daysAround } from "../energy/calendar/calendar.ts";
+import type { Frame } from "../energy/history/frame.ts";
+import { Sums } from "../energy/history/sums.ts";
 import type { Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 import { type Connection, query } from "./sqlite.ts";

@@ -1,8 +1,8 @@
 // What the readers of users' files have in common.
 import { z } from "zod";
-import { isTimeZone } from "../energy/calendar.ts";
+import { isTimeZone } from "../energy/calendar/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
-import type { Imported } from "../energy/imported.ts";
+import type { Imported } from "../energy/history/imported.ts";
 import { DAY, type Instant, MINUTE } from "../energy/time.ts";
 import { duration, listOf, oneOf, setting, text } from "./options.ts";
 

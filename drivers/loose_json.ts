@@ -1,6 +1,6 @@
 // Reading the JSON of devices whose firmware adds, drops and retypes values as it pleases.
 import { z } from "zod";
-import { parseNumber } from "../energy/text.ts";
+import { parseNumber } from "../energy/text/text.ts";
 
 /** A number, perhaps sent as text. Absent or null is not measured. Anything else is NaN, which `emit` drops and counts. */
 export const measured = z.unknown().transform((it): number | undefined => {

@@ -1,7 +1,7 @@
 // The kinds of value that settings are made of. The config file gives every value as text, and JSON may not.
 import { isIP } from "node:net";
 import { z } from "zod";
-import { parseNumber } from "../energy/text.ts";
+import { parseNumber } from "../energy/text/text.ts";
 import { formatDuration, parseDuration } from "../energy/time.ts";
 
 /** A setting whose text `read` turns into a value. `expected` finishes the sentence "must be …". */

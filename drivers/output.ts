@@ -1,7 +1,7 @@
 import type { z } from "zod";
-import type { Row, Step } from "../energy/calendar.ts";
+import type { Row, Step } from "../energy/calendar/calendar.ts";
 import type { Fields } from "../energy/fields.ts";
-import type { LiveReport, PlugReport } from "../energy/reports.ts";
+import type { LiveReport, PlugReport } from "./reports.ts";
 import type { Instant, Minute, Span } from "../energy/time.ts";
 import type { Lender } from "./driver.ts";
 

@@ -1,25 +1,25 @@
-import { abbVsn } from "./abb_vsn/definition.ts";
-import { arduino } from "./arduino/definition.ts";
+import { abbVsn } from "./devices/abb_vsn/definition.ts";
+import { arduino } from "./devices/arduino/definition.ts";
 import type { Driver } from "./driver.ts";
-import { eeAllowance } from "./ee_allowance/definition.ts";
-import { growattLogger } from "./growatt_logger/definition.ts";
-import { growattModbus } from "./growatt_modbus/definition.ts";
-import { httpJson } from "./http_json/definition.ts";
-import { influxdb } from "./influxdb/definition.ts";
-import { logSocket } from "./log_socket/definition.ts";
-import { luxpower } from "./luxpower/definition.ts";
-import { modbus } from "./modbus/definition.ts";
-import { mpower } from "./mpower/definition.ts";
-import { mqtt } from "./mqtt/definition.ts";
-import { mqttOutput } from "./mqtt/output.ts";
+import { eeAllowance } from "./devices/ee_allowance/definition.ts";
+import { growattLogger } from "./devices/growatt/logger/definition.ts";
+import { growattModbus } from "./devices/growatt/modbus/definition.ts";
+import { httpJson } from "./devices/http_json/definition.ts";
+import { influxdb } from "./outputs/influxdb/definition.ts";
+import { logSocket } from "./outputs/log_socket/definition.ts";
+import { luxpower } from "./devices/luxpower/definition.ts";
+import { modbus } from "./devices/modbus/definition.ts";
+import { mpower } from "./devices/mpower/definition.ts";
+import { mqtt } from "./devices/mqtt/definition.ts";
+import { mqttOutput } from "./outputs/mqtt/definition.ts";
 import type { Output } from "./output.ts";
-import { powerwall } from "./powerwall/definition.ts";
-import { push } from "./push/definition.ts";
-import { pvoutput } from "./pvoutput/definition.ts";
-import { shelly } from "./shelly/definition.ts";
-import { sunnyBeam } from "./sunny_beam/definition.ts";
-import { tasmota } from "./tasmota/definition.ts";
-import { webhook } from "./webhook/definition.ts";
+import { powerwall } from "./devices/powerwall/definition.ts";
+import { push } from "./devices/push/definition.ts";
+import { pvoutput } from "./outputs/pvoutput/definition.ts";
+import { shelly } from "./devices/shelly/definition.ts";
+import { sunnyBeam } from "./devices/sunny_beam/definition.ts";
+import { tasmota } from "./devices/tasmota/definition.ts";
+import { webhook } from "./outputs/webhook/definition.ts";
 
 const drivers: Driver[] = [
   abbVsn,

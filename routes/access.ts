@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Context } from "hono";
 import type { Config, Device } from "../config/settings.ts";
-import { quote } from "../energy/text.ts";
-import { inRanges, isLoopback, isPrivate } from "../drivers/addresses.ts";
+import { quote } from "../energy/text/text.ts";
+import { inRanges, isLoopback, isPrivate } from "../drivers/wire/addresses.ts";
 import { isLocalName } from "./addresses.ts";
 import type { Env } from "./hub.ts";
 import { Problem } from "./problem.ts";

@@ -1,9 +1,9 @@
 import { OpenAPIHono } from "@hono/zod-openapi";
-import { BadQuery } from "../actors/history.ts";
+import { BadQuery } from "../hub/history.ts";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import { SettingError } from "../config/check.ts";
 import { DAMAGED, HOW_TO_RESTORE, isDamage } from "../db/backup.ts";
-import { quote } from "../energy/text.ts";
+import { quote } from "../energy/text/text.ts";
 import { Access } from "./access.ts";
 import { addBackupRoute } from "./backup.ts";
 import { addDashboardRoutes } from "./dashboard.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { z } from "@hono/zod-openapi";
 import { copyInBackground } from "../actors/caretaker.ts";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import type { Access } from "./access.ts";
 import type { App, Hub } from "./hub.ts";
 import { Problem, problems } from "./problem.ts";

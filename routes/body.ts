@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { decodeText } from "../energy/text.ts";
+import { decodeText } from "../energy/text/text.ts";
 import { Problem } from "./problem.ts";
 
 const MOST_BODY_BYTES = 1 << 20;

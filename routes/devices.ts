@@ -1,12 +1,12 @@
 import { z } from "@hono/zod-openapi";
-import { memoryKey } from "../actors/hosts.ts";
-import { probe } from "../actors/probe.ts";
+import { memoryKey } from "../hub/hosts.ts";
+import { probe } from "../hub/probe.ts";
 import { changedDevice, setDevice, shownKeys } from "../config/device_edits.ts";
 import { type Device, ownerOf } from "../config/settings.ts";
 import { readState } from "../db/state.ts";
 import { splitColumn } from "../energy/fields.ts";
-import { PARTS } from "../energy/house_plan.ts";
-import { quote } from "../energy/text.ts";
+import { PARTS } from "../energy/history/house_plan.ts";
+import { quote } from "../energy/text/text.ts";
 import type { Access } from "./access.ts";
 import { readJson } from "./body.ts";
 import type { App, Hub } from "./hub.ts";

@@ -1,8 +1,8 @@
 import type { Context } from "hono";
 import type { Device } from "../config/settings.ts";
 import { BadPost } from "../drivers/driver.ts";
-import { type Frame, nodeName, parseBulk, parsePost } from "../drivers/emoncms/frames.ts";
-import { quote } from "../energy/text.ts";
+import { type Frame, nodeName, parseBulk, parsePost } from "../drivers/devices/emoncms/frames.ts";
+import { quote } from "../energy/text/text.ts";
 import { type Access, WrongKey } from "./access.ts";
 import { type Action, addEmoncmsPaths, type Call, readCall } from "./emoncms_paths.ts";
 import { lastInputs } from "./emoncms_resume.ts";

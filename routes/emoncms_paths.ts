@@ -1,7 +1,7 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { isSet, type Params } from "../drivers/emoncms/frames.ts";
-import { decodeText } from "../energy/text.ts";
+import { isSet, type Params } from "../drivers/devices/emoncms/frames.ts";
+import { decodeText } from "../energy/text/text.ts";
 import { readBytes } from "./body.ts";
 import type { App, Env } from "./hub.ts";
 import { Problem, problems } from "./problem.ts";

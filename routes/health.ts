@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { readLive } from "../actors/views.ts";
+import { readLive } from "../hub/views.ts";
 import { iso } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
 import { sourcesSchema, statusSchema } from "./live.ts";

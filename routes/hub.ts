@@ -1,7 +1,7 @@
 import type { OpenAPIHono } from "@hono/zod-openapi";
 import type { Caretaker } from "../actors/caretaker.ts";
-import type { Devices } from "../actors/devices.ts";
-import type { Services } from "../actors/hosts.ts";
+import type { Devices } from "../hub/devices.ts";
+import type { Services } from "../hub/hosts.ts";
 import type { Diverter } from "../actors/diverter.ts";
 import type { House } from "../actors/house.ts";
 import type { OutputActor } from "../actors/output.ts";

@@ -1,9 +1,9 @@
 import type { Context } from "hono";
-import { storeDurably } from "../actors/recorder.ts";
+import { storeDurably } from "../actors/recorder/recorder.ts";
 import type { Device } from "../config/settings.ts";
 import { BadPost, type Posted } from "../drivers/driver.ts";
-import { parseBody } from "../drivers/posted.ts";
-import { messageOf } from "../energy/errors.ts";
+import { parseBody } from "../drivers/wire/posted.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, type Instant } from "../energy/time.ts";
 import type { Access } from "./access.ts";
 import { readText } from "./body.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { streamSSE } from "hono/streaming";
-import { readLive } from "../actors/views.ts";
+import { readLive } from "../hub/views.ts";
 import { SECOND } from "../energy/time.ts";
 import type { App, Hub } from "./hub.ts";
 import { json, Problem, problems } from "./problem.ts";

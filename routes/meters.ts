@@ -1,11 +1,11 @@
 import { z } from "@hono/zod-openapi";
 import type { Device } from "../config/settings.ts";
 import { samplesBetween } from "../db/samples.ts";
-import { arduino } from "../drivers/arduino/definition.ts";
-import { DISPLAY_PATHS, displayText, SILENCE_MS } from "../drivers/arduino/display.ts";
-import { SKETCH_PATHS } from "../drivers/arduino/sketches.ts";
+import { arduino } from "../drivers/devices/arduino/definition.ts";
+import { DISPLAY_PATHS, displayText, SILENCE_MS } from "../drivers/devices/arduino/display.ts";
+import { SKETCH_PATHS } from "../drivers/devices/arduino/sketches.ts";
 import { columnOf, type Reading } from "../energy/fields.ts";
-import { quote } from "../energy/text.ts";
+import { quote } from "../energy/text/text.ts";
 import { MINUTE, minuteOf } from "../energy/time.ts";
 import type { Access } from "./access.ts";
 import type { App, Hub } from "./hub.ts";

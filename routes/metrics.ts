@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { within } from "../actors/runtime/clock.ts";
-import { readLive, readPlugs } from "../actors/views.ts";
+import { readLive, readPlugs } from "../hub/views.ts";
 import { HOUSE } from "../energy/fields.ts";
-import type { LiveReport, PlugReport } from "../energy/reports.ts";
+import type { LiveReport, PlugReport } from "../drivers/reports.ts";
 import { type Clock, SECOND } from "../energy/time.ts";
 import { EMONCMS } from "./emoncms.ts";
 import type { App, Hub } from "./hub.ts";

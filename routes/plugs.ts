@@ -1,12 +1,12 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { readPlugs } from "../actors/views.ts";
-import { flush } from "../actors/recorder.ts";
+import { readPlugs } from "../hub/views.ts";
+import { flush } from "../actors/recorder/recorder.ts";
 import { nextTurn, within } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
 import { readDecisions } from "../db/decisions.ts";
 import { duration, oneOf } from "../drivers/options.ts";
 
-import { quote, suggest } from "../energy/text.ts";
+import { quote, suggest } from "../energy/text/text.ts";
 import { DAY, iso, SECOND } from "../energy/time.ts";
 import { readJson } from "./body.ts";
 import type { App, Hub } from "./hub.ts";

@@ -1,7 +1,7 @@
 import { z } from "@hono/zod-openapi";
 
-import { autoStep, local, parseTime, type Step, STEP_MINUTES } from "../energy/calendar.ts";
-import { quote } from "../energy/text.ts";
+import { autoStep, local, parseTime, type Step, STEP_MINUTES } from "../energy/calendar/calendar.ts";
+import { quote } from "../energy/text/text.ts";
 import { DAY, type Instant, MINUTE, minuteOf, type Span } from "../energy/time.ts";
 import type { Hub } from "./hub.ts";
 import { Problem } from "./problem.ts";

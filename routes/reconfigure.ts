@@ -1,5 +1,5 @@
 import type { ConfigEdit } from "../config/edit.ts";
-import { messageOf } from "../energy/errors.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import type { Hub } from "./hub.ts";
 import { Problem } from "./problem.ts";
 

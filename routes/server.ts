@@ -5,7 +5,7 @@ import { getRequestListener } from "@hono/node-server";
 import { breathe, within } from "../actors/runtime/clock.ts";
 import { type Clock, SECOND } from "../energy/time.ts";
 import type { App, Connection } from "./hub.ts";
-import { Patience } from "./patience.ts";
+import { Patience } from "./slow_clients.ts";
 import { problemResponse } from "./problem.ts";
 
 /** A listening HTTP server. */

@@ -1,12 +1,12 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { type Reach, readRegisters, readSettings, writeSetting, WritesOff } from "../actors/controls.ts";
+import { type Reach, readRegisters, readSettings, writeSetting, WritesOff } from "../hub/controls.ts";
 import { check } from "../config/check.ts";
 import { type Device, ownerOf } from "../config/settings.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import { text } from "../drivers/options.ts";
 import { BadSetting } from "../drivers/settings.ts";
-import { quote, suggest } from "../energy/text.ts";
+import { quote, suggest } from "../energy/text/text.ts";
 import type { Access } from "./access.ts";
 import { readJson } from "./body.ts";
 import type { App, Env, Hub } from "./hub.ts";

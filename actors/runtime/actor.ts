@@ -1,4 +1,4 @@
-import { messageOf } from "../../energy/errors.ts";
+import { messageOf } from "../../energy/text/errors.ts";
 import { type Clock, MINUTE, SECOND } from "../../energy/time.ts";
 import { within } from "./clock.ts";
 import type { Log } from "./log.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { hubDestination } from "../../actors/importer.ts";
+import { hubDestination } from "../../hub/importer.ts";
 import { HOUR, type Instant, minuteOf } from "../../energy/time.ts";
 import type { Command } from "../command.ts";
 import { consoleLog } from "../process.ts";

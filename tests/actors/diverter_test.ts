@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { dirname } from "node:path";
 import { openDataFolder } from "../../db/open.ts";
 import { writeState } from "../../db/state.ts";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
 import { NOON, until } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
 

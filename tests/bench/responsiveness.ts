@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { systemClock } from "../../actors/runtime/clock.ts";
-import { ShellySimulator } from "../../drivers/shelly/simulator.ts";
+import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
 import { pause } from "../../energy/time.ts";
 import { simulated, tempFolder, TOKEN } from "../support/hub.ts";
 import { spawnHub } from "../support/process.ts";

@@ -1,6 +1,6 @@
 import { systemClock } from "../../actors/runtime/clock.ts";
 import { startDemoHouse } from "../../cli/demo/house.ts";
-import { BrokerSimulator } from "../../drivers/mqtt/simulator.ts";
+import { BrokerSimulator } from "../../drivers/wire/mqtt/simulator.ts";
 import { pause } from "../../energy/time.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { spawnHub } from "../support/process.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
+import { LuxpowerSimulator } from "../../drivers/devices/luxpower/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
 import { until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { cli, spawnHub } from "../support/process.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
+import { LuxpowerSimulator } from "../../drivers/devices/luxpower/simulator.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { configFor, writesTo } from "../support/luxpower.ts";
 import { cli, spawnHub } from "../support/process.ts";

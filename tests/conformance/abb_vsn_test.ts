@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { abbVsn } from "../../drivers/abb_vsn/definition.ts";
+import { abbVsn } from "../../drivers/devices/abb_vsn/definition.ts";
 import { screen } from "../../energy/fields.ts";
 import { near } from "../support/assert.ts";
 import { canned } from "../support/canned.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { eeAllowance } from "../../drivers/ee_allowance/definition.ts";
+import { eeAllowance } from "../../drivers/devices/ee_allowance/definition.ts";
 import { json, text } from "./samples.ts";
 
 Deno.test("ee-allowance: the published fragment gives its expected values", () => {

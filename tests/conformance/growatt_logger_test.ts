@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { growattLogger } from "../../drivers/growatt_logger/definition.ts";
-import { encodeFrame, FUNCTION } from "../../drivers/growatt_logger/frames.ts";
+import { growattLogger } from "../../drivers/devices/growatt/logger/definition.ts";
+import { encodeFrame, FUNCTION } from "../../drivers/devices/growatt/logger/frames.ts";
 import { near } from "../support/assert.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { testLogger } from "../support/sticks.ts";

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:net";
-import { growattModbus } from "../../drivers/growatt_modbus/definition.ts";
-import { listenOnLoopback } from "../../drivers/listen.ts";
-import { encodeFrame } from "../../drivers/modbus/frames.ts";
-import { encodeRequest } from "../../drivers/modbus/messages.ts";
+import { growattModbus } from "../../drivers/devices/growatt/modbus/definition.ts";
+import { listenOnLoopback } from "../../drivers/wire/listen.ts";
+import { encodeFrame } from "../../drivers/wire/modbus/frames.ts";
+import { encodeRequest } from "../../drivers/wire/modbus/messages.ts";
 import { near } from "../support/assert.ts";
 import { testLink } from "../support/link.ts";
 import { hex, keysOf } from "../support/modbus.ts";

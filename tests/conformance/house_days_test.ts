@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { ruleOptions, toRule } from "../../config/rules.ts";
-import { Replay } from "../../energy/replay.ts";
+import { Replay } from "../../energy/diverter/replay.ts";
 import { list, text } from "./samples.ts";
 
 Deno.test("the default rule reaches 0.90 of the optimum on the recorded days, with at most 35 switches a day", () => {

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { connect, createServer } from "node:net";
-import { luxpower } from "../../drivers/luxpower/definition.ts";
-import { encodeRead, READ_INPUT } from "../../drivers/luxpower/frames.ts";
-import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
-import { parseHex } from "../../drivers/hex.ts";
-import { listenOnLoopback } from "../../drivers/listen.ts";
+import { luxpower } from "../../drivers/devices/luxpower/definition.ts";
+import { encodeRead, READ_INPUT } from "../../drivers/devices/luxpower/frames.ts";
+import { LuxpowerSimulator } from "../../drivers/devices/luxpower/simulator.ts";
+import { parseHex } from "../../drivers/wire/hex.ts";
+import { listenOnLoopback } from "../../drivers/wire/listen.ts";
 import { near } from "../support/assert.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { simulated } from "../support/hub.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { shelly } from "../../drivers/shelly/definition.ts";
-import { tasmota } from "../../drivers/tasmota/definition.ts";
+import { shelly } from "../../drivers/devices/shelly/definition.ts";
+import { tasmota } from "../../drivers/devices/tasmota/definition.ts";
 import { near } from "../support/assert.ts";
 import { canned } from "../support/canned.ts";
 import { testLink } from "../support/link.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { powerwall } from "../../drivers/powerwall/definition.ts";
+import { powerwall } from "../../drivers/devices/powerwall/definition.ts";
 import { near } from "../support/assert.ts";
 import { testGateway } from "../support/powerwall.ts";
 import { json, list, text } from "./samples.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { importCommand } from "../../cli/import.ts";
-import { sunnyBeam } from "../../drivers/sunny_beam/definition.ts";
-import { decodeText } from "../../energy/text.ts";
+import { sunnyBeam } from "../../drivers/devices/sunny_beam/definition.ts";
+import { decodeText } from "../../energy/text/text.ts";
 import { near } from "../support/assert.ts";
 import { testHub } from "../support/hub.ts";
 import { bytes, json, list } from "./samples.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ShellySimulator } from "../../drivers/shelly/simulator.ts";
+import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { spawnHub } from "../support/process.ts";

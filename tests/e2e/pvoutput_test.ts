@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { PvoutputSimulator } from "../../drivers/pvoutput/simulator.ts";
+import { PvoutputSimulator } from "../../drivers/outputs/pvoutput/simulator.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../energy/time.ts";
 import { FakeClock } from "../support/clock.ts";
 import { simulated, testHub } from "../support/hub.ts";

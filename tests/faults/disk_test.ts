@@ -1,6 +1,6 @@
 // These mount a small file system of their own, so they need root.
 import assert from "node:assert/strict";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
 import { until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { cli, spawnHub } from "../support/process.ts";

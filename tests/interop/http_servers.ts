@@ -1,4 +1,4 @@
-import { freePort } from "../../drivers/listen.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
 import { until } from "../support/clock.ts";
 
 /** A loopback address that nothing listens on now. */

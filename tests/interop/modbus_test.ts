@@ -1,8 +1,8 @@
 // Needs Debian's mbpoll, socat and python3-pymodbus.
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { GrowattModbusSimulator } from "../../drivers/growatt_modbus/simulator.ts";
-import { freePort } from "../../drivers/listen.ts";
+import { GrowattModbusSimulator } from "../../drivers/devices/growatt/modbus/simulator.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
 import { until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { keysOf } from "../support/modbus.ts";

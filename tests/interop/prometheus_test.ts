@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
-import { WebhookSimulator } from "../../drivers/webhook/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
+import { WebhookSimulator } from "../../drivers/outputs/webhook/simulator.ts";
 import { simulated, testHub } from "../support/hub.ts";
 
 function promtool(input) {

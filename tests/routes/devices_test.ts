@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
 import { AUTH, simulated, testHub } from "../support/hub.ts";
 
 const call = (hub, method, path, body) =>

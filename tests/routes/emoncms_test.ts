@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { connect } from "node:net";
-import { EmonHubSimulator } from "../../drivers/emoncms/simulator.ts";
+import { EmonHubSimulator } from "../../drivers/devices/emoncms/simulator.ts";
 import { NOON, until } from "../support/clock.ts";
 import { AUTH, testHub } from "../support/hub.ts";
 

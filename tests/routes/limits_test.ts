@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { connect } from "node:net";
-import { MOST_CONNECTIONS } from "../../routes/patience.ts";
+import { MOST_CONNECTIONS } from "../../routes/slow_clients.ts";
 import { until } from "../support/clock.ts";
 import { testHub } from "../support/hub.ts";
 import { table, upload } from "../support/import.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
-import { WebhookSimulator } from "../../drivers/webhook/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
+import { WebhookSimulator } from "../../drivers/outputs/webhook/simulator.ts";
 import { simulated, testHub } from "../support/hub.ts";
 
 async function assertHolds(reply, expected) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ShellySimulator } from "../../drivers/shelly/simulator.ts";
+import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
 import { FakeClock } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
 import { table, upload } from "../support/import.ts";

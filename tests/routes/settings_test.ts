@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
-import { MpowerSimulator } from "../../drivers/mpower/simulator.ts";
+import { LuxpowerSimulator } from "../../drivers/devices/luxpower/simulator.ts";
+import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
 import { AUTH, simulated, testHub } from "../support/hub.ts";
 import { configFor, writesTo } from "../support/luxpower.ts";
 

@@ -1,4 +1,4 @@
-import { SimulatedHttp } from "../../drivers/simulated_http.ts";
+import { SimulatedHttp } from "../../drivers/wire/http/simulator.ts";
 import { simulated } from "./hub.ts";
 
 /** A device that answers each request with the text that `bodyFor(url)` gives, or with a 404. */

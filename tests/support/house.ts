@@ -1,7 +1,7 @@
 import { checkRules } from "../../config/rule_checks.ts";
 import { checkTariff } from "../../config/tariff.ts";
-import { decide } from "../../energy/decide.ts";
-import { explain } from "../../energy/reasons.ts";
+import { decide } from "../../energy/diverter/decide.ts";
+import { explain } from "../../energy/diverter/reasons.ts";
 import { NOON } from "./clock.ts";
 
 const plug = (name) => [name, { name, driver: { switches: true, fields: {} } }];

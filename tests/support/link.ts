@@ -1,4 +1,4 @@
-import { Pool } from "../../drivers/pool.ts";
+import { Pool } from "../../drivers/wire/pool.ts";
 import { screen } from "../../energy/fields.ts";
 import { FakeClock } from "./clock.ts";
 

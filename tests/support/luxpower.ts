@@ -1,5 +1,5 @@
-import { luxpower } from "../../drivers/luxpower/definition.ts";
-import { LuxpowerSimulator } from "../../drivers/luxpower/simulator.ts";
+import { luxpower } from "../../drivers/devices/luxpower/definition.ts";
+import { LuxpowerSimulator } from "../../drivers/devices/luxpower/simulator.ts";
 import { testLink } from "./link.ts";
 
 export const SERIALS = { dongle_serial: "BA00000001", inverter_serial: "0000000001" };

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { historyFor } from "../../actors/history.ts";
-import { lenderFor } from "../../actors/hosts.ts";
+import { historyFor } from "../../hub/history.ts";
+import { lenderFor } from "../../hub/hosts.ts";
 import { DeviceError } from "../../drivers/driver.ts";
-import { pvoutput } from "../../drivers/pvoutput/definition.ts";
-import { PvoutputSimulator } from "../../drivers/pvoutput/simulator.ts";
+import { pvoutput } from "../../drivers/outputs/pvoutput/definition.ts";
+import { PvoutputSimulator } from "../../drivers/outputs/pvoutput/simulator.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { FakeClock } from "./clock.ts";
 import { testHub } from "./hub.ts";

@@ -1,7 +1,7 @@
-import { growattLogger } from "../../drivers/growatt_logger/definition.ts";
-import { FUNCTION } from "../../drivers/growatt_logger/frames.ts";
-import { StickSimulator } from "../../drivers/growatt_logger/simulator.ts";
-import { freePort } from "../../drivers/listen.ts";
+import { growattLogger } from "../../drivers/devices/growatt/logger/definition.ts";
+import { FUNCTION } from "../../drivers/devices/growatt/logger/frames.ts";
+import { StickSimulator } from "../../drivers/devices/growatt/logger/simulator.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
 import { until } from "./clock.ts";
 import { testLink } from "./link.ts";
 

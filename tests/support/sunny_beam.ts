@@ -1,4 +1,4 @@
-import { importFile } from "../../drivers/import_file.ts";
+import { importFile } from "../../drivers/files/import_file.ts";
 import { NOON } from "./clock.ts";
 import { tempFolder } from "./hub.ts";
 import { testStore } from "./store.ts";

@@ -1,0 +1,31 @@
+import type { Fields } from "../../energy/fields.ts";
+import { type Instant, MINUTE } from "../../energy/time.ts";
+import type { HubSystem } from "../messages.ts";
+
+/** More than a meter's noise. */
+const FLOWING_W = 10;
+
+/** A meter can lag behind its relay for most of a minute, in either direction. */
+const PERSISTS_MS = 2 * MINUTE;
+
+/** The name that a plug's relay has among the faults. */
+export function relayOf(plug: string): string {
+  return `${plug} (relay)`;
+}
+
+/** Makes a watcher of one plug's readings, which raises a fault while the plug says off and power flows. */
+export function watchRelay({ clock, log }: HubSystem, plug: string): (fields: Fields) => void {
+  let since: Instant | undefined;
+  return ({ on, power_w: powerW }) => {
+    if (on === undefined || powerW === undefined) return;
+    // A reading while it is on proves nothing either way.
+    if (on > 0) return void (since = undefined);
+    since = powerW > FLOWING_W ? Math.min(since ?? Infinity, clock.now()) : undefined;
+    if (since === undefined) return log.recovered(relayOf(plug));
+    if (clock.now() - since < PERSISTS_MS || log.faults.has(relayOf(plug))) return;
+    log.fault(
+      relayOf(plug),
+      `says that it is off, but ${Math.round(powerW)} W flows. Its relay may be welded: unplug the load.`,
+    );
+  };
+}

@@ -1,0 +1,88 @@
+import type { Link } from "../../../driver.ts";
+import type { Family } from "../families.ts";
+import { settingsOf } from "../settings.ts";
+import type { Client } from "../../../wire/modbus/client.ts";
+import { placeOf } from "../../../wire/modbus/line.ts";
+import { polling } from "../../../wire/modbus/polling.ts";
+import { controlsOf, holdingsOf, keepLimit } from "./controls.ts";
+import { Guard } from "./guard.ts";
+import { type Model, readModel, readSample, type Sample } from "./inverter.ts";
+import { Meter } from "./meter.ts";
+
+/** What the owner has said of an inverter. */
+export interface Choices {
+  family?: Family | undefined;
+  meter: "auto" | "remap" | "off";
+  block_size: number;
+  allow_writes: boolean;
+}
+
+/** Polls a Growatt inverter and its smart meter. */
+export function connectGrowatt(client: Client, choices: Choices): Link {
+  const { host, address } = client;
+  const { family: chosen, block_size: blockSize } = choices;
+  const guard = Guard.of(host);
+  const holdings = holdingsOf(client, guard, blockSize);
+  const meter = new Meter(client, choices.meter === "remap", blockSize);
+  // Kept for a hub that starts at night. It names the address, so that a mistyped one does not pass for night.
+  const sleepsKey = `sleeps ${placeOf(address.route)} ${address.unit}`;
+  let sleeps = host.recall<boolean>(sleepsKey);
+  let model: Model | undefined;
+  let family: Family | undefined;
+  let limitChecked = false;
+  let checking = false;
+
+  async function identified(): Promise<Model> {
+    if (model) return model;
+    model = await readModel(client, blockSize);
+    guard.family = chosen === "spf" ? chosen : model.families[0];
+    limitChecked = false;
+    return model;
+  }
+
+  async function emit({ values, missing, family }: Sample): Promise<void> {
+    // The inverter hides small flows, and shows 0 W when it has lost its meter.
+    host.emit(meter.fitted ? { ...values, grid_w: undefined } : values);
+    const metered = choices.meter === "off" || family === "spf" ? undefined : await meter.read();
+    if (!metered) return;
+    // The inverter's counters differ from the meter's, so the two must never take turns in one column.
+    const { grid_import_total_wh: _, grid_export_total_wh: __, ...power } = metered;
+    host.emit(missing || values.grid_import_total_wh !== undefined ? power : metered);
+  }
+
+  async function read(afterSilence: boolean): Promise<number | undefined> {
+    if (afterSilence) model = undefined;
+    const it = await identified();
+    const sample = await readSample(client, it, blockSize, chosen);
+    family = sample.family;
+    if (!chosen) it.families = [family];
+    await emit(sample);
+    host.alert("registers", sample.missing);
+    host.alert("inverter", sample.fault === undefined ? undefined : `it shows fault ${sample.fault}. See its manual.`);
+    if (!limitChecked && !checking && settingsOf(guard.family).power_limit_pct) {
+      limitChecked = true;
+      await keepLimit(client, holdings, it, choices.allow_writes);
+    }
+    if (sample.sleeps !== sleeps && !(sample.missing && sleeps === false)) {
+      await host.remember(sleepsKey, sleeps = sample.sleeps);
+    }
+    return sample.values.solar_w;
+  }
+
+  const { poll, close } = polling(client, { read, sleeps: () => sleeps ?? false });
+  return {
+    poll,
+    close,
+    async check(): Promise<string> {
+      checking = true;
+      await poll();
+      const { serial = "unknown", firmware = "unknown", typeCode } = model!;
+      const metered = meter.fitted ? "a smart meter" : "no smart meter";
+      return `serial ${serial}, firmware ${firmware}, type ${typeCode}, read as ${family}, with ${metered}:`;
+    },
+    async controls() {
+      const it = await client.job(identified);
+      return controlsOf(client, holdings, guard.family, it);
+    },
+  };
+}

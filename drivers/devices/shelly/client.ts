@@ -1,0 +1,97 @@
+import { pause, SECOND } from "../../../energy/time.ts";
+import { DeviceError, type Host } from "../../driver.ts";
+import { HttpLogin } from "../../wire/http/login.ts";
+import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
+import { type Identity, parseIdentity, parseStatus, type Status } from "./replies.ts";
+
+/** Where a Shelly is, and how to get in. */
+export interface ShellyAddress {
+  url: string;
+  username: string;
+  password?: string | undefined;
+}
+
+/** The timer flips the relay back, so it never goes with an off: the load would come on later. */
+const PATHS = {
+  gen1: {
+    status: "/status",
+    on: (id: number, seconds: number) => `/relay/${id}?turn=on&timer=${seconds}`,
+    off: (id: number) => `/relay/${id}?turn=off`,
+  },
+  rpc: {
+    status: "/rpc/Shelly.GetStatus",
+    on: (id: number, seconds: number) => `/rpc/Switch.Set?id=${id}&on=true&toggle_after=${seconds}`,
+    off: (id: number) => `/rpc/Switch.Set?id=${id}&on=false`,
+  },
+};
+
+const BUSY_WAIT_MS = 2 * SECOND;
+
+/** The requests to one Shelly of any generation. Links to the same one share a queue and a nonce. */
+export class ShellyClient {
+  readonly #queue: OneAtATime;
+  readonly #login: HttpLogin;
+  #identity: Identity | undefined;
+  #inDoubt = false;
+
+  constructor({ url, username, password }: ShellyAddress, readonly host: Host) {
+    const credentials = password === undefined ? undefined : { username, password };
+    this.#queue = host.shared(`shelly ${url}`, () => new OneAtATime());
+    this.#login = host.shared(
+      `shelly ${url} ${username} ${password}`,
+      () => new HttpLogin(url, credentials, host.clock),
+    );
+  }
+
+  /** Asks what it is, the first time. */
+  async identify(): Promise<Identity> {
+    return this.#identity ??= await this.#get("/shelly", parseIdentity);
+  }
+
+  async status(): Promise<Status> {
+    // After a strange reply, another model may have taken this address.
+    if (this.#inDoubt) this.#identity = await this.#get("/shelly", parseIdentity);
+    this.#inDoubt = false;
+    return await this.#get((await this.#paths()).status, parseStatus);
+  }
+
+  /** Orders a relay on for so many seconds, or with none, off. The reply may hold the old state, and is not read. */
+  async order(relay: number, onForS: number | undefined): Promise<void> {
+    const paths = await this.#paths();
+    await this.#get(onForS ? paths.on(relay, onForS) : paths.off(relay), () => true);
+  }
+
+  async #paths(): Promise<typeof PATHS.rpc> {
+    return (await this.identify()).generation === 1 ? PATHS.gen1 : PATHS.rpc;
+  }
+
+  async #get<T>(path: string, parse: (body: string) => T | undefined): Promise<T> {
+    const { name, clock, count } = this.host;
+    const send = (): ReturnType<HttpLogin["get"]> => this.#login.get(path, `devices.${name}.url`);
+    const { status, body } = await this.#queue.run(async () => {
+      const first = await send();
+      if (first.status !== 429) return first;
+      count("busy");
+      return await pause(clock, BUSY_WAIT_MS).then(send);
+    });
+    if (status === 401) {
+      throw new DeviceError(
+        this.#login.credentials
+          ? `the Shelly refused the login. Check devices.${name}.password, and on a Gen1 devices.${name}.username.`
+          : `the Shelly asks for a login. Set devices.${name}.password.`,
+      );
+    }
+    if (status === 429) {
+      throw new DeviceError(
+        `the Shelly has had too many logins (HTTP 429). Check devices.${name}.password, and other programs that poll it.`,
+      );
+    }
+    const parsed = status === 200 ? parse(body) : undefined;
+    if (parsed !== undefined) return parsed;
+    count("bad_replies");
+    this.#inDoubt = true;
+    throw new DeviceError(
+      `the reply (HTTP ${status}) is not that of a Shelly plug, relay or energy meter. Check devices.${name}.url.`,
+    );
+  }
+}

@@ -1,0 +1,67 @@
+import { z } from "zod";
+import { screen } from "../../../energy/fields.ts";
+import { type Decoded, defineDriver, DeviceError, type Values } from "../../driver.ts";
+import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
+import { flag, httpUrl, integer, oneOf, secret, text } from "../../options.ts";
+import { clampFields, phaseFields, relayFields } from "./fields.ts";
+import { connectShelly } from "./link.ts";
+import { parseIdentity, parseStatus } from "./replies.ts";
+
+/** Shelly plugs, relays and clamp meters. */
+export const shelly = defineDriver({
+  name: "shelly",
+  summary: "One channel of a Shelly plug or relay, or an EM or 3EM meter. The generation and kind are detected.",
+  switches: true,
+  options: z.strictObject({
+    url: httpUrl.describe("Its address, such as `http://shelly.lan`"),
+    username: text.prefault("admin").describe("The login of a Gen1. On later ones it is always `admin`"),
+    password: secret.optional().describe("The password of its own page, if it has one"),
+    channel: integer(0, 7).optional().describe(
+      "The relay of a plug or the clamp of a meter, counted from 0. Without it: the first, or all phases of a 3EM",
+    ),
+    measures: oneOf("grid", "solar", "load").optional().describe("What a meter's clamp is on. Without it, the grid"),
+    reversed: flag.optional().describe("The clamp faces the wrong way, so that import reads as export"),
+    relay: integer(0, 199).optional().describe("A meter's own relay, usually 0, if the hub is to read and switch it"),
+    ...timerOptions,
+  }).superRefine(outlastsPolls),
+  fields: {
+    on: "1 or 0. A meter gives it only with `relay`",
+    power_w: "A plug's load, also while the relay reports off",
+    energy_total_wh: "What that load has used. A Gen1 starts it again at a reboot",
+    grid_w: "A clamp on the grid",
+    grid_import_total_wh: "Its counter, from a single clamp",
+    grid_export_total_wh: "Likewise",
+    l1_w: "Each phase of a 3EM, with `l2_w` and `l3_w`",
+    phases_import_total_wh: "A 3EM's counter. It does not net the phases, so the house's figures do not use it",
+    phases_export_total_wh: "Likewise",
+    solar_w: "With `measures: solar`, as is `solar_total_wh`",
+    load_w: "With `measures: load`, as is `load_total_wh`",
+  },
+  setUp: (options) => ({
+    ...plugPace(options.poll),
+    solarMeter: options.measures === "solar",
+    secrets: [options.password],
+    polled: {
+      everyMs: options.poll,
+      target: `${options.url}, channel ${options.channel ?? 0}`,
+      connect: (host) => connectShelly(options, host),
+    },
+  }),
+  decode(saved) {
+    const identity = parseIdentity(saved);
+    if (identity) return [{ fields: {}, details: { ...identity } }];
+    const status = parseStatus(saved);
+    if (!status) throw new DeviceError("it is not the status of a Shelly plug, relay or energy meter");
+    const { relays, clamps, allPhases } = status;
+    const entry = (values: Values, details: Decoded["details"]): Decoded => ({
+      fields: screen(values).fields,
+      details,
+    });
+    return [
+      ...allPhases
+        ? [entry(phaseFields(allPhases, clamps, {}), { phases: 3 })]
+        : [...clamps].map(([clamp, it]) => entry(clampFields(it, {}), { clamp })),
+      ...[...relays].map(([relay, it]) => entry(relayFields(it), { relay, timer: it.timer, errors: it.errors })),
+    ];
+  },
+});

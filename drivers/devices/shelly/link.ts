@@ -1,0 +1,96 @@
+import { quote } from "../../../energy/text/text.ts";
+import { SECOND } from "../../../energy/time.ts";
+import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
+import { confirmTimer } from "../../wire/plugs/off_timer.ts";
+import { type ShellyAddress, ShellyClient } from "./client.ts";
+import { clampFields, type Fitting, phaseFields, relayFields } from "./fields.ts";
+import type { Relay, Status } from "./replies.ts";
+
+/** One channel of a Shelly, as the config has it. */
+export interface ShellyOptions extends ShellyAddress, Fitting {
+  channel?: number | undefined;
+  relay?: number | undefined;
+  auto_off: number;
+}
+
+/** Trips that mean too much load. Switching on again would clear them, over and over. */
+const OVERLOADS = ["overpower", "overcurrent", "overtemp"];
+
+/** Reads one channel, and switches it if it is a plug. */
+export function connectShelly(options: ShellyOptions, host: Host): Link {
+  const client = new ShellyClient(options, host);
+  const autoOffS = Math.round(options.auto_off / SECOND);
+  const key = `devices.${host.name}`;
+  /** The relay that may be switched, as it was last read. A meter has none unless the config names it. */
+  let relay: Relay & { id: number } | undefined;
+  let timerSeen: { startedAt: number; at: number } | undefined;
+
+  function choose<T>(parts: Map<number, T>, id: number, kind: string, setting: string): T {
+    const part = parts.get(id);
+    if (part) return part;
+    const has = [...parts.keys()].join(", ") || "none";
+    throw new DeviceError(`the Shelly has no ${kind} ${id}. It has: ${has}. Check ${key}.${setting}.`);
+  }
+
+  function asPlug({ relays }: Status): Values {
+    const stray = (["measures", "reversed", "relay"] as const).find((it) => options[it] !== undefined);
+    if (stray) throw new DeviceError(`this Shelly has no clamp, so it is a plug. Remove ${key}.${stray}.`);
+    const id = options.channel ?? 0;
+    relay = { id, ...choose(relays, id, "relay", "channel") };
+    return relayFields(relay);
+  }
+
+  function asMeter({ relays, clamps, allPhases }: Status): Values {
+    const { channel, relay: id } = options;
+    relay = id === undefined ? undefined : { id, ...choose(relays, id, "relay", "relay") };
+    const values = allPhases && channel === undefined
+      ? phaseFields(allPhases, clamps, options)
+      : clampFields(choose(clamps, channel ?? 0, "clamp", "channel"), options);
+    return { ...values, on: relay && Number(relay.on) };
+  }
+
+  async function read(): Promise<Status> {
+    const status = await client.status();
+    const values = status.clamps.size > 0 ? asMeter(status) : asPlug(status);
+    host.emit(values);
+    if (Object.values(values).every((it) => it === undefined)) {
+      throw new DeviceError("the Shelly has no valid reading from its clamp. Check the clamp and its wiring.");
+    }
+    const errors = relay?.errors.join(", ");
+    host.alert("protection", errors ? `the Shelly reports ${quote(errors)}. Check its load and supply.` : undefined);
+    return status;
+  }
+
+  /** A Shelly with no time server has no useful clock, so a start time counts from when the hub first saw it. */
+  function timerLeftS({ leftS, lengthS, startedAt }: Relay["timer"]): number | undefined {
+    if (lengthS === undefined || startedAt === undefined) return leftS;
+    if (timerSeen?.startedAt !== startedAt) timerSeen = { startedAt, at: host.clock.now() };
+    return lengthS - (host.clock.now() - timerSeen.at) / SECOND;
+  }
+
+  async function switchTo(on: boolean): Promise<void> {
+    if (!relay) await read();
+    if (!relay) throw new DeviceError(`this Shelly is a meter. To switch its relay, set ${key}.relay to 0.`);
+    const overload = OVERLOADS.find((it) => relay!.errors.includes(it));
+    if (on && !relay.on && overload) {
+      throw new DeviceError(`the Shelly has tripped (${overload}). Check its load, then switch it on once by hand.`);
+    }
+    await client.order(relay.id, on ? autoOffS : undefined);
+    await read();
+    if (relay?.on !== on) throw new DeviceError(`the relay stayed ${on ? "off" : "on"}, though it took the order.`);
+    if (on) confirmTimer(host, autoOffS, timerLeftS(relay.timer));
+  }
+
+  return {
+    poll: async () => void await read(),
+    switchTo,
+    keepOn: () => switchTo(true),
+    async check(): Promise<string> {
+      const { clamps, allPhases } = await read();
+      const { generation, model } = await client.identify();
+      const part = allPhases && options.channel === undefined ? "three phases" : `channel ${options.channel ?? 0}`;
+      const role = clamps.size > 0 ? `a ${options.measures ?? "grid"} meter` : "a plug";
+      return `Gen${generation} ${quote(model)}, ${part} as ${role}.`;
+    },
+  };
+}

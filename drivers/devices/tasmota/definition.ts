@@ -1,0 +1,46 @@
+import { z } from "zod";
+import { screen } from "../../../energy/fields.ts";
+import { defineDriver, DeviceError } from "../../driver.ts";
+import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
+import { httpUrl, integer, secret, text } from "../../options.ts";
+import { connectTasmota } from "./link.ts";
+import { meterFields, meterIn, parseReply, relaysIn } from "./replies.ts";
+
+/** Plugs and relays that run Tasmota. */
+export const tasmota = defineDriver({
+  name: "tasmota",
+  summary: "One relay of a plug that runs Tasmota. Give each relay its own device.",
+  switches: true,
+  options: z.strictObject({
+    url: httpUrl.describe("The plug's address, such as `http://plug.lan`"),
+    username: text.prefault("admin").describe("The login of the plug's own page"),
+    password: secret.optional().describe("Its web admin password, if it has one"),
+    relay: integer(1, 8).prefault(1).describe("Counted from 1"),
+    ...timerOptions,
+  }).superRefine(outlastsPolls),
+  fields: {
+    on: "1 or 0",
+    power_w: "Also while the relay reports off. Unknown without a meter, or if several relays share one",
+    energy_total_wh: "What the load has used, from the same meter",
+  },
+  setUp: (options) => ({
+    ...plugPace(options.poll),
+    secrets: [options.password],
+    polled: {
+      everyMs: options.poll,
+      target: `${options.url}, relay ${options.relay}`,
+      connect: (host) => connectTasmota(options, host),
+    },
+  }),
+  decode(saved) {
+    const reply = parseReply(saved) ?? {};
+    if ("WARNING" in reply) throw new DeviceError("the plug refused the login");
+    const [relays, meter] = [relaysIn(reply), meterIn(reply)];
+    const numbers = relays.size > 0 ? [...relays.keys()] : meter?.Power.map((_, i) => i + 1) ?? [];
+    if (numbers.length === 0) throw new DeviceError("it is not a reply of Tasmota's with a relay or a meter in it");
+    return numbers.map((relay) => {
+      const on = relays.has(relay) ? Number(relays.get(relay)) : undefined;
+      return { fields: screen({ on, ...meterFields(meter, relay, numbers.length) }).fields, details: { relay } };
+    });
+  },
+});

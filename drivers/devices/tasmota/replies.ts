@@ -1,0 +1,59 @@
+import { z } from "zod";
+import type { Values } from "../../driver.ts";
+import { measured, readJson, times } from "../../loose_json.ts";
+
+const WH_PER_KWH = 1000;
+
+const object = z.record(z.string(), z.unknown());
+const perChannel = z.union([z.array(measured), measured.transform((it) => [it])]).default([]);
+const sensors = z.object({ ENERGY: z.object({ Power: perChannel, Total: perChannel }).optional() });
+
+/** Any reply to a command. */
+export type Reply = z.output<typeof object>;
+
+/** A meter's watts and kilowatt-hours: one of each, or one for each relay. */
+export type Meter = NonNullable<z.output<typeof sensors>["ENERGY"]>;
+
+/** Reads a reply. Anything but a JSON object gives undefined. */
+export function parseReply(body: string): Reply | undefined {
+  return readJson(object, body);
+}
+
+/** The relays in a reply to `Status 11` or `Power`, by their number from 1. An only relay may have no number. */
+export function relaysIn(reply: Reply): Map<number, boolean> {
+  const relays = new Map<number, boolean>();
+  for (const [key, state] of Object.entries(object.safeParse(reply.StatusSTS).data ?? reply)) {
+    const number = /^POWER(\d*)$/.exec(key)?.[1];
+    if (number !== undefined && (state === "ON" || state === "OFF")) relays.set(Number(number || 1), state === "ON");
+  }
+  return relays;
+}
+
+/** The meter in a reply to `Status 10`, if the plug has one. */
+export function meterIn(reply: Reply): Meter | undefined {
+  return sensors.safeParse(reply.StatusSNS).data?.ENERGY;
+}
+
+/** What a meter says of one relay out of `count`. A figure that several relays share is none of theirs. */
+export function meterFields(meter: Meter | undefined, relay: number, count: number): Values {
+  const own = (values: Meter["Power"] = []): number | undefined =>
+    values.length > 1 || count === 1 ? values[relay - 1] : undefined;
+  return { power_w: own(meter?.Power), energy_total_wh: times(own(meter?.Total), WH_PER_KWH) };
+}
+
+/** `PulseTime` counts tenths of a second up to 111, and above that seconds plus 100. This is for 12 s or more. */
+export function toPulseTime(seconds: number): number {
+  return seconds + 100;
+}
+
+const pulseTime = z.union([
+  z.object({ Set: z.number(), Remaining: z.number() }).transform((it) => [it.Set, it.Remaining]),
+  // Older firmware says `400 (Active 398)`, and the oldest only `400`.
+  z.union([z.string(), z.number()]).transform((it) => (String(it).match(/\d+/g) ?? []).map(Number)),
+]).transform((values) => values.map((it) => it > 111 ? it - 100 : it / 10));
+
+/** The length of a relay's timer and what is left of it, from a reply to `PulseTime`. */
+export function timerIn(reply: Reply, relay: number): { lengthS: number | undefined; leftS: number | undefined } {
+  const [lengthS, leftS] = pulseTime.safeParse(reply[`PulseTime${relay}`]).data ?? [];
+  return { lengthS, leftS };
+}

@@ -1,0 +1,76 @@
+import type { Clock } from "../../../energy/time.ts";
+import { SimulatedHttp, type SimulatedReply } from "../../wire/http/simulator.ts";
+import { SimulatedRelay } from "../../wire/plugs/simulated_relay.ts";
+
+/** A Tasmota plug on a loopback socket, with the faults of older firmware. */
+export class TasmotaSimulator extends SimulatedHttp {
+  readonly relays: SimulatedRelay[];
+  /** Each relay's `PulseTime`, in Tasmota's own unit. */
+  readonly pulseTimes: number[];
+  password: string | undefined;
+  /** Whether each relay has a meter, all share one, or there is none. */
+  meters: "each" | "shared" | "none" = "each";
+  /** How `PulseTime` answers: as an object, as text, or with its setting alone. */
+  timerReply: "object" | "text" | "number" = "object";
+  powerOnState = 3;
+
+  constructor(clock: Clock, loadsW: readonly number[]) {
+    super();
+    this.relays = loadsW.map((loadW) => new SimulatedRelay(loadW, clock));
+    this.pulseTimes = loadsW.map(() => 0);
+  }
+
+  /** Starts one with a relay for each load, whose timers run on `clock`. */
+  static start(clock: Clock, loadsW: readonly number[], port = 0): Promise<TasmotaSimulator> {
+    return new TasmotaSimulator(clock, loadsW).listen(port);
+  }
+
+  protected reply({ pathname, searchParams: query }: URL): SimulatedReply {
+    if (pathname !== "/cm") return { status: 404 };
+    if (this.password && (query.get("user") !== "admin" || query.get("password") !== this.password)) {
+      return { body: { WARNING: "Need user=<username>&password=<password>" } };
+    }
+    const [, name = "", number, value] = /^([a-z]+)(\d*) ?(.*)$/.exec(query.get("cmnd")?.toLowerCase() ?? "") ?? [];
+    return { body: this.#command(name, Number(number || 1) - 1, value) ?? { Command: "Unknown" } };
+  }
+
+  #command(name: string, i: number, value: string | undefined): object | undefined {
+    const relay = this.relays[i];
+    if (!relay) return undefined;
+    if (name === "poweronstate") return { PowerOnState: this.powerOnState };
+    if (name === "status" && value === "10") return { StatusSNS: { ENERGY: this.#energy() } };
+    if (name === "status" && value === "11") {
+      return { StatusSTS: Object.assign({}, ...this.relays.map((_, each) => this.#state(each))) };
+    }
+    if (name === "power") {
+      // With no value it is only a question, but one that cancels the timer.
+      relay.set(value ? value === "on" : relay.on, value === "on" ? this.#timerS(i) : 0);
+      return this.#state(i);
+    }
+    if (name !== "pulsetime") return undefined;
+    if (value) this.pulseTimes[i] = Number(value);
+    if (value && relay.on) relay.set(true, this.#timerS(i));
+    const [set, left] = [this.pulseTimes[i], Math.floor(relay.leftS > 11.1 ? relay.leftS + 100 : relay.leftS * 10)];
+    const forms = { object: { Set: set, Remaining: left }, text: `${set} (Active ${left})`, number: set };
+    return { [`PulseTime${i + 1}`]: forms[this.timerReply] };
+  }
+
+  #timerS(i: number): number {
+    const setting = this.pulseTimes[i]!;
+    return setting <= 111 ? setting / 10 : setting - 100;
+  }
+
+  #state(i: number): object {
+    return { [this.relays.length === 1 ? "POWER" : `POWER${i + 1}`]: this.relays[i]!.on ? "ON" : "OFF" };
+  }
+
+  #energy(): object | undefined {
+    if (this.meters === "none") return undefined;
+    const give = (values: number[]): number | number[] =>
+      this.meters === "each" && values.length > 1 ? values : values.reduce((sum, it) => sum + it);
+    return {
+      Total: give(this.relays.map((it) => Math.round(it.energyWh) / 1000)),
+      Power: give(this.relays.map((it) => it.drawW)),
+    };
+  }
+}

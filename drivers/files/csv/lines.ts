@@ -1,0 +1,48 @@
+import { encodingOf } from "../../../energy/text/text.ts";
+import { BadFile } from "../../import.ts";
+
+const CHUNK_BYTES = 1 << 16;
+const LONGEST_LINE = 1 << 20;
+
+/** Reads a text file in batches of lines, in whichever encoding and with whichever line ends it was saved. */
+export async function* readLines(path: string, onBytes?: (done: number) => void): AsyncGenerator<string[]> {
+  using file = await Deno.open(path);
+  const readChunk = async (): Promise<Uint8Array> => {
+    const buffer = new Uint8Array(CHUNK_BYTES);
+    return buffer.subarray(0, await file.read(buffer) ?? 0);
+  };
+  // The next chunk is on its way while this one is worked on. It must have arrived before the file is closed.
+  let next = readChunk();
+  await using _pending = { [Symbol.asyncDispose]: () => next.then(() => {}, () => {}) };
+  let decoder: TextDecoder | undefined;
+  let [rest, done] = ["", 0];
+  for (let bytes; (bytes = await next).length > 0;) {
+    const size = bytes.length;
+    next = readChunk();
+    // A character that the chunk cuts in two must not pass for another encoding.
+    decoder ??= new TextDecoder(
+      encodingOf(size < CHUNK_BYTES ? bytes : bytes.subarray(0, bytes.findLastIndex((it) => it < 128) + 1)),
+    );
+    const text = rest + decoder.decode(bytes, { stream: true });
+    if (done === 0 && /\0./s.test(text.replace(/\0+$/, ""))) throw new BadFile("It is not a text file. Save it as CSV");
+    // A carriage return at the end may be half of a pair.
+    const held = /\r*$/.exec(text.slice(-2))![0];
+    const whole = text.slice(0, text.length - held.length);
+    const lines = whole.includes("\r") ? whole.split(/\r{1,2}\n|\r|\n/) : whole.split("\n");
+    rest = lines.pop()! + held;
+    if (rest.length > LONGEST_LINE) throw new BadFile("It has a line of over a megabyte, so it is not a CSV file");
+    done += size;
+    onBytes?.(done);
+    yield lines;
+  }
+  // A Ctrl-Z is how DOS programs end a file.
+  const last = (rest + (decoder?.decode() ?? "")).replaceAll("\x1a", "").trimEnd();
+  if (last) yield [last];
+}
+
+/** A file's first lines. */
+export async function firstLines(path: string, count: number): Promise<string[]> {
+  const first: string[] = [];
+  for await (const lines of readLines(path)) if (first.push(...lines.slice(0, count - first.length)) >= count) break;
+  return first;
+}

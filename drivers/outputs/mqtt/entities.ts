@@ -1,0 +1,76 @@
+// The hub's state as a list of values, each with what Home Assistant needs to know about it.
+import { splitColumn } from "../../../energy/fields.ts";
+import type { PlugReport } from "../../reports.ts";
+
+/** One value. Its topic is `<prefix>/<device>/<path>`, and null is unknown. */
+export interface Entity {
+  device: string;
+  path: string;
+  value: string | number | null;
+  name: string;
+  component: "sensor" | "binary_sensor" | "select";
+  /** Further keys of its discovery message. */
+  traits: Record<string, unknown>;
+}
+
+/** The first match counts. `noun` takes the suffix's place in the name. A unit must belong to its device class. */
+const UNITS: readonly [suffix: RegExp, noun: string, unit: string, deviceClass?: string][] = [
+  [/(_?power)?_w$/, "power", "W", "power"],
+  [/_total_wh$/, "counter", "Wh", "energy"],
+  [/_wh$/, "in last reading", "Wh", "energy"],
+  [/_va$/, "apparent power", "VA", "apparent_power"],
+  [/_v$/, "voltage", "V", "voltage"],
+  [/_a$/, "current", "A", "current"],
+  [/_hz$/, "frequency", "Hz", "frequency"],
+  [/(_?temperature)?_c$/, "temperature", "°C", "temperature"],
+  [/_hpa$/, "", "hPa", "atmospheric_pressure"],
+  [/_mps$/, "speed", "m/s", "wind_speed"],
+  [/_gb$/, "", "GB", "data_size"],
+  [/_h$/, "", "h", "duration"],
+  [/(?<=^battery)_pct$/, "level", "%", "battery"],
+  [/(?<=humidity)_pct$/, "", "%", "humidity"],
+  [/_pct$/, "", "%"],
+];
+
+const YES_OR_NO = /^((.*_)?on|off_grid|forced_discharge)$/;
+
+/** A live field. A device's own energy gets no state class, which keeps it off the Energy page: it can fall. */
+export function fieldEntity(device: string, field: string, value: number | null): Entity {
+  if (YES_OR_NO.test(field)) {
+    const traits = { payload_on: "1", payload_off: "0" };
+    const state = value === null ? null : Number(value > 0);
+    return { device, path: field, value: state, name: title(field), component: "binary_sensor", traits };
+  }
+  const [suffix, noun, unit, deviceClass] = UNITS.find(([pattern]) => pattern.test(field)) ?? [];
+  const name = title(suffix ? field.replace(suffix, ` ${noun}`).trim() : field);
+  const stateClass = deviceClass === "energy" ? undefined : "measurement";
+  const traits = { unit_of_measurement: unit, device_class: deviceClass, state_class: stateClass };
+  return { device, path: field, value, name, component: "sensor", traits };
+}
+
+/** The total of a series of history, for the Energy page. */
+export function totalEntity(series: string, wh: number): Entity {
+  const [device, field] = splitColumn(series);
+  const flow = field.replace(/_wh$/, "");
+  return {
+    device,
+    path: `total/${flow}_kwh`,
+    value: wh / 1000,
+    name: title(flow === "energy" ? flow : `${flow}_energy`),
+    component: "sensor",
+    traits: { unit_of_measurement: "kWh", device_class: "energy", state_class: "total_increasing" },
+  };
+}
+
+/** A plug's mode, which can be chosen if commands are on, and the reason for its state. */
+export function plugEntities({ name: device, mode, reason }: PlugReport, commands: boolean): Entity[] {
+  const traits = commands ? { options: ["auto", "on", "off"] } : {};
+  return [
+    { device, path: "mode", value: mode, name: "Mode", component: commands ? "select" : "sensor", traits },
+    { device, path: "reason", value: reason.slice(0, 255), name: "Reason", component: "sensor", traits: {} },
+  ];
+}
+
+function title(snake: string): string {
+  return snake[0]!.toUpperCase() + snake.slice(1).replaceAll("_", " ");
+}

@@ -1,0 +1,105 @@
+import type { Amount, Condition } from "./rules.ts";
+import { formatDuration, HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
+
+/** Why a plug is on or off. `until` is when a timer that it names runs out. */
+export type Reason =
+  | { kind: "surplus" | "satisfied" | "measuring"; spareW: number }
+  | { kind: "waiting"; spareW: number; neededW: number; chargeW?: number; until?: Instant }
+  | { kind: "riding-out"; spareW: number; neededW: number }
+  | { kind: "running-out" | "resting"; spareW: number; until: Instant }
+  | { kind: "topping-up"; owed: Amount; by: Instant }
+  | { kind: "capped"; cap: Amount; until: Instant }
+  | { kind: "outside-window"; until: Instant | undefined }
+  | { kind: "condition"; condition: Condition; value: number | undefined }
+  | { kind: "no-fresh-reading"; since: Instant | undefined; battery?: string }
+  | { kind: "slow-meter"; paceMs: number; staleAfterMs: number }
+  | { kind: "import-only"; device: string }
+  | { kind: "manual"; on: boolean; until: Instant | undefined }
+  | { kind: "off-grid" | "forced-discharge" | "unreachable" | "released" | "no-rule" | "shutdown" };
+
+function power(watts: number, digits = 1): string {
+  const shown = Math.max(Math.round(watts), 0);
+  return shown < 1000 ? `${shown} W` : `${(shown / 1000).toFixed(digits)} kW`;
+}
+
+/** Never "2.0 kW spare, needs 2.0 kW". */
+function shortfall(spareW: number, neededW: number): string {
+  const digits = [1, 2].find((it) => power(spareW, it) !== power(neededW, it)) ?? 3;
+  return `${power(spareW, digits)} spare, needs ${power(neededW, digits)}`;
+}
+
+function length(ms: number): string {
+  const step = ms > HOUR ? MINUTE : SECOND;
+  return formatDuration(Math.ceil(Math.max(ms, 0) / step) * step);
+}
+
+function amount({ unit, value }: Amount): string {
+  return unit === "ms" ? length(value) : `${power(value)}h`;
+}
+
+/** A reason in plain words. */
+export function explain(reason: Reason, now: Instant): string {
+  switch (reason.kind) {
+    case "surplus":
+      return `On: ${power(reason.spareW)} spare`;
+    case "satisfied":
+      return `On, but drawing nothing, as when its thermostat is satisfied. ${
+        power(reason.spareW)
+      } is free for other loads`;
+    case "waiting":
+      return `Waiting: ${shortfall(reason.spareW, reason.neededW)}` +
+        (reason.chargeW ? `. The battery charges first, at ${power(reason.chargeW)}` : "") +
+        (reason.until ? `. Top-up in ${length(reason.until - now)}` : "");
+    case "riding-out":
+      return `On, in case the dip is short: ${shortfall(reason.spareW, reason.neededW)}`;
+    case "running-out":
+      return `On for at least ${length(reason.until - now)} more, with ${power(reason.spareW)} spare`;
+    case "resting":
+      return `Resting for ${length(reason.until - now)} more, with ${power(reason.spareW)} spare`;
+    case "measuring":
+      return `Waiting: ${power(reason.spareW)} spare, until more readings bear that out`;
+    case "topping-up":
+      return `Topping up: ${amount(reason.owed)} to go, with ${length(reason.by - now)} left`;
+    case "capped":
+      return `Off: it has had its daily ${amount(reason.cap)}. Its next day starts in ${length(reason.until - now)}`;
+    case "outside-window":
+      return `Off: outside its hours${reason.until ? `, for ${length(reason.until - now)} more` : ""}`;
+    case "condition": {
+      const { value, condition: { field, side, limit } } = reason;
+      const state = value === undefined ? "has no fresh reading" : `is ${Number(value.toPrecision(4))}`;
+      return `Off: ${field} ${state}, and must be ${side} ${limit}`;
+    }
+    case "no-fresh-reading":
+      if (reason.battery) {
+        return `Off: ${reason.battery} gives no fresh battery reading, so the battery could feed the load unseen`;
+      }
+      return reason.since === undefined
+        ? "Off: no grid reading has arrived"
+        : `Off: the grid reading is stale, ${length(now - reason.since)} old`;
+    case "slow-meter":
+      return `Off: grid or battery readings come ${length(reason.paceMs)} apart, but stale_after is ${
+        length(reason.staleAfterMs)
+      }. Raise it, or speed the meter up`;
+    case "import-only":
+      return `Off: ${reason.device} measures import only, so it cannot show surplus. Add a meter that measures export`;
+    case "off-grid":
+      return "Off: the house is running without the grid";
+    case "forced-discharge":
+      return "Off: the battery is being discharged to the grid";
+    case "unreachable":
+      return "The plug is not answering, and will be switched off when it does";
+    case "manual":
+      return `${reason.on ? "On" : "Off"} by hand${reason.until ? ` for ${length(reason.until - now)} more` : ""}`;
+    case "released":
+      return "Off: nothing keeps it on any longer";
+    case "no-rule":
+      return "No rule: the hub leaves it as it is";
+    case "shutdown":
+      return "Off: the hub is stopping";
+  }
+}
+
+/** When the timer in a reason runs out, if it has one. */
+export function timerEnd(reason: Reason): Instant | undefined {
+  return "by" in reason ? reason.by : "until" in reason ? reason.until : undefined;
+}

@@ -1,0 +1,15 @@
+import type { Frame } from "./frame.ts";
+import type { Span } from "../time.ts";
+
+/** A column's energy over one local day. Of two totals for one day, the higher rank is the more trusted. */
+export interface DayTotal extends Span {
+  name: string;
+  wh: number;
+  rank: number;
+}
+
+/** A part of an imported file: minutes of at most about a day, and day totals. */
+export interface Imported {
+  frame?: Frame | undefined;
+  totals?: readonly DayTotal[] | undefined;
+}

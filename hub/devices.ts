@@ -1,0 +1,51 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Device } from "../config/settings.ts";
+import { type DeviceActor, startDevice } from "../actors/device/device.ts";
+import type { Services } from "./hosts.ts";
+
+/** The actors of the configured devices. */
+export class Devices {
+  readonly #services: Services;
+  readonly #running = new Map<string, { device: Device; actors: DeviceActor[] }>();
+
+  #following: Promise<void>;
+
+  constructor(services: Services) {
+    this.#services = services;
+    this.#following = this.#match();
+  }
+
+  /** A device's own actor. One that only posts has none. */
+  get(name: string): DeviceActor | undefined {
+    const running = this.#running.get(name);
+    return running?.device.polled && running.actors[0];
+  }
+
+  /** Every actor, those of companions too. */
+  values(): DeviceActor[] {
+    return [...this.#running.values()].flatMap(({ actors }) => actors);
+  }
+
+  /** Starts and stops actors to match the config. A plug that is changed or removed is switched off first. */
+  follow(): Promise<void> {
+    return this.#following = this.#following.then(() => this.#match());
+  }
+
+  async #match(): Promise<void> {
+    const services = this.#services;
+    const { log } = services.system;
+    for (const [name, { device, actors }] of this.#running) {
+      if (isDeepStrictEqual(device.given, services.config.devices.get(name)?.given)) continue;
+      await Promise.all(actors.map((actor) => actor.stop()));
+      this.#running.delete(name);
+      log.forget(name);
+      if (actors.some((it) => it.mayBeOn())) log.warn(name, "could not be switched off first, and may still be on.");
+    }
+    for (const [name, device] of services.config.devices) {
+      if (this.#running.has(name)) continue;
+      const own = device.polled ? [startDevice(services, device)] : [];
+      const companions = Object.keys(device.companions ?? {}).map((key) => startDevice(services, device, key));
+      this.#running.set(name, { device, actors: [...own, ...companions] });
+    }
+  }
+}

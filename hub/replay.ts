@@ -1,0 +1,82 @@
+// Feeds a replay from stored history, and reports on it.
+import { columnOf, HOUSE } from "../energy/fields.ts";
+import type { Replay } from "../energy/diverter/replay.ts";
+import { DAY, HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
+import { type Reader, readRows } from "./history.ts";
+
+/** What some rules would have done. `share` is the score as a share of the optimum, and money is null with no tariff. */
+export interface ReplayReport {
+  days: number;
+  currency: string | null;
+  plugs: {
+    plug: string;
+    solar_wh: number;
+    grid_wh: number;
+    on_hours: number;
+    switches: number;
+    switches_per_day: number;
+    cost: number | null;
+    saving: number | null;
+    score: number;
+    optimum: number;
+    share: number | null;
+  }[];
+}
+
+/** Plays stored minutes, with what the plugs really drew taken out of the house's load. */
+export async function playStored(reader: Reader, replay: Replay, span: Span): Promise<void> {
+  // The rules in force come last, as their watts tell best what a plug with no meter drew.
+  const plugs = [...new Map([...replay.rules, ...reader.config.rules].map(({ plug, watts }) => [plug, watts]))];
+  const asked = [...new Set(replay.rules.flatMap((rule) => rule.conditions ?? []).map(({ field }) => field))];
+  const names = [
+    ...["grid_w", "load_w", "solar_w", "battery_w", "battery_pct"].map((field) => columnOf(HOUSE, field)),
+    ...plugs.flatMap(([plug]) => [columnOf(plug, "power_w"), columnOf(plug, "on")]),
+    ...asked,
+  ];
+  for await (const rows of readRows(reader, names, span, "1m")) {
+    for (const [time, all] of rows) {
+      const [measuredW, loadW, solarW, batteryW, batteryPct] = all;
+      const gridW = measuredW ?? (loadW ?? NaN) - (solarW ?? NaN) - (batteryW ?? 0);
+      if (Number.isNaN(gridW)) continue;
+      const divertedW = plugs.reduce((sum, [, watts], i) => sum + (all[5 + 2 * i] ?? (all[6 + 2 * i] ?? 0) * watts), 0);
+      const values = asked.length > 0
+        ? new Map(asked.map((name, i) => [name, all.at(i - asked.length) ?? undefined]))
+        : undefined;
+      const from = time * SECOND;
+      // What the battery gave to a load would not have been exported without that load.
+      const fedW = Math.max(Math.min(batteryW ?? 0, divertedW, divertedW - gridW), 0);
+      replay.play({
+        from,
+        to: from + MINUTE,
+        gridW: gridW - divertedW + fedW,
+        batteryW: (batteryW ?? 0) - fedW,
+        batteryPct: batteryPct ?? undefined,
+        values,
+      });
+    }
+  }
+  replay.end();
+}
+
+/** A finished replay's figures. */
+export function reportOf(replay: Replay, { tariff }: Pick<Reader["config"], "tariff">): ReplayReport {
+  const round = (value: number, digits = 1): number => Number(value.toFixed(digits)) + 0;
+  const days = replay.coveredMs / DAY;
+  return {
+    days: round(days, 3),
+    currency: tariff?.currency ?? null,
+    plugs: replay.results.map((it, i) => ({
+      plug: replay.rules[i]!.plug,
+      solar_wh: round(it.solarWh),
+      grid_wh: round(it.gridWh),
+      on_hours: round(it.onMs / HOUR, 2),
+      switches: it.switches,
+      switches_per_day: round(it.switches / Math.max(days, 1)),
+      cost: tariff ? round(it.cost, 2) : null,
+      saving: tariff ? round(it.saving, 2) : null,
+      score: round(it.score),
+      optimum: round(it.optimum),
+      share: it.optimum > 0 ? round(it.score / it.optimum, 4) : null,
+    })),
+  };
+}

@@ -1,0 +1,51 @@
+import { tidy } from "../energy/fields.ts";
+import { explain, timerEnd } from "../energy/diverter/reasons.ts";
+import { HOUSE_POWERS, type LiveReport, type PlugReport } from "../drivers/reports.ts";
+import { iso, SECOND } from "../energy/time.ts";
+import type { Diverter } from "../actors/diverter.ts";
+import type { House } from "../actors/house.ts";
+import type { HubSystem } from "../actors/messages.ts";
+import { relayOf } from "../actors/device/stuck_relay.ts";
+
+/** The actors that know the hub's present state. */
+export interface Watched {
+  system: HubSystem;
+  simulated: boolean;
+  house: House;
+  diverter: Diverter;
+}
+
+/** The house and its devices now. */
+export async function readLive({ house, simulated }: Watched): Promise<LiveReport> {
+  const { time, fields, sources, devices } = await house.ask("view");
+  const figures = HOUSE_POWERS.map((name) => [name, name in fields ? tidy(fields[name]!) : null]);
+  return {
+    time: iso(time),
+    simulated,
+    house: Object.fromEntries(figures),
+    sources,
+    devices: Object.fromEntries(
+      [...devices].map(([name, it]) => [name, { ...it, updated: it.updated === undefined ? null : iso(it.updated) }]),
+    ),
+  };
+}
+
+/** Every plug now. */
+export async function readPlugs({ diverter, system }: Watched): Promise<PlugReport[]> {
+  const { plugs } = await diverter.ask("view");
+  const now = system.clock.now();
+  const secondsTo = (end: number | undefined): number | null =>
+    end === undefined ? null : Math.max(Math.ceil((end - now) / SECOND), 0);
+  return plugs.map(({ name, on, reason, state, override }) => ({
+    name,
+    mode: override ? (override.on ? "on" : "off") : "auto",
+    until: override?.until ? iso(override.until) : null,
+    on: state?.on ?? null,
+    wanted: on ?? null,
+    power_w: state?.powerW ?? null,
+    reason: explain(reason, now),
+    reason_kind: reason.kind,
+    timer_s: secondsTo(timerEnd(reason)),
+    fault: (system.log.faults.get(relayOf(name)) ?? system.log.faults.get(name))?.message ?? null,
+  }));
+}
