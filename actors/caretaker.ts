@@ -1,12 +1,13 @@
 import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
+import type { Config } from "../config/settings.ts";
 import { DAMAGED, isDamage } from "../db/backup.ts";
 import { backupsIn, databasePath } from "../db/open.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, MINUTE } from "../energy/time.ts";
-import type { Services } from "../hub/hosts.ts";
-import { flush } from "./recorder/recorder.ts";
+import type { HubSystem } from "./messages.ts";
+import { flush, type Recorder } from "./recorder/recorder.ts";
 import type { Actor } from "./runtime/actor.ts";
 
 interface Handlers {
@@ -17,6 +18,14 @@ interface Handlers {
 /** The actor that makes the nightly backup and watches the disk. */
 export type Caretaker = Actor<Handlers>;
 
+/** What the caretaker works with. */
+export interface CaretakerParts {
+  system: HubSystem;
+  config: Config;
+  dataFolder: string;
+  recorder: Recorder;
+}
+
 const NIGHTLY = /^wattshed-\d{4}-\d\d-\d\d\.db$/;
 const BACKUP_AT_MS = 3 * HOUR;
 const LOOK_MS = 10 * MINUTE;
@@ -26,7 +35,7 @@ const SPARE_BYTES = 200e6;
 
 /** Copies the hub's database to a file, on another thread. */
 export async function copyInBackground(
-  { dataFolder, recorder }: Services,
+  { dataFolder, recorder }: CaretakerParts,
   target: string,
   signal?: AbortSignal,
 ): Promise<void> {
@@ -54,7 +63,7 @@ function freeBytes(folder: string): number | undefined {
   }
 }
 
-export function startCaretaker(services: Services): Caretaker {
+export function startCaretaker(services: CaretakerParts): Caretaker {
   const { system: { clock, log }, dataFolder, config: { timeZone, backup } } = services;
   const folder = backup.folder ?? backupsIn(dataFolder);
   const night = (): string => localIso(clock.now() - BACKUP_AT_MS, timeZone).slice(0, 10);

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { decide, type Decision, type Memory, type Override } from "../energy/diverter/decide.ts";
+import type { Memory, Override } from "../energy/diverter/situation.ts";
+import { decide, type Decision } from "../energy/diverter/decide.ts";
 import type { PlugState } from "../energy/diverter/plug_memory.ts";
 import { explain } from "../energy/diverter/reasons.ts";
 import type { Rule } from "../energy/diverter/rules.ts";

@@ -1,9 +1,8 @@
 import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
-import type { Override, Situation } from "../energy/diverter/decide.ts";
-import type { Reading } from "../energy/fields.ts";
-
+import type { Override, Situation } from "../energy/diverter/situation.ts";
 import type { Usage } from "../energy/diverter/rule_day.ts";
+import type { Reading } from "../energy/fields.ts";
 import type { Instant } from "../energy/time.ts";
 import type { System } from "./runtime/system.ts";
 

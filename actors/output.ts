@@ -1,12 +1,10 @@
-import { type ConfiguredOutput, ownerOf } from "../config/settings.ts";
+import type { ConfiguredOutput } from "../config/settings.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { HubEvent, OutputHost, OutputLink } from "../drivers/output.ts";
 import { MINUTE, minuteOf, SECOND } from "../energy/time.ts";
-import { historyFor } from "../hub/history.ts";
-import { lenderFor, type Services } from "../hub/hosts.ts";
+import type { HubSystem } from "./messages.ts";
 import { type Actor, Unavailable } from "./runtime/actor.ts";
 import { breathe } from "./runtime/clock.ts";
-import { readLive, readPlugs, type Watched } from "../hub/views.ts";
 
 interface Handlers {
   /** Events are waiting. */
@@ -41,19 +39,22 @@ const LAST_CALLS_MS = 2 * SECOND;
 /** A minute is told this long after its end, once the readings around its end are in. */
 const MINUTE_LAG_MS = 15 * SECOND;
 
+/** The name that an output has in the log, the counts and the database. */
+export function outputLogName(output: string): string {
+  return `outputs.${output}`;
+}
+
 /** Starts an output. Its events wait in a queue of its own, not in its mailbox, so it can never hold a publisher back. */
-export function startOutput(hub: Services & Watched, output: ConfiguredOutput): OutputActor {
-  const { system, tally } = hub;
-  const { clock, log, bus } = system;
-  const who = `outputs.${output.name}`;
-  const host = outputHost(hub, output.name, who);
+export function startOutput(system: HubSystem, output: ConfiguredOutput, host: OutputHost): OutputActor {
+  const { clock, log, bus, counts } = system;
+  const who = outputLogName(output.name);
   const waiting: HubEvent[] = [];
   let link: OutputLink | undefined;
   let toldMinute = minuteOf(clock.now() - MINUTE_LAG_MS) - 1;
 
   function queue(event: HubEvent): void {
     if (!output.hears?.includes(event.kind)) return;
-    if (waiting.push(event) > MOST_WAITING) tally.add(who, "dropped", waiting.splice(0, MOST_WAITING / 100).length);
+    if (waiting.push(event) > MOST_WAITING) counts.add(who, "dropped", waiting.splice(0, MOST_WAITING / 100).length);
     actor.tell("deliver", undefined, "deliver");
   }
 
@@ -93,7 +94,7 @@ export function startOutput(hub: Services & Watched, output: ConfiguredOutput): 
         if (context.signal.aborted) return;
         it.pauseMs = failure ? Math.min(2 * it.pauseMs || SECOND, MINUTE) : 0;
         if (!failure) return turns.some(({ pauseMs }) => pauseMs > 0) ? undefined : log.recovered(who);
-        tally.add(who, "failures");
+        counts.add(who, "failures");
         log.fault(who, failure.message);
         it.resting = true;
         context.after(it.pauseMs, () => (it.resting = false, work()));
@@ -148,22 +149,4 @@ function lane(isDue: Lane["isDue"], call: Lane["call"]): Lane {
 
 function isReady(it: Lane): boolean {
   return !it.resting && it.isDue();
-}
-
-function outputHost(hub: Services & Watched, name: string, who: string): OutputHost {
-  return {
-    ...lenderFor(hub, name, who),
-    dataFolder: hub.dataFolder,
-    history: historyFor(hub, name),
-    hasDevice: (device) => ownerOf(hub.config, device) !== undefined,
-    live: () => readLive(hub),
-    plugs: () => readPlugs(hub),
-    async setMode(plug, mode, forMs): Promise<void> {
-      const until = forMs && { until: hub.system.clock.now() + forMs };
-      await hub.diverter.ask("override", {
-        plug,
-        override: mode === "auto" ? undefined : { on: mode === "on", ...until },
-      });
-    },
-  };
 }

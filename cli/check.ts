@@ -1,5 +1,5 @@
-import { probe } from "../hub/probe.ts";
 import { secretsOf, warningsOf } from "../config/settings.ts";
+import { probe } from "../hub/probe.ts";
 import { type Command, configOf } from "./command.ts";
 import { benchFor } from "./direct.ts";
 import { consoleLog } from "./process.ts";

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { parseConfig, readConfigText } from "../config/load.ts";
 import type { Config } from "../config/settings.ts";
 import type { Environment } from "../config/source.ts";
-
 import type { FlagValues } from "./flags.ts";
 
 /** A command as it was called. */

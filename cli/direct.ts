@@ -1,14 +1,15 @@
 // How a command reaches a device when no hub is running.
-import type { Reach } from "../hub/controls.ts";
-import { memoryKey } from "../hub/hosts.ts";
-import { type Bench, withLink } from "../hub/probe.ts";
 import { systemClock } from "../actors/runtime/clock.ts";
-import { type Config, type Device, ownerOf } from "../config/settings.ts";
+import { type Device, ownerOf } from "../config/devices.ts";
+import type { Config } from "../config/settings.ts";
 import { openForReading } from "../db/open.ts";
 import { readState } from "../db/state.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import { Pool } from "../drivers/wire/pool.ts";
 import { quote, suggest } from "../energy/text/text.ts";
+import type { Reach } from "../hub/controls.ts";
+import { memoryKey } from "../hub/hosts.ts";
+import { type Bench, withLink } from "../hub/probe.ts";
 import { configOf, type Invocation } from "./command.ts";
 
 /** A bench whose links recall what the hub has stored, such as a pinned certificate. */

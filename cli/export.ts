@@ -1,10 +1,10 @@
-import { checkNames, extentOf, readRows } from "../hub/history.ts";
 import { dayTotalExtents, dayTotals } from "../db/day_totals.ts";
 import type { Connection } from "../db/sqlite.ts";
 import { DAY_TOTAL } from "../drivers/files/csv/columns.ts";
 import { writeCsv } from "../drivers/files/csv/writing.ts";
 import { type Row, type Step, STEP_MINUTES } from "../energy/calendar/calendar.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
+import { checkNames, extentOf, readRows } from "../hub/history.ts";
 import { type Command, configOrDefaults } from "./command.ts";
 import { openHistory, spanOfFlags } from "./stored.ts";
 

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
-import { deviceWith, solarIn } from "../hub/importer.ts";
 import { type Config, storeSettingsOf } from "../config/settings.ts";
 import { openDataFolder } from "../db/open.ts";
 import { Store } from "../db/store.ts";
-import { type FileOptions, type FileReport, Findings } from "../drivers/import.ts";
 import { describeFailure, importFile } from "../drivers/files/import_file.ts";
+import { type FileOptions, type FileReport, Findings } from "../drivers/import.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
+import { deviceWith, solarIn } from "../hub/importer.ts";
 import { type Command, configOrDefaults, type Invocation } from "./command.ts";
 import { FILE_FLAGS, fileOptionsOf, filesIn, problemLine } from "./files.ts";
 import { type HubApi, Refused, runningHub } from "./running_hub.ts";

@@ -1,4 +1,3 @@
-import type { Reader } from "../hub/history.ts";
 import { systemClock } from "../actors/runtime/clock.ts";
 import { type Config, storeSettingsOf } from "../config/settings.ts";
 import { databasePath, openDataFolder, openForReading } from "../db/open.ts";
@@ -6,6 +5,7 @@ import { Store } from "../db/store.ts";
 import { parseTime } from "../energy/calendar/calendar.ts";
 import { quote } from "../energy/text/text.ts";
 import { MINUTE, minuteOf, type Span } from "../energy/time.ts";
+import type { Reader } from "../hub/history.ts";
 import type { Invocation } from "./command.ts";
 import { runningHub } from "./running_hub.ts";
 

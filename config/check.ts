@@ -31,3 +31,6 @@ export function check<Keys extends z.ZodObject>(keys: Keys, value: unknown, path
   });
   throw new SettingError([...path, ...steps], issues[0]!.message);
 }
+
+/** The error of a schema that is given something other than keys. */
+export const MAP = { error: "must be a set of keys and values" };

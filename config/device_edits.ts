@@ -3,9 +3,10 @@ import { isDeepStrictEqual } from "node:util";
 import { isMap, stringify, YAMLMap } from "yaml";
 import { DRIVERS } from "../drivers/registry.ts";
 import { SettingError } from "./check.ts";
+import { checkDevice, type Device } from "./devices.ts";
 import { type ConfigEdit, section, update } from "./edit.ts";
 import { formKeys } from "./forms.ts";
-import { checkDevice, type Config, type Device } from "./settings.ts";
+import type { Config } from "./settings.ts";
 import { parseSource } from "./source.ts";
 
 /** A device's keys as text. Those that are, or hold, a secret are only named. */

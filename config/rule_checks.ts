@@ -1,15 +1,20 @@
-import { openTimes } from "../energy/calendar/day_times.ts";
-import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { HOUSE_POWERS } from "../drivers/reports.ts";
+import { openTimes } from "../energy/calendar/day_times.ts";
+import { Zone } from "../energy/calendar/zone.ts";
 import { type Condition, type Rule, runMs } from "../energy/diverter/rules.ts";
+import { HOUSE, splitColumn } from "../energy/fields.ts";
+import type { Tariff } from "../energy/planner/tariff.ts";
 import { suggest } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, MINUTE } from "../energy/time.ts";
-import { Zone } from "../energy/calendar/zone.ts";
 import { check, SettingError } from "./check.ts";
+import { type Device, ownerOf } from "./devices.ts";
 import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
-import { type Config, ownerOf } from "./settings.ts";
 
-type Setting = Pick<Config, "devices" | "tariff">;
+/** The rest of the config that rules are checked against. */
+interface Setting {
+  devices: ReadonlyMap<string, Device>;
+  tariff: Tariff | undefined;
+}
 
 /** A key, and why it cannot be so. */
 type Flaw = [key: keyof RuleKeys, problem: string];

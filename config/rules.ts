@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { duration, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
 import { formatTimeOfDay, parseTimeOfDay } from "../energy/calendar/day_times.ts";
-import { tidy } from "../energy/fields.ts";
 import type { Amount, Condition, Rule } from "../energy/diverter/rules.ts";
+import { tidy } from "../energy/fields.ts";
 import { parseNumber } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, parseDuration, SECOND } from "../energy/time.ts";
 

@@ -1,29 +1,19 @@
 import { z } from "zod";
 import type { StoreSettings } from "../db/store.ts";
-import type { Driver, Setup } from "../drivers/driver.ts";
 import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
 import type { Output, OutputSetup } from "../drivers/output.ts";
-import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
-import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/history/house_plan.ts";
+import { OUTPUTS } from "../drivers/registry.ts";
 import { isTimeZone } from "../energy/calendar/calendar.ts";
-import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
+import { DEVICE_NAME } from "../energy/fields.ts";
+import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/history/house_plan.ts";
 import type { Tariff } from "../energy/planner/tariff.ts";
-import { nearestWord, suggest } from "../energy/text/text.ts";
-import { check, SettingError } from "./check.ts";
+import { suggest } from "../energy/text/text.ts";
+import { check, MAP, SettingError } from "./check.ts";
+import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
+import { checkDevice, type Device, mayMeasure, ownerOf } from "./devices.ts";
 import { checkRules } from "./rule_checks.ts";
 import { checkTariff } from "./tariff.ts";
-import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
-
-/** A configured device. */
-export interface Device extends Setup {
-  name: string;
-  driver: Driver;
-  /** Its keys as they were given, with variables filled in. */
-  given: Readonly<Record<string, unknown>>;
-  /** The keys that a variable has a part in. */
-  fromEnvironment?: readonly string[];
-}
 
 /** A configured output. */
 export interface ConfiguredOutput extends OutputSetup {
@@ -43,8 +33,6 @@ export interface Config {
   backup: z.output<typeof backupOptions>;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
 }
-
-const MAP = { error: "must be a set of keys and values" };
 
 const topOptions = z.strictObject({
   timezone: setting("a time zone, such as Europe/London", (it) => isTimeZone(it) ? it : undefined).optional(),
@@ -110,11 +98,6 @@ export function checkConfig(raw: unknown): Config {
   };
 }
 
-/** The configured device that a stored device is, or is a further unit of. */
-export function ownerOf({ devices }: Pick<Config, "devices">, name: string): Device | undefined {
-  return devices.get(name) ?? [...devices.values()].find((it) => it.driver.hasUnits && name.startsWith(`${it.name}-`));
-}
-
 /** An output's name is its kind, unless `driver` gives that. So there can be two webhooks. */
 function checkOutput(name: string, entry: unknown): ConfiguredOutput {
   const path = ["outputs", name];
@@ -126,38 +109,6 @@ function checkOutput(name: string, entry: unknown): ConfiguredOutput {
   }
   if (!DEVICE_NAME.test(name)) throw new SettingError(path, "needs a name of lower-case letters, digits, _ and -");
   return { ...driver.setUp(check(driver.options, options, path)), name, driver };
-}
-
-/** Checks one device's entry against the devices before it. */
-export function checkDevice(name: string, entry: unknown, others: ReadonlyMap<string, Device>): Device {
-  const path = ["devices", name];
-  if (!DEVICE_NAME.test(name) || name === HOUSE) {
-    throw new SettingError(
-      path,
-      'needs another name: up to 32 lower-case letters, digits, _ and -, a letter first, and not "house"',
-    );
-  }
-  const { driver: driverName, ...options } = check(z.looseObject({ driver: text.optional() }, MAP), entry, path);
-  const driver = DRIVERS.get(driverName ?? "");
-  if (!driver) {
-    const typo = driverName ? undefined : Object.keys(options).find((key) => nearestWord(key, ["driver"]));
-    if (typo) throw new SettingError([...path, typo], "is not a known key. Did you mean driver?");
-    const problem = driverName ? "is not a known driver." : "is missing.";
-    throw new SettingError([...path, "driver"], problem + suggest(driverName ?? "", [...DRIVERS.keys()]));
-  }
-  const setup = driver.setUp(check(driver.options, options, path));
-  const twin = setup.polled && [...others.values()].find((it) => it.polled?.target === setup.polled?.target);
-  if (twin) throw new SettingError(path, `is the same device as ${twin.name}`);
-  const device = { ...setup, name, driver, given: { driver: driver.name, ...options } };
-  const isUnit = (unit: Device, of: Device): boolean => !!of.driver.hasUnits && unit.name.startsWith(`${of.name}-`);
-  const clash = [...others.values()].find((it) => isUnit(it, device) || isUnit(device, it));
-  if (clash) throw new SettingError(path, `needs another name: with ${clash.name}, one reads as a unit of the other`);
-  return device;
-}
-
-/** A driver that declares no fields takes any. */
-function mayMeasure({ driver }: Device, fields: readonly string[]): boolean {
-  return Object.keys(driver.fields).length === 0 || fields.some((field) => field in driver.fields);
 }
 
 /** Things that are allowed, but keep a rule from ever running. */

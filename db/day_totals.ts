@@ -1,8 +1,8 @@
 // Energy that is known only as a day's total. What the day's minutes lack of it is kept beside it, as `extra_wh`.
 import { sql } from "kysely";
-import { balanceOf, wireEnergy } from "../energy/history/balance.ts";
 import { daysAround } from "../energy/calendar/calendar.ts";
 import { columnOf, type Fields, HOUSE, splitColumn, tidy } from "../energy/fields.ts";
+import { balanceOf, wireEnergy } from "../energy/history/balance.ts";
 import { FLOWS } from "../energy/history/flows.ts";
 import type { HousePlan } from "../energy/history/house_plan.ts";
 import type { DayTotal } from "../energy/history/imported.ts";

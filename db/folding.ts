@@ -1,14 +1,14 @@
-import { PART_FIELDS } from "../energy/history/house_plan.ts";
-import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/history/device_energy.ts";
 import { columnOf, kindOf, type Reading, splitColumn, tidy } from "../energy/fields.ts";
+import { REPORT_REACH_MINUTES, SHAPED_MINUTES } from "../energy/history/device_energy.ts";
 import { BALANCE_FIELDS, FLOWS } from "../energy/history/flows.ts";
 import { fold, reachMs, type Series } from "../energy/history/fold.ts";
+import { PART_FIELDS } from "../energy/history/house_plan.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf, type Span } from "../energy/time.ts";
 import { writeCounter } from "./counters.ts";
 import type { Extent, Minutes } from "./minutes.ts";
 import { foldedId, markFolded, samplesAfter, samplesBetween } from "./samples.ts";
-import type { Connection } from "./sqlite.ts";
 import { markStale } from "./spans.ts";
+import type { Connection } from "./sqlite.ts";
 
 // A slice is bounded both ways, since scattered samples cost far more than dense ones.
 const SAMPLES_PER_SLICE = 3000;

@@ -1,10 +1,10 @@
+import { columnOf, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
 import {
   type DeviceFrame,
   MOST_SPREAD_MINUTES,
   REPORT_REACH_MINUTES,
   SHAPED_MINUTES,
 } from "../energy/history/device_energy.ts";
-import { columnOf, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
 import { BALANCE_FIELDS } from "../energy/history/flows.ts";
 import { type Columns, ERASE, type Frame, unknowns, within } from "../energy/history/frame.ts";
 import { houseMinutes } from "../energy/history/house_minutes.ts";

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import type { Cell } from "../energy/history/device_energy.ts";
 import { type Fields, splitColumn } from "../energy/fields.ts";
+import type { Cell } from "../energy/history/device_energy.ts";
 import { type Frame, knownSpan, unknowns } from "../energy/history/frame.ts";
 import { type Derived, seriesOf } from "../energy/history/series.ts";
 import type { Minute, Span } from "../energy/time.ts";

@@ -1,5 +1,5 @@
-import { type Cell, REPORT_REACH_MINUTES } from "../energy/history/device_energy.ts";
 import { kindOf } from "../energy/fields.ts";
+import { type Cell, REPORT_REACH_MINUTES } from "../energy/history/device_energy.ts";
 import { type Frame, knownSpan } from "../energy/history/frame.ts";
 import type { Span } from "../energy/time.ts";
 import { carryOn, writeCounter } from "./counters.ts";

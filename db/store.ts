@@ -1,20 +1,20 @@
-import type { HousePlan } from "../energy/history/house_plan.ts";
 import { columnOf, type Reading, splitColumn } from "../energy/fields.ts";
 import type { Frame } from "../energy/history/frame.ts";
+import type { HousePlan } from "../energy/history/house_plan.ts";
 import type { Imported } from "../energy/history/imported.ts";
 import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
 import { pruneSuspects } from "./counters.ts";
+import { moveDayTotals, reworkDayTotals, writeDayTotals } from "./day_totals.ts";
 import { foldSlice } from "./folding.ts";
 import { inGaps } from "./gaps.ts";
-import { moveDayTotals, reworkDayTotals, writeDayTotals } from "./day_totals.ts";
-import { prepareOverlay } from "./overlay.ts";
-import { Summaries } from "./summaries.ts";
 import { emptySince, reworkHouse } from "./house.ts";
 import { Minutes } from "./minutes.ts";
+import { prepareOverlay } from "./overlay.ts";
 import { appendSamples, pruneSamples } from "./samples.ts";
-import { readState, writeState } from "./state.ts";
-import type { Connection } from "./sqlite.ts";
 import { markStale, SpanList, STALE } from "./spans.ts";
+import type { Connection } from "./sqlite.ts";
+import { readState, writeState } from "./state.ts";
+import { Summaries } from "./summaries.ts";
 import { Unsent } from "./unsent.ts";
 
 /** Columns are never dropped, so a sender that makes up names must not be able to use them all. */

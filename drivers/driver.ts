@@ -2,7 +2,6 @@ import type { z } from "zod";
 import type { Fields, Reading } from "../energy/fields.ts";
 import type { Clock, Instant } from "../energy/time.ts";
 import type { FileReport } from "./import.ts";
-import type { Controls } from "./settings.ts";
 
 /** A fault of the device or its link, in words that tell the owner what to do. Any other error is the hub's own. */
 export class DeviceError extends Error {}
@@ -30,7 +29,7 @@ export interface Feed {
 }
 
 /** What the hub lends to a device's link and to an output alike. */
-export interface Lender {
+export interface BaseHost {
   /** Its name in the config, for messages. */
   name: string;
   clock: Clock;
@@ -47,8 +46,11 @@ export interface Lender {
   remember(key: string, value: unknown): Promise<void>;
 }
 
+/** @deprecated Use `BaseHost`. */
+export type Lender = BaseHost;
+
 /** What the hub lends to a link. */
-export interface Host extends Feed, Lender {
+export interface Host extends Feed, BaseHost {
   /** A further unit behind the same link, stored as the device `<name>-<id>`. The driver must declare `hasUnits`. */
   unit(id: string): Feed;
   dataFolder: string;
@@ -56,6 +58,16 @@ export interface Host extends Feed, Lender {
   importFile(path: string, timezone?: string): Promise<FileReport>;
   /** One object for all links that ask with the same key. Its `close`, if any, runs when the last of them ends. */
   shared<T extends object>(key: string, make: () => T): T;
+}
+
+export type SettingValue = string | number | boolean;
+
+/** What the API and the command line can do with one device. */
+export interface Controls {
+  readRegisters(first: number, count: number): Promise<number[]>;
+  settings: Readonly<
+    Record<string, { summary: string; read(): Promise<SettingValue>; write(text: string): Promise<void> }>
+  >;
 }
 
 /** A way to reach one device. Calls come one at a time, and must end within 20 s. */

@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import type { Row, Step } from "../energy/calendar/calendar.ts";
 import type { Fields } from "../energy/fields.ts";
-import type { LiveReport, PlugReport } from "./reports.ts";
 import type { Instant, Minute, Span } from "../energy/time.ts";
-import type { Lender } from "./driver.ts";
+import type { BaseHost } from "./driver.ts";
+import type { LiveReport, PlugReport } from "./reports.ts";
 
 /** Something that happened in the hub. A minute's fields are named `<device>.<field>`. */
 export type HubEvent =
@@ -32,7 +32,7 @@ export interface History {
 }
 
 /** What the hub lends to an output. */
-export interface OutputHost extends Lender {
+export interface OutputHost extends BaseHost {
   dataFolder: string;
   history: History;
   /** Whether a name is a configured device or a unit of one. `live` lists a unit only once it has been heard. */

@@ -1,24 +1,24 @@
 import { abbVsn } from "./devices/abb_vsn/definition.ts";
 import { arduino } from "./devices/arduino/definition.ts";
-import type { Driver } from "./driver.ts";
 import { eeAllowance } from "./devices/ee_allowance/definition.ts";
 import { growattLogger } from "./devices/growatt/logger/definition.ts";
 import { growattModbus } from "./devices/growatt/modbus/definition.ts";
 import { httpJson } from "./devices/http_json/definition.ts";
-import { influxdb } from "./outputs/influxdb/definition.ts";
-import { logSocket } from "./outputs/log_socket/definition.ts";
 import { luxpower } from "./devices/luxpower/definition.ts";
 import { modbus } from "./devices/modbus/definition.ts";
 import { mpower } from "./devices/mpower/definition.ts";
 import { mqtt } from "./devices/mqtt/definition.ts";
-import { mqttOutput } from "./outputs/mqtt/definition.ts";
-import type { Output } from "./output.ts";
 import { powerwall } from "./devices/powerwall/definition.ts";
 import { push } from "./devices/push/definition.ts";
-import { pvoutput } from "./outputs/pvoutput/definition.ts";
 import { shelly } from "./devices/shelly/definition.ts";
 import { sunnyBeam } from "./devices/sunny_beam/definition.ts";
 import { tasmota } from "./devices/tasmota/definition.ts";
+import type { Driver } from "./driver.ts";
+import type { Output } from "./output.ts";
+import { influxdb } from "./outputs/influxdb/definition.ts";
+import { logSocket } from "./outputs/log_socket/definition.ts";
+import { mqttOutput } from "./outputs/mqtt/definition.ts";
+import { pvoutput } from "./outputs/pvoutput/definition.ts";
 import { webhook } from "./outputs/webhook/definition.ts";
 
 const drivers: Driver[] = [

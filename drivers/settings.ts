@@ -1,12 +1,12 @@
 // A device's settings: any holding register can be read, and only the named ones written.
 import type { z } from "zod";
-import { DeviceError } from "./driver.ts";
+import { type Controls, DeviceError, type SettingValue } from "./driver.ts";
 import { flag, integer } from "./options.ts";
+
+export type { Controls, SettingValue };
 
 /** The owner asked for something that the device does not have or allow. Nothing was written. */
 export class BadSetting extends Error {}
-
-export type SettingValue = string | number | boolean;
 
 /** A device's holding registers. Both throw a `DeviceError` if the device refuses or does not answer. */
 export interface Holdings {
@@ -21,14 +21,6 @@ export interface NamedSetting<Via = Holdings> {
   read(via: Via): Promise<SettingValue>;
   /** Checks the text, writes it and reads it back. Throws a `BadSetting` before writing, or a `DeviceError` after. */
   write(via: Via, text: string): Promise<void>;
-}
-
-/** What the API and the command line can do with one device. */
-export interface Controls {
-  readRegisters(first: number, count: number): Promise<number[]>;
-  settings: Readonly<
-    Record<string, { summary: string; read(): Promise<SettingValue>; write(text: string): Promise<void> }>
-  >;
 }
 
 /** Ties a table of settings to the device that they are on. */

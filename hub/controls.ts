@@ -1,5 +1,5 @@
 // What the API and the command line do with a device's settings.
-import type { Device } from "../config/settings.ts";
+import type { Device } from "../config/devices.ts";
 import { BadSetting, type Controls, type SettingValue } from "../drivers/settings.ts";
 import { quote, suggest } from "../energy/text/text.ts";
 

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Device } from "../config/settings.ts";
 import { type DeviceActor, startDevice } from "../actors/device/device.ts";
-import type { Services } from "./hosts.ts";
+import type { Device } from "../config/devices.ts";
+import { deviceHost } from "./hosts.ts";
+import type { Services } from "./services.ts";
 
 /** The actors of the configured devices. */
 export class Devices {
@@ -43,9 +44,20 @@ export class Devices {
     }
     for (const [name, device] of services.config.devices) {
       if (this.#running.has(name)) continue;
-      const own = device.polled ? [startDevice(services, device)] : [];
-      const companions = Object.keys(device.companions ?? {}).map((key) => startDevice(services, device, key));
-      this.#running.set(name, { device, actors: [...own, ...companions] });
+      this.#running.set(name, { device, actors: this.#start(device) });
     }
+  }
+
+  /** The device's own actor comes first. */
+  #start(device: Device): DeviceActor[] {
+    const start = (companion?: string): DeviceActor =>
+      startDevice(
+        this.#services.system,
+        device,
+        (signal, watch) => deviceHost(this.#services, device.name, signal, watch),
+        companion,
+      );
+    const companions = Object.keys(device.companions ?? {});
+    return [...device.polled ? [start()] : [], ...companions.map((companion) => start(companion))];
   }
 }

@@ -1,17 +1,17 @@
+import { settle } from "../actors/recorder/recorder.ts";
+import { pacer } from "../actors/runtime/clock.ts";
 import type { Config } from "../config/settings.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
 import { bucketReader, minuteReader, rowsPerSlice, slices } from "../db/history.ts";
 import type { Store } from "../db/store.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { History } from "../drivers/output.ts";
+import { HOUSE_ENERGIES, HOUSE_POWERS } from "../drivers/reports.ts";
 import { buckets, type Row, type Step } from "../energy/calendar/calendar.ts";
 import { columnOf, type Fields, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
-import { HOUSE_ENERGIES, HOUSE_POWERS } from "../drivers/reports.ts";
 import { nearestWord, quote } from "../energy/text/text.ts";
 import { type Clock, type Minute, minuteOf, type Span } from "../energy/time.ts";
-import type { Services } from "./hosts.ts";
-import { settle } from "../actors/recorder/recorder.ts";
-import { pacer } from "../actors/runtime/clock.ts";
+import type { Services } from "./services.ts";
 
 /** What it takes to read history, in the hub or in a command. */
 export interface Reader {

@@ -1,29 +1,17 @@
-// What the running hub lends to links.
+// What the running hub lends to the links of devices and outputs.
 import { basename } from "node:path";
-import type { Config } from "../config/settings.ts";
+import { outputLogName } from "../actors/output.ts";
+import { ownerOf } from "../config/devices.ts";
 import { readState, writeState } from "../db/state.ts";
-import type { Store } from "../db/store.ts";
-import { DeviceError, type Feed, type Host, type Lender, type Values } from "../drivers/driver.ts";
+import { type BaseHost, DeviceError, type Feed, type Host, type Values } from "../drivers/driver.ts";
 import { importFile } from "../drivers/files/import_file.ts";
-import type { Pool } from "../drivers/wire/pool.ts";
+import type { OutputHost } from "../drivers/output.ts";
 import { columnOf, type Fields, screen, unitName } from "../energy/fields.ts";
 import { MINUTE } from "../energy/time.ts";
+import { historyFor } from "./history.ts";
 import { hubDestination } from "./importer.ts";
-import type { HubSystem } from "../actors/messages.ts";
-import type { Recorder } from "../actors/recorder/recorder.ts";
-import type { Tally } from "../actors/runtime/counts.ts";
-
-/** The parts of the hub that devices, outputs and routes all stand on. */
-export interface Services {
-  /** As it is in force now. */
-  config: Config;
-  dataFolder: string;
-  system: HubSystem;
-  tally: Tally;
-  pool: Pool;
-  store: Store;
-  recorder: Recorder;
-}
+import type { Services } from "./services.ts";
+import { readLive, readPlugs, type Watched } from "./views.ts";
 
 /** Readings that may wait for room in a mailbox. Beyond this, the device goes unsampled until there is room. */
 const MOST_HELD_BACK = 1000;
@@ -34,13 +22,13 @@ export function memoryKey(who: string, key: string): string {
 }
 
 /** `who` is the name that it has in the log, the counts and the database. */
-export function lenderFor({ system, tally, store, recorder, config }: Services, name: string, who = name): Lender {
-  const { clock, log } = system;
+function baseHost({ system, store, recorder, config }: Services, name: string, who = name): BaseHost {
+  const { clock, log, counts } = system;
   return {
     name,
     clock,
     timeZone: config.timeZone,
-    count: (what) => tally.add(who, what),
+    count: (what) => counts.add(who, what),
     note: (message) => log.info(who, message),
     alert: (about, message) => message ? log.fault(`${who} (${about})`, message) : log.recovered(`${who} (${about})`),
     recall: (key) => readState(store.db, memoryKey(who, key)),
@@ -59,12 +47,12 @@ export function deviceHost(
   signal: AbortSignal,
   watch: (fields: Fields) => void,
 ): Host {
-  const { system: { clock, bus }, tally, store, pool } = services;
+  const { system: { clock, bus, counts }, store, pool } = services;
   let heldBack = 0;
 
   function screened(values: Values): Fields {
     const { fields, skipped } = screen(values);
-    tally.add(name, "bad_values", skipped.length);
+    counts.add(name, "bad_values", skipped.length);
     return fields;
   }
 
@@ -74,7 +62,7 @@ export function deviceHost(
       if (device === name) watch(fields);
       if (Object.keys(fields).length === 0 || signal.aborted) return;
       // Not awaited: a plug must still be switched while the recorder pushes back.
-      if (heldBack >= MOST_HELD_BACK) return tally.add(name, "unsampled");
+      if (heldBack >= MOST_HELD_BACK) return counts.add(name, "unsampled");
       heldBack++;
       bus.publish("reading", { device, readings: [{ time: clock.now(), fields }], freshMs }).then(() => heldBack--);
     },
@@ -90,7 +78,7 @@ export function deviceHost(
     },
   });
   return {
-    ...lenderFor(services, name),
+    ...baseHost(services, name),
     ...feed(name),
     unit: (id) => feed(unitName(name, id)),
     dataFolder: services.dataFolder,
@@ -101,5 +89,24 @@ export function deviceHost(
         hubDestination(services),
       ),
     shared: pool.lend(signal),
+  };
+}
+
+/** The host of an output. */
+export function outputHost(hub: Services & Watched, name: string): OutputHost {
+  return {
+    ...baseHost(hub, name, outputLogName(name)),
+    dataFolder: hub.dataFolder,
+    history: historyFor(hub, name),
+    hasDevice: (device) => ownerOf(hub.config, device) !== undefined,
+    live: () => readLive(hub),
+    plugs: () => readPlugs(hub),
+    async setMode(plug, mode, forMs): Promise<void> {
+      const until = forMs && { until: hub.system.clock.now() + forMs };
+      await hub.diverter.ask("override", {
+        plug,
+        override: mode === "auto" ? undefined : { on: mode === "on", ...until },
+      });
+    },
   };
 }

@@ -1,3 +1,5 @@
+import { Unavailable } from "../actors/runtime/actor.ts";
+import { breathe } from "../actors/runtime/clock.ts";
 import type { Config } from "../config/settings.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
 import type { Store } from "../db/store.ts";
@@ -7,9 +9,7 @@ import { within } from "../energy/history/frame.ts";
 import { PART_FIELDS } from "../energy/history/house_plan.ts";
 import type { Imported } from "../energy/history/imported.ts";
 import type { Span } from "../energy/time.ts";
-import type { Services } from "./hosts.ts";
-import { Unavailable } from "../actors/runtime/actor.ts";
-import { breathe } from "../actors/runtime/clock.ts";
+import type { Services } from "./services.ts";
 
 /** A longer write would keep a meter or a plug waiting. */
 const MINUTES_PER_WRITE = 240;

@@ -1,7 +1,7 @@
-import { withLink } from "./probe.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import type { Config } from "../config/settings.ts";
 import { messageOf } from "../energy/text/errors.ts";
+import { withLink } from "./probe.ts";
 
 /** For a hub that cannot start. After a power cut an mPower is on, and nothing else is going to switch it off. */
 export async function switchRuledPlugsOff(

@@ -1,8 +1,8 @@
 import type { Row } from "../energy/calendar/calendar.ts";
+import { Zone } from "../energy/calendar/zone.ts";
 import { DIVERTED_SOLAR } from "../energy/history/series.ts";
 import { pricedTimes, type Prices, savingPrices, type Tariff, usualPrice } from "../energy/planner/tariff.ts";
 import { MINUTE, minuteOf, type Span } from "../energy/time.ts";
-import { Zone } from "../energy/calendar/zone.ts";
 import { extentOf, readBuckets, type Reader } from "./history.ts";
 
 /** The figures that a tariff adds to the house's energy. */

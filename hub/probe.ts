@@ -1,10 +1,10 @@
 import { basename } from "node:path";
-import type { Device } from "../config/settings.ts";
+import type { Device } from "../config/devices.ts";
 import { Asleep, type Feed, type Host, type Link } from "../drivers/driver.ts";
 import { importFile, NOWHERE } from "../drivers/files/import_file.ts";
 import { Pool } from "../drivers/wire/pool.ts";
-import { messageOf } from "../energy/text/errors.ts";
 import { type Fields, screen } from "../energy/fields.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import type { Clock } from "../energy/time.ts";
 
 /** What a link needs when it is used once, with no actor. Nothing that it emits or remembers is stored. */

@@ -1,6 +1,6 @@
 // Feeds a replay from stored history, and reports on it.
-import { columnOf, HOUSE } from "../energy/fields.ts";
 import type { Replay } from "../energy/diverter/replay.ts";
+import { columnOf, HOUSE } from "../energy/fields.ts";
 import { DAY, HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
 import { type Reader, readRows } from "./history.ts";
 

@@ -1,11 +1,11 @@
-import { tidy } from "../energy/fields.ts";
-import { explain, timerEnd } from "../energy/diverter/reasons.ts";
-import { HOUSE_POWERS, type LiveReport, type PlugReport } from "../drivers/reports.ts";
-import { iso, SECOND } from "../energy/time.ts";
+import { relayOf } from "../actors/device/stuck_relay.ts";
 import type { Diverter } from "../actors/diverter.ts";
 import type { House } from "../actors/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
-import { relayOf } from "../actors/device/stuck_relay.ts";
+import { HOUSE_POWERS, type LiveReport, type PlugReport } from "../drivers/reports.ts";
+import { explain, timerEnd } from "../energy/diverter/reasons.ts";
+import { tidy } from "../energy/fields.ts";
+import { iso, SECOND } from "../energy/time.ts";
 
 /** The actors that know the hub's present state. */
 export interface Watched {

@@ -1,10 +1,11 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Context } from "hono";
-import type { Config, Device } from "../config/settings.ts";
-import { quote } from "../energy/text/text.ts";
+import type { Device } from "../config/devices.ts";
+import type { Config } from "../config/settings.ts";
 import { inRanges, isLoopback, isPrivate } from "../drivers/wire/addresses.ts";
+import { quote } from "../energy/text/text.ts";
 import { isLocalName } from "./addresses.ts";
-import type { Env } from "./hub.ts";
+import type { Env } from "./env.ts";
 import { Problem } from "./problem.ts";
 
 type Request = Context<Env>;

@@ -2,8 +2,9 @@ import { join } from "node:path";
 import { z } from "@hono/zod-openapi";
 import { copyInBackground } from "../actors/caretaker.ts";
 import { messageOf } from "../energy/text/errors.ts";
+import type { Hub } from "../hub/hub.ts";
 import type { Access } from "./access.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { Problem, problems } from "./problem.ts";
 
 const TYPE = "application/vnd.sqlite3";

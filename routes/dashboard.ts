@@ -4,10 +4,10 @@ import { dashboardOptions } from "../config/dashboard.ts";
 import { setDashboard } from "../config/edit.ts";
 import { formKeys } from "../config/forms.ts";
 import { ruleOptions } from "../config/rules.ts";
-
 import { DRIVERS } from "../drivers/registry.ts";
+import type { Hub } from "../hub/hub.ts";
 import { readJson } from "./body.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
 

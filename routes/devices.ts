@@ -1,15 +1,16 @@
 import { z } from "@hono/zod-openapi";
-import { memoryKey } from "../hub/hosts.ts";
-import { probe } from "../hub/probe.ts";
 import { changedDevice, setDevice, shownKeys } from "../config/device_edits.ts";
-import { type Device, ownerOf } from "../config/settings.ts";
+import { type Device, ownerOf } from "../config/devices.ts";
 import { readState } from "../db/state.ts";
 import { splitColumn } from "../energy/fields.ts";
 import { PARTS } from "../energy/history/house_plan.ts";
 import { quote } from "../energy/text/text.ts";
+import { memoryKey } from "../hub/hosts.ts";
+import type { Hub } from "../hub/hub.ts";
+import { probe } from "../hub/probe.ts";
 import type { Access } from "./access.ts";
 import { readJson } from "./body.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
 

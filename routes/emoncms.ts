@@ -1,12 +1,13 @@
 import type { Context } from "hono";
-import type { Device } from "../config/settings.ts";
-import { BadPost } from "../drivers/driver.ts";
+import type { Device } from "../config/devices.ts";
 import { type Frame, nodeName, parseBulk, parsePost } from "../drivers/devices/emoncms/frames.ts";
+import { BadPost } from "../drivers/driver.ts";
 import { quote } from "../energy/text/text.ts";
+import type { Hub } from "../hub/hub.ts";
 import { type Access, WrongKey } from "./access.ts";
 import { type Action, addEmoncmsPaths, type Call, readCall } from "./emoncms_paths.ts";
 import { lastInputs } from "./emoncms_resume.ts";
-import type { App, Env, Hub } from "./hub.ts";
+import type { App, Env } from "./env.ts";
 import { createRefusals, storePosted } from "./intake.ts";
 import type { Problem } from "./problem.ts";
 

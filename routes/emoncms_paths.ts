@@ -3,7 +3,7 @@ import type { Context } from "hono";
 import { isSet, type Params } from "../drivers/devices/emoncms/frames.ts";
 import { decodeText } from "../energy/text/text.ts";
 import { readBytes } from "./body.ts";
-import type { App, Env } from "./hub.ts";
+import type { App, Env } from "./env.ts";
 import { Problem, problems } from "./problem.ts";
 
 /** What an emoncms request asks for. */

@@ -1,7 +1,7 @@
 import { samplesBetween } from "../db/samples.ts";
 import type { Reading } from "../energy/fields.ts";
 import { HOUR, MINUTE, SECOND } from "../energy/time.ts";
-import type { Hub } from "./hub.ts";
+import type { Hub } from "../hub/hub.ts";
 
 type Inputs = Record<string, { time: number; value: number | null }>;
 

@@ -1,7 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { readLive } from "../hub/views.ts";
 import { iso } from "../energy/time.ts";
-import type { App, Hub } from "./hub.ts";
+import type { Hub } from "../hub/hub.ts";
+import { readLive } from "../hub/views.ts";
+import type { App } from "./env.ts";
 import { sourcesSchema, statusSchema } from "./live.ts";
 import { json, problems } from "./problem.ts";
 
@@ -56,12 +57,12 @@ export function addHealthRoute(app: App, hub: Hub): void {
           updated,
           fault,
           last_fault: ended,
-          counts: hub.tally.of(name),
+          counts: hub.system.counts.of(name),
         }] as const;
       });
       const outputs = [...hub.outputs].map(([name, { who, driver, status }]) => {
         const fault = log.faults.get(who)?.message ?? null;
-        return [name, { ...status(), driver, fault, counts: hub.tally.of(who) }] as const;
+        return [name, { ...status(), driver, fault, counts: hub.system.counts.of(who) }] as const;
       });
       return c.json({
         status: faults.length > 0 ? "degraded" as const : "ok" as const,

@@ -1,15 +1,16 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { checkNames, readBuckets, readMinutes, readRows } from "../hub/history.ts";
-import { MONEY, readMoney } from "../hub/money.ts";
 import { settle } from "../actors/recorder/recorder.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
 import { writeCsv } from "../drivers/files/csv/writing.ts";
+import { HOUSE_ENERGIES, HOUSE_POWERS } from "../drivers/reports.ts";
 import { buckets, type Row } from "../energy/calendar/calendar.ts";
 import { columnOf, HOUSE } from "../energy/fields.ts";
-import { HOUSE_ENERGIES, HOUSE_POWERS } from "../drivers/reports.ts";
 import { iso, MINUTE, type Span } from "../energy/time.ts";
-import type { App, Hub } from "./hub.ts";
+import { checkNames, readBuckets, readMinutes, readRows } from "../hub/history.ts";
+import type { Hub } from "../hub/hub.ts";
+import { MONEY, readMoney } from "../hub/money.ts";
+import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
 import { rangeQuery, spanOf, stepOf, stepQuery } from "./range.ts";
 

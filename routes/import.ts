@@ -1,14 +1,15 @@
 import { join } from "node:path";
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { hubDestination } from "../hub/importer.ts";
 import { check } from "../config/check.ts";
 import { writeState } from "../db/state.ts";
-import { fileOptions, Findings } from "../drivers/import.ts";
 import { importFile } from "../drivers/files/import_file.ts";
+import { fileOptions, Findings } from "../drivers/import.ts";
 import { flag, text } from "../drivers/options.ts";
 import { messageOf } from "../energy/text/errors.ts";
-import type { App, Env, Hub } from "./hub.ts";
+import type { Hub } from "../hub/hub.ts";
+import { hubDestination } from "../hub/importer.ts";
+import type { App, Env } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 
 const MOST_UPLOAD_BYTES = 2 ** 31;

@@ -1,13 +1,14 @@
 import type { Context } from "hono";
 import { storeDurably } from "../actors/recorder/recorder.ts";
-import type { Device } from "../config/settings.ts";
+import type { Device } from "../config/devices.ts";
 import { BadPost, type Posted } from "../drivers/driver.ts";
 import { parseBody } from "../drivers/wire/posted.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, type Instant } from "../energy/time.ts";
+import type { Hub } from "../hub/hub.ts";
 import type { Access } from "./access.ts";
 import { readText } from "./body.ts";
-import type { Env, Hub } from "./hub.ts";
+import type { Env } from "./env.ts";
 import { Problem } from "./problem.ts";
 
 /** What became of a post. */
@@ -39,8 +40,8 @@ export function createIntake(hub: Hub, access: Access): Intake {
 
 /** Stores and publishes a post's readings. Resolves when they are on disk, and throws a `BadPost` if they never can be. */
 export async function storePosted(hub: Hub, device: Device, { readings, skipped }: Posted): Promise<Receipt> {
-  const { system: { bus }, recorder, tally } = hub;
-  tally.add(device.name, "bad_values", skipped.length);
+  const { system: { bus, counts }, recorder } = hub;
+  counts.add(device.name, "bad_values", skipped.length);
   if (readings.length === 0) {
     const why = skipped.length > 0 ? `: ${skipped.slice(0, 5).join(", ")} had to be left out` : "";
     throw new BadPost(`The body holds no usable value${why}.`);
@@ -60,10 +61,10 @@ export async function storePosted(hub: Hub, device: Device, { readings, skipped 
 }
 
 /** Makes a function that counts a refused post. Most senders never read the reply, so it tells the log too. */
-export function createRefusals({ system: { clock, log }, tally }: Hub): (who: string, error: unknown) => void {
+export function createRefusals({ system: { clock, log, counts } }: Hub): (who: string, error: unknown) => void {
   const warnedAt = new Map<string, Instant>();
   return (who, error) => {
-    tally.add(who, "refused_posts");
+    counts.add(who, "refused_posts");
     if (Math.abs(clock.now() - (warnedAt.get(who) ?? -Infinity)) < HOUR) return;
     warnedAt.set(who, clock.now());
     log.warn(who, `refused a post, and will not say so again for an hour. ${messageOf(error)}`);

@@ -1,8 +1,9 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { streamSSE } from "hono/streaming";
-import { readLive } from "../hub/views.ts";
 import { SECOND } from "../energy/time.ts";
-import type { App, Hub } from "./hub.ts";
+import type { Hub } from "../hub/hub.ts";
+import { readLive } from "../hub/views.ts";
+import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 
 const value = z.number().nullable();

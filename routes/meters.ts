@@ -1,5 +1,5 @@
 import { z } from "@hono/zod-openapi";
-import type { Device } from "../config/settings.ts";
+import type { Device } from "../config/devices.ts";
 import { samplesBetween } from "../db/samples.ts";
 import { arduino } from "../drivers/devices/arduino/definition.ts";
 import { DISPLAY_PATHS, displayText, SILENCE_MS } from "../drivers/devices/arduino/display.ts";
@@ -7,8 +7,9 @@ import { SKETCH_PATHS } from "../drivers/devices/arduino/sketches.ts";
 import { columnOf, type Reading } from "../energy/fields.ts";
 import { quote } from "../energy/text/text.ts";
 import { MINUTE, minuteOf } from "../energy/time.ts";
+import type { Hub } from "../hub/hub.ts";
 import type { Access } from "./access.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { createIntake } from "./intake.ts";
 import { json, Problem, problems } from "./problem.ts";
 

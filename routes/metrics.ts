@@ -1,11 +1,12 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { within } from "../actors/runtime/clock.ts";
-import { readLive, readPlugs } from "../hub/views.ts";
-import { HOUSE } from "../energy/fields.ts";
 import type { LiveReport, PlugReport } from "../drivers/reports.ts";
+import { HOUSE } from "../energy/fields.ts";
 import { type Clock, SECOND } from "../energy/time.ts";
+import type { Hub } from "../hub/hub.ts";
+import { readLive, readPlugs } from "../hub/views.ts";
 import { EMONCMS } from "./emoncms.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { problems } from "./problem.ts";
 
 type Labels = Record<string, string>;
@@ -67,12 +68,12 @@ function plugMetrics(plugs: readonly PlugReport[]): Metric[] {
   ];
 }
 
-function healthMetrics({ system, tally, config, outputs }: Hub): Metric[] {
+function healthMetrics({ system, config, outputs }: Hub): Metric[] {
   const { faults } = system.log;
   // The usual events start at 0, or a rate would miss the first of them.
   const counts = (who: string, labels: Labels, usual: string[]): Sample[] =>
-    [...new Set([...usual, ...Object.keys(tally.of(who))])]
-      .map((event) => [{ ...labels, event }, tally.of(who)[event] ?? 0]);
+    [...new Set([...usual, ...Object.keys(system.counts.of(who))])]
+      .map((event) => [{ ...labels, event }, system.counts.of(who)[event] ?? 0]);
   const deviceEvents = [...config.devices.values()].flatMap(({ name, posted }) =>
     counts(name, { device: name }, ["bad_values", ...posted ? ["refused_posts"] : ["failures", "bad_frames"]])
   );
@@ -83,7 +84,7 @@ function healthMetrics({ system, tally, config, outputs }: Hub): Metric[] {
   ]);
   const queues = [...outputs].map(([output, it]): Sample => [{ output }, it.waiting()]);
   const actors = system.health();
-  const strays = tally.of(EMONCMS).refused_posts ?? 0;
+  const strays = system.counts.of(EMONCMS).refused_posts ?? 0;
   return [
     ["device_events_total", "Bad frames, refused posts and the like.", deviceEvents],
     ["emoncms_unclaimed_posts_total", "Posts that were unreadable, or had a node with no device.", [[{}, strays]]],

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import type { Access } from "./access.ts";
-import type { App } from "./hub.ts";
+import type { App } from "./env.ts";
 
 /** The dashboard's files, by path. `deno task bundle` makes the two in `dist`. */
 export const PAGE_FILES: Readonly<Record<string, [file: string, type: string]>> = {

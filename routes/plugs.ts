@@ -1,15 +1,15 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { readPlugs } from "../hub/views.ts";
 import { flush } from "../actors/recorder/recorder.ts";
 import { nextTurn, within } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
 import { readDecisions } from "../db/decisions.ts";
 import { duration, oneOf } from "../drivers/options.ts";
-
 import { quote, suggest } from "../energy/text/text.ts";
 import { DAY, iso, SECOND } from "../energy/time.ts";
+import type { Hub } from "../hub/hub.ts";
+import { readPlugs } from "../hub/views.ts";
 import { readJson } from "./body.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { timeOf } from "./range.ts";
 

@@ -1,9 +1,8 @@
 import { z } from "@hono/zod-openapi";
-
 import { autoStep, local, parseTime, type Step, STEP_MINUTES } from "../energy/calendar/calendar.ts";
 import { quote } from "../energy/text/text.ts";
 import { DAY, type Instant, MINUTE, minuteOf, type Span } from "../energy/time.ts";
-import type { Hub } from "./hub.ts";
+import type { Hub } from "../hub/hub.ts";
 import { Problem } from "./problem.ts";
 
 /** The query keys that give a range of time. */

@@ -1,6 +1,6 @@
 import type { ConfigEdit } from "../config/edit.ts";
 import { messageOf } from "../energy/text/errors.ts";
-import type { Hub } from "./hub.ts";
+import type { Hub } from "../hub/hub.ts";
 import { Problem } from "./problem.ts";
 
 /** Puts an edit of the config in force, or says why the file could not take it. */

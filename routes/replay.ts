@@ -1,15 +1,16 @@
 import { z } from "@hono/zod-openapi";
-import { extentOf } from "../hub/history.ts";
 import { settle } from "../actors/recorder/recorder.ts";
-import { playStored, reportOf } from "../hub/replay.ts";
 import { check } from "../config/check.ts";
 import { checkRules } from "../config/rule_checks.ts";
 import { ruleOptions } from "../config/rules.ts";
 import { text } from "../drivers/options.ts";
 import { Replay } from "../energy/diverter/replay.ts";
 import { DAY, iso } from "../energy/time.ts";
+import { extentOf } from "../hub/history.ts";
+import type { Hub } from "../hub/hub.ts";
+import { playStored, reportOf } from "../hub/replay.ts";
 import { readText } from "./body.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { spanOf } from "./range.ts";
 

@@ -2,9 +2,9 @@ import { z } from "@hono/zod-openapi";
 import { setRules } from "../config/edit.ts";
 import { checkRules } from "../config/rule_checks.ts";
 import { ruleOptions, toKeys } from "../config/rules.ts";
-
+import type { Hub } from "../hub/hub.ts";
 import { readJson } from "./body.ts";
-import type { App, Hub } from "./hub.ts";
+import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
 

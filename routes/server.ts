@@ -4,9 +4,9 @@ import type { AddressInfo, Socket } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { breathe, within } from "../actors/runtime/clock.ts";
 import { type Clock, SECOND } from "../energy/time.ts";
-import type { App, Connection } from "./hub.ts";
-import { Patience } from "./slow_clients.ts";
+import type { App, Connection } from "./env.ts";
 import { problemResponse } from "./problem.ts";
+import { SlowClientGuard } from "./slow_clients.ts";
 
 /** A listening HTTP server. */
 export interface Server {
@@ -22,11 +22,11 @@ const BACKLOG = 4096;
 /** Takes the port. `app` is asked for at each request, so it can be made once the port is known to be free. */
 export async function listen(app: () => App, host: string, port: number, clock: Clock): Promise<Server> {
   const connections = new WeakMap<Socket, Connection>();
-  const patience = new Patience(clock);
+  const slowClients = new SlowClientGuard(clock);
   const writes = new Set<Promise<unknown>>();
   const listener = getRequestListener((request, { incoming, outgoing }) => {
     const { socket } = incoming;
-    const allowUpload = patience.requested(incoming as IncomingMessage, outgoing as ServerResponse);
+    const allowUpload = slowClients.requested(incoming as IncomingMessage, outgoing as ServerResponse);
     const reply = Promise.resolve(app().fetch(request, { ...connections.get(socket) ?? ends(socket), allowUpload }));
     if (incoming.method === "GET") return reply;
     writes.add(reply);
@@ -42,13 +42,13 @@ export async function listen(app: () => App, host: string, port: number, clock: 
   server.on("connection", (socket: Socket) => {
     // Taken now, since a closed socket no longer knows its addresses.
     connections.set(socket, ends(socket));
-    patience.connected(socket);
+    slowClients.connected(socket);
   });
 
   await new Promise<void>((resolve, reject) => {
     server.on(
       "error",
-      (error: Error & { code?: string }) => (patience.close(), reject(cannotListen(host, port, error))),
+      (error: Error & { code?: string }) => (slowClients.close(), reject(cannotListen(host, port, error))),
     );
     server.listen({ host, port, backlog: BACKLOG }, resolve);
   });
@@ -58,7 +58,7 @@ export async function listen(app: () => App, host: string, port: number, clock: 
       const closed = new Promise((resolve) => server.close(resolve));
       await within(clock, DRAIN_MS, Promise.allSettled(writes));
       await breathe(); // The last replies are written a moment after they are made.
-      patience.close();
+      slowClients.close();
       await closed;
     },
   };

@@ -1,15 +1,16 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { type Reach, readRegisters, readSettings, writeSetting, WritesOff } from "../hub/controls.ts";
 import { check } from "../config/check.ts";
-import { type Device, ownerOf } from "../config/settings.ts";
+import { type Device, ownerOf } from "../config/devices.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import { text } from "../drivers/options.ts";
 import { BadSetting } from "../drivers/settings.ts";
 import { quote, suggest } from "../energy/text/text.ts";
+import { type Reach, readRegisters, readSettings, writeSetting, WritesOff } from "../hub/controls.ts";
+import type { Hub } from "../hub/hub.ts";
 import type { Access } from "./access.ts";
 import { readJson } from "./body.ts";
-import type { App, Env, Hub } from "./hub.ts";
+import type { App, Env } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 
 const settingSchema = z.object({

@@ -17,7 +17,7 @@ interface Client {
 }
 
 /** Cuts off clients that are slow, idle or stalled, so that they cannot use the hub up. */
-export class Patience {
+export class SlowClientGuard {
   readonly #clients = new Map<Socket, Client>();
   #cancel: () => void;
 

@@ -9,19 +9,21 @@ const MAY_IMPORT = {
   drivers: ["energy"],
   config: ["db", "drivers", "energy"],
   actors: ["config", "db", "drivers", "energy"],
-  routes: ["actors", "config", "db", "drivers", "energy"],
-  cli: ["routes", "actors", "config", "db", "drivers", "energy"],
+  hub: ["actors", "config", "db", "drivers", "energy"],
+  routes: ["hub", "actors", "config", "db", "drivers", "energy"],
+  dashboard: ["routes"],
+  cli: ["routes", "hub", "actors", "config", "db", "drivers", "energy"],
 };
 
 const files = Object.keys(MAY_IMPORT).flatMap((layer) =>
-  readdirSync(new URL(layer, ROOT), { recursive: true }).filter((name) => name.endsWith(".ts")).map((name) => {
+  readdirSync(new URL(layer, ROOT), { recursive: true }).filter((name) => /\.tsx?$/.test(name)).map((name) => {
     const path = `${layer}/${name.replaceAll("\\", "/")}`;
     const text = Deno.readTextFileSync(new URL(path, ROOT));
     return {
       layer,
       path,
       text,
-      imports: [...text.matchAll(/(?:from |import ?\(?)"([^"]+)"\)?;/g)].map(([, it]) => it),
+      imports: [...text.matchAll(/(?:\bfrom |\bimport ?\(?)"([^"\s]+)"[;)]/g)].map(([, it]) => it),
     };
   })
 );
@@ -38,6 +40,43 @@ Deno.test("imports point one way", () => {
   assert.deepEqual(crossings.filter(({ layer, to }) => !MAY_IMPORT[layer].includes(to)), []);
 });
 
+/** The circles in a graph of imports, each as its files in order. */
+function circlesIn(graph) {
+  const circles = [];
+  const finished = new Set();
+  function visit(path, trail) {
+    if (trail.includes(path)) circles.push([...trail.slice(trail.indexOf(path)), path]);
+    if (trail.includes(path) || finished.has(path)) return;
+    for (const next of graph.get(path) ?? []) visit(next, [...trail, path]);
+    finished.add(path);
+  }
+  for (const path of graph.keys()) visit(path, []);
+  return circles;
+}
+
+const importedBy = ({ path, imports }) =>
+  imports.filter((it) => it.startsWith(".")).map((it) => posix.join(path, "..", it));
+
+Deno.test("no files import each other in a circle, even for types", () => {
+  const withCircle = new Map([["a", ["b"]], ["b", ["c", "d"]], ["d", ["b"]]]);
+  assert.deepEqual(circlesIn(withCircle), [["b", "d", "b"]]);
+  assert.deepEqual(circlesIn(new Map(files.map((file) => [file.path, importedBy(file)]))), []);
+});
+
+Deno.test("what drivers share knows no driver, and an output knows no device", () => {
+  const FORBIDDEN = {
+    wire: /^drivers\/(devices|outputs|files)\//,
+    files: /^drivers\/(devices|outputs)\//,
+    outputs: /^drivers\/devices\//,
+    devices: /^drivers\/outputs\//,
+  };
+  const crossings = Object.entries(FORBIDDEN).flatMap(([folder, forbidden]) =>
+    files.filter(({ path }) => path.startsWith(`drivers/${folder}/`))
+      .flatMap((file) => importedBy(file).filter((it) => forbidden.test(it)).map((it) => `${file.path} -> ${it}`))
+  );
+  assert.deepEqual(crossings, []);
+});
+
 Deno.test("energy/ does no I/O and uses no library", () => {
   const impure = files.filter(({ layer, text, imports }) =>
     layer === "energy" && (/\b(Deno\.|fetch\(|console\.)/.test(text) || imports.some((it) => !it.startsWith(".")))
@@ -47,7 +86,8 @@ Deno.test("energy/ does no I/O and uses no library", () => {
 
 Deno.test("below the command line, only the system clock reads the time or sets a timer", () => {
   const timed = files.filter(({ layer, text }) =>
-    layer !== "cli" && /Date\.now|new Date\(\)|Now\.(?!timeZoneId)|(?<!\.)set(Timeout|Interval)\(/.test(text)
+    layer !== "cli" && layer !== "dashboard" &&
+    /Date\.now|new Date\(\)|Now\.(?!timeZoneId)|(?<!\.)set(Timeout|Interval)\(/.test(text)
   );
   assert.deepEqual(timed.map(({ path }) => path), ["actors/runtime/clock.ts"]);
 });

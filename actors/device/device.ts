@@ -1,9 +1,9 @@
-import type { Device } from "../../config/settings.ts";
-import { Asleep, DeviceError, type Polled } from "../../drivers/driver.ts";
+import type { Device } from "../../config/devices.ts";
+import { Asleep, DeviceError, type Host, type Polled } from "../../drivers/driver.ts";
 import { BadSetting, type Controls } from "../../drivers/settings.ts";
+import type { Fields } from "../../energy/fields.ts";
 import { type Instant, pause, SECOND } from "../../energy/time.ts";
-import { deviceHost, type Services } from "../../hub/hosts.ts";
-import type { Topics } from "../messages.ts";
+import type { HubSystem, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
 import { watchRelay } from "./stuck_relay.ts";
 
@@ -35,9 +35,13 @@ const ORDER_LASTS_MS = 30 * SECOND;
 const RETRY_AT_SHUTDOWN_MS = 4 * SECOND;
 
 /** Starts a device's actor, or with a `companion`, the actor of that service beside it. */
-export function startDevice(services: Services, device: Device, companion?: string): DeviceActor {
-  const { system, tally } = services;
-  const { clock, log, bus } = system;
+export function startDevice(
+  system: HubSystem,
+  device: Device,
+  makeHost: (signal: AbortSignal, watch: (fields: Fields) => void) => Host,
+  companion?: string,
+): DeviceActor {
+  const { clock, log, bus, counts } = system;
   const name = companion ? `${device.name} (${companion})` : device.name;
   const polled: Polled = companion ? device.companions![companion]! : device.polled!;
   let wanted: boolean | undefined;
@@ -58,7 +62,7 @@ export function startDevice(services: Services, device: Device, companion?: stri
       let actual: boolean | undefined;
       let justWorked = false;
       let overduePolls = 0;
-      const link = polled.connect(deviceHost(services, device.name, context.signal, (fields) => {
+      const link = polled.connect(makeHost(context.signal, (fields) => {
         if (fields.on !== undefined) mayBeOn = actual = fields.on > 0;
         relay(fields);
       }));
@@ -80,7 +84,7 @@ export function startDevice(services: Services, device: Device, companion?: stri
             log.recovered(name);
             return justWorked = false;
           }
-          tally.add(device.name, "failures");
+          counts.add(device.name, "failures");
           // One lost reply on Wi-Fi is counted, but is no fault.
           if (!justWorked) log.fault(name, error.message);
           return justWorked = false;

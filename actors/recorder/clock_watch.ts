@@ -5,7 +5,7 @@ import type { Log } from "../runtime/log.ts";
 const NEVER_SET = Date.UTC(2001, 0);
 
 /** A clock that is over a day behind what history holds gets this long to be set. After that, history is the one in doubt. */
-const PATIENCE_MS = 10 * MINUTE;
+const TIME_TO_SET_MS = 10 * MINUTE;
 
 /** Tells whether the clock can be believed, and once it is set, how far out it was. Tick it every second. */
 export class ClockWatch {
@@ -21,7 +21,7 @@ export class ClockWatch {
 
   /** Whether a reading stamped with this time would land in the wrong place. */
   doubts(time: Instant): boolean {
-    return time < NEVER_SET || (time < this.#trusted - DAY && this.#doubtedMs < PATIENCE_MS);
+    return time < NEVER_SET || (time < this.#trusted - DAY && this.#doubtedMs < TIME_TO_SET_MS);
   }
 
   /** Gives what must be added to the times that were doubted, at the tick at which that doubt ends. */

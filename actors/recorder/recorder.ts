@@ -4,13 +4,13 @@ import { logDecision } from "../../db/decisions.ts";
 import { newestArrival } from "../../db/samples.ts";
 import { writeState } from "../../db/state.ts";
 import type { Batch, Store } from "../../db/store.ts";
-import { messageOf } from "../../energy/text/errors.ts";
 import type { Imported } from "../../energy/history/imported.ts";
+import { messageOf } from "../../energy/text/errors.ts";
 import { HOUR, MINUTE, SECOND, type Span } from "../../energy/time.ts";
-import { ClockWatch } from "./clock_watch.ts";
 import type { HubSystem, Topics } from "../messages.ts";
 import { type Actor, Unavailable } from "../runtime/actor.ts";
 import { breathe, nextTurn } from "../runtime/clock.ts";
+import { ClockWatch } from "./clock_watch.ts";
 
 interface Handlers {
   reading(message: Topics["reading"]): void;

@@ -1,5 +1,5 @@
 /** Counts things for /api/health, such as a device's bad frames. */
-export class Tally {
+export class Counts {
   readonly #counts = new Map<string, Record<string, number>>();
 
   add(who: string, what: string, count = 1): void {

@@ -1,6 +1,7 @@
 import type { Clock } from "../../energy/time.ts";
 import { Actor, type ActorSpec, type Handlers } from "./actor.ts";
 import { Bus } from "./bus.ts";
+import { Counts } from "./counts.ts";
 import type { Log } from "./log.ts";
 
 /** The topics that an actor hears, each through the handler of that name: every message, or only the newest. */
@@ -16,9 +17,10 @@ export interface ActorHealth {
   mailbox: number;
 }
 
-/** The actors of one process, and the bus, clock and log that they share. */
+/** The actors of one process, and the bus, clock, log and counts that they share. */
 export class System<Topics> {
   readonly bus: Bus<Topics> = new Bus();
+  readonly counts: Counts = new Counts();
   readonly #health = new Set<() => ActorHealth>();
 
   constructor(readonly clock: Clock, readonly log: Log) {}

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { hubDestination } from "../../hub/importer.ts";
 import { HOUR, type Instant, minuteOf } from "../../energy/time.ts";
+import { hubDestination } from "../../hub/importer.ts";
 import type { Command } from "../command.ts";
 import { consoleLog } from "../process.ts";
 import { type RunningHub, runUntilSignal } from "../serve.ts";

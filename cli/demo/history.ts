@@ -1,6 +1,6 @@
+import { Zone } from "../../energy/calendar/zone.ts";
 import { type Frame, unknowns } from "../../energy/history/frame.ts";
 import { DAY, HOUR, MINUTE, type Minute } from "../../energy/time.ts";
-import { Zone } from "../../energy/calendar/zone.ts";
 import { INVERTERS, LOADS_W, pastAt, Stores } from "./model.ts";
 
 const DAYS = 366;

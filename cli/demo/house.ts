@@ -3,13 +3,13 @@ import { AbbSimulator } from "../../drivers/devices/abb_vsn/simulator.ts";
 import { StickSimulator } from "../../drivers/devices/growatt/logger/simulator.ts";
 import { GrowattModbusSimulator } from "../../drivers/devices/growatt/modbus/simulator.ts";
 import { PageSimulator } from "../../drivers/devices/http_json/simulator.ts";
-import { freePort } from "../../drivers/wire/listen.ts";
 import { LuxpowerSimulator } from "../../drivers/devices/luxpower/simulator.ts";
-import { ModbusSimulator } from "../../drivers/wire/modbus/simulator.ts";
 import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
 import { PowerwallSimulator } from "../../drivers/devices/powerwall/simulator.ts";
 import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
 import { TasmotaSimulator } from "../../drivers/devices/tasmota/simulator.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
+import { ModbusSimulator } from "../../drivers/wire/modbus/simulator.ts";
 import { type Clock, HOUR, SECOND } from "../../energy/time.ts";
 import { INVERTERS, LOADS_W, noise, Stores, sunNowW } from "./model.ts";
 

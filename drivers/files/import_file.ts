@@ -1,12 +1,12 @@
-import { messageOf } from "../../energy/text/errors.ts";
 import { splitColumn } from "../../energy/fields.ts";
 import { knownSpan } from "../../energy/history/frame.ts";
 import { PART_FIELDS } from "../../energy/history/house_plan.ts";
 import type { Imported } from "../../energy/history/imported.ts";
+import { messageOf } from "../../energy/text/errors.ts";
 import { iso, MINUTE, type Span } from "../../energy/time.ts";
+import { BadFile, type FileOptions, type FileReport, Findings, type Format, type Source } from "../import.ts";
 import { plainCsv } from "./csv/format.ts";
 import { firstLines } from "./csv/lines.ts";
-import { BadFile, type FileOptions, type FileReport, Findings, type Format, type Source } from "../import.ts";
 import { sunnyBeamFiles } from "./sunny_beam/format.ts";
 
 /** The kinds of file, in the order that they are tried. */

@@ -1,5 +1,5 @@
-import { formatTimeOfDay } from "./day_times.ts";
 import { DAY, type Instant, MINUTE, minuteOf, type Span } from "../time.ts";
+import { formatTimeOfDay } from "./day_times.ts";
 import { Zone } from "./zone.ts";
 
 /** The bucket sizes that history is served in, with the rough length of each in minutes. */

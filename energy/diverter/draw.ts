@@ -1,9 +1,9 @@
 // How much power a load takes, as far as its plug's meter and its rule can tell.
-import type { Memory, Situation } from "./decide.ts";
+import { MINUTE, SECOND } from "../time.ts";
+import type { Memory, Situation } from "./situation.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
 import type { Draw } from "./surplus.ts";
-import { MINUTE, SECOND } from "../time.ts";
 
 /** Some plugs take most of a minute to show a load. So soon after an on, a low figure may not be the thermostat. */
 const SLOW_METER_MS = MINUTE;

@@ -1,10 +1,10 @@
 // What keeps a load off whatever the surplus, and ends a run whatever its minimum time.
-import type { Situation } from "./decide.ts";
+import { type Instant, SECOND } from "../time.ts";
+import type { Situation } from "./situation.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import type { Reason } from "./reasons.ts";
 import { left } from "./rule_day.ts";
 import { type Rule, runMs } from "./rules.ts";
-import { type Instant, SECOND } from "../time.ts";
 
 /** A battery that gives this much while the house exports as much is being emptied on purpose. */
 const DUMPING_W = 300;

@@ -1,7 +1,7 @@
+import { HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
 import type { RuleDay, Usage } from "./rule_day.ts";
 import type { Rule } from "./rules.ts";
 import { SETTLE_MS, type Surplus } from "./surplus.ts";
-import { HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
 
 /** A plug as it last answered. */
 export interface PlugState {

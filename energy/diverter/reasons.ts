@@ -1,5 +1,5 @@
-import type { Amount, Condition } from "./rules.ts";
 import { formatDuration, HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
+import type { Amount, Condition } from "./rules.ts";
 
 /** Why a plug is on or off. `until` is when a timer that it names runs out. */
 export type Reason =

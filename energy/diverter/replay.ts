@@ -1,9 +1,10 @@
-import { decide, type Memory, type Situation } from "./decide.ts";
-import type { PlugState } from "./plug_memory.ts";
-import type { Rule } from "./rules.ts";
+import { type Interval, Zone } from "../calendar/zone.ts";
 import { priceAt, type Tariff } from "../planner/tariff.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
-import { type Interval, Zone } from "../calendar/zone.ts";
+import type { Memory, Situation } from "./situation.ts";
+import { decide } from "./decide.ts";
+import type { PlugState } from "./plug_memory.ts";
+import type { Rule } from "./rules.ts";
 
 /** The house over a stretch of time, with its diverted loads off. */
 export interface ReplayRow extends Interval {

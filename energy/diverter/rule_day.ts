@@ -1,9 +1,9 @@
 // A rule's day: when its windows are open, how much its load has run, and when a top-up has to start.
 import { openTimes } from "../calendar/day_times.ts";
-import { type Amount, type Rule, runMs } from "./rules.ts";
+import type { Interval, Zone } from "../calendar/zone.ts";
 import { pricedTimes, type Tariff } from "../planner/tariff.ts";
 import { DAY, type Instant, MINUTE } from "../time.ts";
-import type { Interval, Zone } from "../calendar/zone.ts";
+import { type Amount, type Rule, runMs } from "./rules.ts";
 
 /** From midnight to midnight, or for a rule with a guarantee, from one deadline to the next. */
 export interface RuleDay extends Interval {

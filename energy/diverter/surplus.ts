@@ -1,5 +1,5 @@
-import type { Rule } from "./rules.ts";
 import { type Instant, SECOND } from "../time.ts";
+import type { Rule } from "./rules.ts";
 
 /** A reading of the grid that sees exports as well as imports. */
 export interface GridReading {

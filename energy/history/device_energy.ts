@@ -1,9 +1,9 @@
-import { gainWh } from "./counters.ts";
 import { tidy } from "../fields.ts";
+import { MINUTE, type Minute, type Span } from "../time.ts";
+import { gainWh } from "./counters.ts";
 import { type Flow, impliedWh } from "./flows.ts";
 import { type Frame, unknowns } from "./frame.ts";
 import { regularIntervals } from "./regular_intervals.ts";
-import { MINUTE, type Minute, type Span } from "../time.ts";
 
 // Reports of `_wh` cover the minutes between them when they are this close, or regularly come up to hourly.
 const CLOSE_REPORTS_MINUTES = 6;

@@ -1,8 +1,8 @@
-import { lastGoodValue } from "./counters.ts";
 import { kindOf, type Reading, tidy } from "../fields.ts";
+import { type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
+import { lastGoodValue } from "./counters.ts";
 import { POSITIVE_PART } from "./flows.ts";
 import { regularIntervals } from "./regular_intervals.ts";
-import { type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
 
 /** One field's values by minute. */
 export type Series = Map<Minute, number>;

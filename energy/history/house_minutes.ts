@@ -1,10 +1,10 @@
+import { tidy } from "../fields.ts";
+import type { Minute, Span } from "../time.ts";
 import { type Snapshot, wireEnergy, wirePower, type Wiring } from "./balance.ts";
 import { deviceEnergy, type DeviceFrame } from "./device_energy.ts";
-import { tidy } from "../fields.ts";
 import { FLOWS, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
 import { type Columns, hasValue, unknowns, within } from "./frame.ts";
 import type { Expected, HousePlan } from "./house_plan.ts";
-import type { Minute, Span } from "../time.ts";
 
 /** Works out the `house.*` fields over a span. See `deviceEnergy` for what the devices' frames hold. */
 export function houseMinutes(

@@ -1,5 +1,5 @@
-import type { Frame } from "./frame.ts";
 import type { Span } from "../time.ts";
+import type { Frame } from "./frame.ts";
 
 /** A column's energy over one local day. Of two totals for one day, the higher rank is the more trusted. */
 export interface DayTotal extends Span {

@@ -1,7 +1,7 @@
 import { columnOf, kindOf, splitColumn, tidy } from "../fields.ts";
+import type { Minute } from "../time.ts";
 import { POSITIVE_PART } from "./flows.ts";
 import { ERASE, type Frame, unknowns } from "./frame.ts";
-import type { Minute } from "../time.ts";
 
 const FRAME_MINUTES = 1440;
 

@@ -1,8 +1,8 @@
 // Turns the rows of a file into minutes. Unlike a device's readings, a row's blank cell means unknown.
+import { type Instant, MINUTE, type Minute, minuteOf, SECOND, type Span } from "../time.ts";
 import type { Frame } from "./frame.ts";
 import { MinuteSum } from "./minute_sum.ts";
 import { regularIntervals } from "./regular_intervals.ts";
-import { type Instant, MINUTE, type Minute, minuteOf, SECOND, type Span } from "../time.ts";
 
 /** A value for each column at one time. NaN is unknown. */
 export interface TimedRow {

@@ -1,10 +1,9 @@
-import { type Balance, balanceOf, wirePower } from "../history/balance.ts";
-
-import type { Fields, Reading } from "../fields.ts";
-import { BALANCE_FIELDS } from "../history/flows.ts";
-import { type Expected, type HousePlan, PART_FIELDS, PARTS } from "../history/house_plan.ts";
 import type { PlugState } from "../diverter/plug_memory.ts";
 import type { GridReading } from "../diverter/surplus.ts";
+import type { Fields, Reading } from "../fields.ts";
+import { type Balance, balanceOf, wirePower } from "../history/balance.ts";
+import { BALANCE_FIELDS } from "../history/flows.ts";
+import { type Expected, type HousePlan, PART_FIELDS, PARTS } from "../history/house_plan.ts";
 import type { Instant } from "../time.ts";
 
 interface Latest {

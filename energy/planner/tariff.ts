@@ -1,6 +1,6 @@
 import { openTimes, type TimeOfDay, type Window } from "../calendar/day_times.ts";
-import { DAY } from "../time.ts";
 import type { Interval, Zone } from "../calendar/zone.ts";
+import { DAY } from "../time.ts";
 
 /** Prices per kWh, each from a time of day until the next, in order. The last runs on past midnight. */
 export type Prices = readonly { from: TimeOfDay; price: number }[];

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { systemClock } from "../../actors/runtime/clock.ts";
-import { freePort } from "../../drivers/wire/listen.ts";
 import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
 import { tablet } from "../support/browser.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder, TOKEN } from "../support/hub.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:http";
-import { listenOnLoopback } from "../../drivers/wire/listen.ts";
 import { mpower } from "../../drivers/devices/mpower/definition.ts";
 import { parseReply } from "../../drivers/devices/mpower/replies.ts";
+import { listenOnLoopback } from "../../drivers/wire/listen.ts";
 import { near } from "../support/assert.ts";
 import { testLink } from "../support/link.ts";
 import { json, list, text } from "./samples.ts";

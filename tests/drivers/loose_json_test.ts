@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { abbVsn } from "../../drivers/devices/abb_vsn/definition.ts";
-import { DeviceError } from "../../drivers/driver.ts";
 import { shelly } from "../../drivers/devices/shelly/definition.ts";
 import { tasmota } from "../../drivers/devices/tasmota/definition.ts";
+import { DeviceError } from "../../drivers/driver.ts";
 import { NOON } from "../support/clock.ts";
 
 const stream = { units: "kW", data: [{ timestamp: "2026-06-21T10:00:00", value: 1 }] };

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { sql } from "kysely";
+import { systemClock } from "../../actors/runtime/clock.ts";
 import { openForReading } from "../../db/open.ts";
 import { pause } from "../../energy/time.ts";
-import { systemClock } from "../../actors/runtime/clock.ts";
 import { tempFolder } from "../support/hub.ts";
 import { spawnCli, spawnHub } from "../support/process.ts";
 import { seeded } from "../support/simulation.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { historyFor } from "../../hub/history.ts";
 import { DeviceError } from "../../drivers/driver.ts";
+import { historyFor } from "../../hub/history.ts";
 import { NOON } from "../support/clock.ts";
 import { testHub } from "../support/hub.ts";
 import { testStore } from "../support/store.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { FakeClock, until } from "../support/clock.ts";
 import { METERS, tempFolder, testHub } from "../support/hub.ts";
-import { influxIn } from "./influxdb.ts";
 import { freeAddress, startServer } from "./http_servers.ts";
+import { influxIn } from "./influxdb.ts";
 
 // These servers judge a point's age by the real time.
 const T = Math.floor(Date.now() / 3600_000) * 3600 - 7200;

@@ -1,8 +1,8 @@
 // The real process against Debian's mosquitto, watched and driven by mosquitto's own clients.
 import assert from "node:assert/strict";
 import { connect } from "node:net";
-import { freePort } from "../../drivers/wire/listen.ts";
 import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
 import { until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder } from "../support/hub.ts";
 import { cli, spawnHub } from "../support/process.ts";

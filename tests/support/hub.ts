@@ -1,5 +1,5 @@
 import { nextTurn } from "../../actors/runtime/clock.ts";
-import { startHub } from "../../cli/serve.ts";
+import { serveHub } from "../../cli/serve.ts";
 import { FakeClock, memoryLog } from "./clock.ts";
 
 export const TOKEN = "a-token-for-tests";
@@ -25,7 +25,7 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
   Deno.writeTextFileSync(configFile, config);
   const { log, lines } = memoryLog(clock);
   const start = () =>
-    startHub(
+    serveHub(
       {
         positionals: [],
         flags: { host: "127.0.0.1", port: "0" },

@@ -1,6 +1,6 @@
-import { freePort } from "../../drivers/wire/listen.ts";
 import { powerwall } from "../../drivers/devices/powerwall/definition.ts";
 import { PowerwallSimulator } from "../../drivers/devices/powerwall/simulator.ts";
+import { freePort } from "../../drivers/wire/listen.ts";
 import { FakeClock } from "./clock.ts";
 import { testLink } from "./link.ts";
 

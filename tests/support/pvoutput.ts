@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { historyFor } from "../../hub/history.ts";
-import { lenderFor } from "../../hub/hosts.ts";
 import { DeviceError } from "../../drivers/driver.ts";
 import { pvoutput } from "../../drivers/outputs/pvoutput/definition.ts";
 import { PvoutputSimulator } from "../../drivers/outputs/pvoutput/simulator.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
+import { historyFor } from "../../hub/history.ts";
+import { lenderFor } from "../../hub/hosts.ts";
 import { FakeClock } from "./clock.ts";
 import { testHub } from "./hub.ts";
 

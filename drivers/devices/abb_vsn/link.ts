@@ -7,7 +7,7 @@ import { ABOUT_PATHS, type Facts, parseAbout } from "./about.ts";
 import { History } from "./history.ts";
 import { parseLivedata, type Source } from "./livedata.ts";
 import { valueOf } from "./points.ts";
-import { seat } from "./unit_names.ts";
+import { feedsFor } from "./unit_names.ts";
 
 /** Where a logger is, and how to get in. */
 export interface LoggerAddress {
@@ -71,7 +71,7 @@ export function connectAbb({ url, username, password = "" }: LoggerAddress, host
     const sources = parseLivedata(await get("/v1/livedata").catch(explain)) ?? badReply(200);
     answering = true;
     const readings = new Map<Feed, Values>();
-    for (const [source, feed] of await seat(host, sources)) {
+    for (const [source, feed] of await feedsFor(host, sources)) {
       history.heard(source, feed);
       readings.set(feed, { ...readings.get(feed), ...source.values });
     }

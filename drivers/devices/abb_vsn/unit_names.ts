@@ -9,6 +9,9 @@ interface Plan {
   units: string[];
 }
 
+/** Released hubs have stored the plan under this key. */
+const MEMORY_KEY = "seats";
+
 /** The field that shows when a source was last stored. */
 export function mainField({ kind }: Source): string {
   return kind === "meter" ? "grid_w" : "solar_w";
@@ -18,8 +21,8 @@ export function mainField({ kind }: Source): string {
  * Says where each source's readings go. The first inverter and the first meter are the device itself, and others are
  * further units. The choice is remembered, so that no order of waking can put two lifetime counters under one name.
  */
-export async function seat(host: Host, sources: readonly Source[]): Promise<Map<Source, Feed>> {
-  const plan = host.recall<Plan>("seats") ?? { units: [] };
+export async function feedsFor(host: Host, sources: readonly Source[]): Promise<Map<Source, Feed>> {
+  const plan = host.recall<Plan>(MEMORY_KEY) ?? { units: [] };
   const before = JSON.stringify(plan);
   const feeds = new Map(sources.map((source): [Source, Feed] => {
     const role = source.kind === "meter" ? "meter" : "inverter";
@@ -32,6 +35,6 @@ export async function seat(host: Host, sources: readonly Source[]): Promise<Map<
     }
     return [source, source.id === plan[role] ? host : host.unit(source.id)];
   }));
-  if (JSON.stringify(plan) !== before) await host.remember("seats", plan);
+  if (JSON.stringify(plan) !== before) await host.remember(MEMORY_KEY, plan);
   return feeds;
 }

@@ -2,8 +2,8 @@ import { z } from "zod";
 import type { Fields } from "../../../energy/fields.ts";
 import { HOUR, MINUTE } from "../../../energy/time.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
-import { fetchPage, pageUrl } from "../../wire/http/page.ts";
 import { duration } from "../../options.ts";
+import { fetchPage, pageUrl } from "../../wire/http/page.ts";
 import { readStatusPage } from "./status_page.ts";
 
 /** The mobile data that is left on an EE connection. */

@@ -3,8 +3,8 @@ import { local, parseTime } from "../../../energy/calendar/calendar.ts";
 import { type Clock, SECOND } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";
 import { oneOf } from "../../options.ts";
-import { block } from "../../wire/registers.ts";
 import { BadSetting, type Holdings, type NamedSetting, numberAt, parseSetting } from "../../settings.ts";
+import { block } from "../../wire/registers.ts";
 import type { Family } from "./families.ts";
 import { inverterClock } from "./identity.ts";
 

@@ -2,9 +2,9 @@ import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
 import { defineDriver, DeviceError, type Host, type Link } from "../../driver.ts";
-import { decodePaths, fieldMap, parseDocument, readTerm, sumOfAll, termOptions } from "../../wire/json_path.ts";
 import { duration, secret, text } from "../../options.ts";
 import { fetchPage, pageUrl } from "../../wire/http/page.ts";
+import { decodePaths, fieldMap, parseDocument, readTerm, sumOfAll, termOptions } from "../../wire/json_path.ts";
 
 const options = z.strictObject({
   url: pageUrl.describe("The whole address, such as `http://meter.lan/api/v1/data`"),

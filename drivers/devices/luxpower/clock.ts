@@ -1,5 +1,5 @@
 // The inverter keeps local time with no zone. It is compared as wall-clock time, so a clock change is no special case.
-import type { Lender } from "../../driver.ts";
+import type { BaseHost } from "../../driver.ts";
 
 /** The first of the clock's three registers. */
 export const CLOCK = 12;
@@ -8,7 +8,7 @@ export const CLOCK = 12;
 export type WallTime = number;
 
 /** What the house's clocks show now. */
-export function wallTime({ clock, timeZone }: Pick<Lender, "clock" | "timeZone">): WallTime {
+export function wallTime({ clock, timeZone }: Pick<BaseHost, "clock" | "timeZone">): WallTime {
   const now = Math.floor(clock.now());
   return now + Temporal.Instant.fromEpochMilliseconds(now).toZonedDateTimeISO(timeZone).offsetNanoseconds / 1e6;
 }

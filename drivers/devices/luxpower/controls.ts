@@ -1,5 +1,5 @@
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { BadSetting, type Controls } from "../../settings.ts";
 import { type Dongle, Refusal, TIMEOUT_MS } from "./dongle.ts";
 import { BLOCK, READ_HOLDING } from "./frames.ts";
@@ -17,7 +17,7 @@ const LAST_REQUEST_MS = 20 * SECOND - TIMEOUT_MS;
 
 /** What the link lends to its controls. */
 export interface Lent {
-  host: Lender;
+  host: BaseHost;
   /** The config's word on it, which beats the device type. */
   powerUnit: PowerUnit | undefined;
   /** The open connection, or a new one. */
@@ -27,7 +27,7 @@ export interface Lent {
 
 /** One short piece of work on the holding registers. */
 class Job implements Inverter {
-  readonly host: Lender;
+  readonly host: BaseHost;
   readonly #started: number;
   #deviceType: number | undefined;
   #hasWritten = false;

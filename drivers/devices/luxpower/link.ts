@@ -1,7 +1,7 @@
 import { type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link } from "../../driver.ts";
-import { block } from "../../wire/registers.ts";
 import type { Controls } from "../../settings.ts";
+import { block } from "../../wire/registers.ts";
 import { controlsOf } from "./controls.ts";
 import { type Address, Dongle } from "./dongle.ts";
 import { type Model, toFields } from "./fields.ts";

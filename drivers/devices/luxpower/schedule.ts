@@ -1,7 +1,7 @@
 import { formatDuration, type Instant, iso, MINUTE, SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
-import { block, readMap } from "../../wire/registers.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import type { Holdings } from "../../settings.ts";
+import { block, readMap } from "../../wire/registers.ts";
 import { CLOCK, parseClock, wallTime } from "./clock.ts";
 import { IDLE_W } from "./fields.ts";
 import { holdings } from "./registers.ts";
@@ -19,7 +19,7 @@ export class Schedule {
   /** `slots` is empty while forced discharge is off. */
   #known: { time: Instant; aheadMs: number; slots: string[][] } | undefined;
 
-  constructor(readonly host: Lender, readonly clockWarning: boolean) {}
+  constructor(readonly host: BaseHost, readonly clockWarning: boolean) {}
 
   get isDue(): boolean {
     return !this.#tried || Math.abs(this.host.clock.now() - this.#tried.time) >= this.#tried.waitMs;

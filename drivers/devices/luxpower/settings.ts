@@ -1,9 +1,8 @@
 // The only holding registers that the hub ever writes. None of them guards the grid or resets anything.
 import { tidy } from "../../../energy/fields.ts";
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { flag, oneOf, setting } from "../../options.ts";
-import { block } from "../../wire/registers.ts";
 import {
   BadSetting,
   bitAt,
@@ -13,6 +12,7 @@ import {
   parseSetting,
   writeChecked,
 } from "../../settings.ts";
+import { block } from "../../wire/registers.ts";
 import { CLOCK, clockWords, parseClock, wallTime } from "./clock.ts";
 import { Refusal } from "./dongle.ts";
 import { holdings, timeOfDay } from "./registers.ts";
@@ -24,7 +24,7 @@ export type PowerUnit = "percent" | "kw";
 
 /** One inverter's registers, and what else its settings depend on. */
 export interface Inverter extends Holdings {
-  host: Lender;
+  host: BaseHost;
   /** From the config or the model, if either tells. */
   powerUnit(): Promise<PowerUnit | undefined>;
 }

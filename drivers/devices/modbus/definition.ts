@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { type Decoded, defineDriver, DeviceError, type Link } from "../../driver.ts";
 import { flag, integer, listOf } from "../../options.ts";
-import { block } from "../../wire/registers.ts";
 import { type Captured, readCapture } from "../../wire/modbus/capture.ts";
 import type { Client } from "../../wire/modbus/client.ts";
 import { Refusal } from "../../wire/modbus/faults.ts";
 import { FUNCTION, LONGEST_READ } from "../../wire/modbus/messages.ts";
 import { linkKeys, oneRoute, setUpModbus } from "../../wire/modbus/options.ts";
 import { polling } from "../../wire/modbus/polling.ts";
+import { block } from "../../wire/registers.ts";
 import { planReads, readTable, rowOptions } from "./table.ts";
 
 const options = z.strictObject({

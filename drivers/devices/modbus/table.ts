@@ -4,8 +4,8 @@ import { z } from "zod";
 import { isFieldName, tidy } from "../../../energy/fields.ts";
 import type { Values } from "../../driver.ts";
 import { number, oneOf, setting } from "../../options.ts";
-import { type Registers, words } from "../../wire/registers.ts";
 import { FUNCTION, type Request, toBytes } from "../../wire/modbus/messages.ts";
+import { type Registers, words } from "../../wire/registers.ts";
 
 const TYPES = {
   u16: { count: 1, read: (bytes) => bytes.readUInt16BE() },

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { HOUR, SECOND } from "../../../energy/time.ts";
 import { defineDriver } from "../../driver.ts";
-import { decodePaths, fieldMap, termOptions } from "../../wire/json_path.ts";
 import { duration } from "../../options.ts";
-import { listenTo } from "./link.ts";
+import { decodePaths, fieldMap, termOptions } from "../../wire/json_path.ts";
 import { brokerOptions, topic } from "../../wire/mqtt/options.ts";
+import { listenTo } from "./link.ts";
 
 /** A device that publishes to a broker. */
 export const mqtt = defineDriver({

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { Agent, type IncomingMessage, request } from "node:http";
 import { connect, type TLSSocket } from "node:tls";
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { Unreachable } from "../../http.ts";
 
 /** The request went out, and no whole answer came in time. */
@@ -37,7 +37,7 @@ export class Connection {
   /** `trust` gets each new connection's fingerprint. Nothing is sent on it unless that resolves. */
   constructor(
     readonly to: { host: string; port: number },
-    readonly host: Lender,
+    readonly host: BaseHost,
     readonly trust: (fingerprint: string) => Promise<void>,
   ) {
     this.address = `${to.host}:${to.port}`;

@@ -1,5 +1,5 @@
 // No authority vouches for a gateway's certificate, so the hub trusts the first one that it sees and no other.
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { setting } from "../../options.ts";
 
 /** A SHA-256 fingerprint, with or without colons. It is given back as `node:tls` writes it. */
@@ -14,7 +14,12 @@ interface Pin {
 }
 
 /** Resolves once `seen` is the stored pin, and throws if it may not be. `chosen` is the config's own fingerprint. */
-export async function checkPin(host: Lender, address: string, seen: string, chosen: string | undefined): Promise<void> {
+export async function checkPin(
+  host: BaseHost,
+  address: string,
+  seen: string,
+  chosen: string | undefined,
+): Promise<void> {
   const stored = host.recall<Pin>("certificate");
   // A pin that never led to a login may be from a mistyped address. It binds that address only.
   const pinned = stored && (stored.address === address || host.recall("token")) ? stored.fingerprint : undefined;

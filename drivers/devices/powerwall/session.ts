@@ -1,6 +1,6 @@
 // Too many logins lock the owner out of the gateway's own page too, so the hub logs in as seldom as it can.
 import { formatDuration, HOUR, type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { type Answer, type Call, type Connection, Unanswered } from "./connection.ts";
 import { parseBody, PATHS, readToken } from "./replies.ts";
 
@@ -29,7 +29,7 @@ export class Session {
   #logins: Instant[] = [];
   #failedLogin: { time: Instant; error: DeviceError } | undefined;
 
-  constructor(readonly connection: Connection, readonly password: string, readonly host: Lender) {
+  constructor(readonly connection: Connection, readonly password: string, readonly host: BaseHost) {
     this.#token = host.recall("token");
     this.#silence = host.recall("silence");
   }

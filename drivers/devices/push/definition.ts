@@ -2,10 +2,10 @@ import { z } from "zod";
 import { DEFAULT_MAX_GAP_MS } from "../../../energy/history/fold.ts";
 import { HOUR, SECOND } from "../../../energy/time.ts";
 import { defineDriver } from "../../driver.ts";
-import { decodeRequest } from "../emoncms/decode.ts";
-import { readFrames } from "../emoncms/readings.ts";
 import { duration, text } from "../../options.ts";
 import { decodePost, senderOptions } from "../../wire/posted.ts";
+import { decodeRequest } from "../emoncms/decode.ts";
+import { readFrames } from "../emoncms/readings.ts";
 import { nameMap } from "./names.ts";
 import { readPush } from "./readings.ts";
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { type Decoded, defineDriver, DeviceError, type Values } from "../../driver.ts";
-import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { flag, httpUrl, integer, oneOf, secret, text } from "../../options.ts";
+import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { clampFields, phaseFields, relayFields } from "./fields.ts";
 import { connectShelly } from "./link.ts";
 import { parseIdentity, parseStatus } from "./replies.ts";

@@ -1,11 +1,11 @@
 // The copies that outlive the device's 90 days.
 import { basename, dirname, join } from "node:path";
 import { decodeText } from "../../../energy/text/text.ts";
-import { BadFile, type FileOptions, Findings } from "../../import.ts";
 import { namedDate } from "../../files/sunny_beam/dates.ts";
 import { readWhole } from "../../files/sunny_beam/format.ts";
 import { OTHER_LOG_NAME } from "../../files/sunny_beam/header.ts";
 import { readTable, type Row, type Table } from "../../files/sunny_beam/table.ts";
+import { BadFile, type FileOptions, Findings } from "../../import.ts";
 
 /** A CSV file. Its `stamp` changes when it is written. */
 export interface Listed {

@@ -3,12 +3,12 @@ import { z } from "zod";
 import { tidy } from "../../../energy/fields.ts";
 import { HOUR, SECOND } from "../../../energy/time.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
-import { BadFile, fileOptions, Findings } from "../../import.ts";
-import { duration, text } from "../../options.ts";
 import { yieldsOf } from "../../files/sunny_beam/format.ts";
-import { connectBeam } from "./link.ts";
 import { readTable } from "../../files/sunny_beam/table.ts";
 import { dateText } from "../../files/sunny_beam/yields.ts";
+import { BadFile, fileOptions, Findings } from "../../import.ts";
+import { duration, text } from "../../options.ts";
+import { connectBeam } from "./link.ts";
 
 /** The driver that watches where a Sunny Beam mounts. */
 export const sunnyBeam = defineDriver({

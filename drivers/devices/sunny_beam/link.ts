@@ -1,11 +1,11 @@
 import { basename, join, relative, resolve, sep } from "node:path";
 import { messageOf } from "../../../energy/text/errors.ts";
 import { SECOND } from "../../../energy/time.ts";
-import { firstLines } from "../../files/csv/lines.ts";
 import { Asleep, DeviceError, type Host, type Link } from "../../driver.ts";
+import { firstLines } from "../../files/csv/lines.ts";
+import { readWhole, sunnyBeamFiles } from "../../files/sunny_beam/format.ts";
 import type { FileReport } from "../../import.ts";
 import { keep, type Listed, listFiles, SHELVES } from "./archive.ts";
-import { readWhole, sunnyBeamFiles } from "../../files/sunny_beam/format.ts";
 
 interface Options {
   folder: string;

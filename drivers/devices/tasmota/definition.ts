@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
-import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { httpUrl, integer, secret, text } from "../../options.ts";
+import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { connectTasmota } from "./link.ts";
 import { meterFields, meterIn, parseReply, relaysIn } from "./replies.ts";
 

@@ -1,8 +1,8 @@
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link } from "../../driver.ts";
 import { request } from "../../http.ts";
-import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
+import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { type Meter, meterFields, meterIn, parseReply, relaysIn, type Reply, timerIn, toPulseTime } from "./replies.ts";
 
 /** One relay of a Tasmota device, as the config has it. */

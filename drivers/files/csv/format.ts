@@ -1,13 +1,14 @@
 import { daysAround } from "../../../energy/calendar/calendar.ts";
+import { Zone } from "../../../energy/calendar/zone.ts";
 import { kindOf } from "../../../energy/fields.ts";
 import type { DayTotal } from "../../../energy/history/imported.ts";
 import { RowFolder } from "../../../energy/history/row_folding.ts";
 import { DAY, minuteOf } from "../../../energy/time.ts";
-import { Zone } from "../../../energy/calendar/zone.ts";
 import { BadFile, type FileOptions, type Findings, type Format } from "../../import.ts";
 import { DAY_TOTAL, findColumns } from "./columns.ts";
+import type { FileRow } from "./file_row.ts";
 import { findLayout } from "./layout.ts";
-import { type FileRow, readRows } from "./rows.ts";
+import { readRows } from "./rows.ts";
 
 /** A total that the owner gives outright beats one that was worked out from a device's files. */
 const RANK = 9;

@@ -1,6 +1,6 @@
 import type { Instant } from "../../../energy/time.ts";
 import type { Findings } from "../../import.ts";
-import type { FileRow } from "./rows.ts";
+import type { FileRow } from "./file_row.ts";
 
 /** Places the rows of the hour that the clocks repeat. A file that has both passes shows it by a step back in time. */
 export class RepeatedHour {

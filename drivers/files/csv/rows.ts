@@ -1,23 +1,17 @@
+import { Zone } from "../../../energy/calendar/zone.ts";
 import { rangeOf, splitColumn } from "../../../energy/fields.ts";
-import type { TimedRow } from "../../../energy/history/row_folding.ts";
 import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
-import { Zone } from "../../../energy/calendar/zone.ts";
 import type { FileOptions, Findings } from "../../import.ts";
 import { splitCells } from "./cells.ts";
 import { type Column, DAY_TOTAL } from "./columns.ts";
+import type { FileRow } from "./file_row.ts";
 import type { Layout } from "./layout.ts";
 import { readLines } from "./lines.ts";
 import { readNumber } from "./numbers.ts";
 import { RepeatedHour } from "./repeated_hour.ts";
 import { LineScanner, NOT_PLAIN } from "./scanner.ts";
 import { stampReader } from "./times.ts";
-
-/** A row, with its line in the file. `isDate` is one that names a day and no time. */
-export interface FileRow extends TimedRow {
-  line: number;
-  isDate: boolean;
-}
 
 /** A batch has at least this many rows, if the file does, so that the first shows what kind of file it is. */
 const LEAST_ROWS = 100;

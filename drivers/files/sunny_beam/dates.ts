@@ -1,8 +1,8 @@
+import { type WallTime, Zone } from "../../../energy/calendar/zone.ts";
 import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
-import { type WallTime, Zone } from "../../../energy/calendar/zone.ts";
-import { type DateOrder, isTimeOfDay, orderOf, readStamp } from "../csv/times.ts";
 import { BadFile, type FileOptions, type Findings } from "../../import.ts";
+import { type DateOrder, isTimeOfDay, orderOf, readStamp } from "../csv/times.ts";
 
 /** The day or the month that a file is named after. */
 export interface NamedDate {

@@ -1,6 +1,6 @@
+import type { WallTime, Zone } from "../../../energy/calendar/zone.ts";
 import { tidy } from "../../../energy/fields.ts";
 import { DAY, MINUTE, type Minute, minuteOf } from "../../../energy/time.ts";
-import type { WallTime, Zone } from "../../../energy/calendar/zone.ts";
 import type { Findings } from "../../import.ts";
 import { counterCurve, type Day, powerCurve } from "./curve.ts";
 import type { Reading } from "./readings.ts";

@@ -1,8 +1,8 @@
+import { Zone } from "../../../energy/calendar/zone.ts";
 import { columnOf, tidy } from "../../../energy/fields.ts";
 import { ERASE, type Frame, unknowns } from "../../../energy/history/frame.ts";
 import { decodeText } from "../../../energy/text/text.ts";
 import { DAY, minuteOf, type Span } from "../../../energy/time.ts";
-import { Zone } from "../../../energy/calendar/zone.ts";
 import { BadFile, type FileOptions, type Findings, type Format } from "../../import.ts";
 import { readDays } from "./days.ts";
 import { DATA_CONTROL_NAME, isSmaFile, OTHER_LOG_NAME } from "./header.ts";

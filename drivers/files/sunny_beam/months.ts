@@ -1,6 +1,6 @@
+import type { WallTime } from "../../../energy/calendar/zone.ts";
 import { sumKnown, tidy } from "../../../energy/fields.ts";
 import { DAY } from "../../../energy/time.ts";
-import type { WallTime } from "../../../energy/calendar/zone.ts";
 import type { Findings } from "../../import.ts";
 import { MOST_SUN_MINUTES } from "./curve.ts";
 import type { Inverter } from "./inverters.ts";

@@ -1,10 +1,10 @@
+import type { WallTime } from "../../../energy/calendar/zone.ts";
 import { tidy } from "../../../energy/fields.ts";
 import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
-import type { WallTime } from "../../../energy/calendar/zone.ts";
+import { BadFile, type FileOptions, type Findings } from "../../import.ts";
 import { splitCells } from "../csv/cells.ts";
 import { type DecimalMark, markOf, readNumber } from "../csv/numbers.ts";
-import { BadFile, type FileOptions, type Findings } from "../../import.ts";
 import { readTimes } from "./dates.ts";
 import { findHeader, type Header, HEADER_LINES, OTHER_LOG_NAME } from "./header.ts";
 import { findInverters, type Inverter } from "./inverters.ts";

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { request } from "../../http.ts";
-import type { InfluxOptions } from "./definition.ts";
+import type { InfluxOptions } from "./options.ts";
 
 /** The server will never take some of the points. `restWritten` says whether it kept the others. */
 export interface Refusal {
@@ -25,7 +25,7 @@ export function writeUrl({ url, bucket, org, database = "wattshed", retention_po
 }
 
 /** Posts lines. It throws a `DeviceError` for whatever the server or the owner can still put right. */
-export async function write(options: InfluxOptions, lines: readonly string[], host: Lender): Promise<Refusal | void> {
+export async function write(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<Refusal | void> {
   const { token, username, password, bucket } = options;
   const key = `outputs.${host.name}`;
   const login = username && `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;

@@ -1,8 +1,8 @@
 import { type Instant, iso, type Minute, minuteOf, SECOND } from "../../../energy/time.ts";
 import type { OutputHost, OutputLink } from "../../output.ts";
 import { write, writeUrl } from "./client.ts";
-import type { InfluxOptions } from "./definition.ts";
 import { toLines } from "./lines.ts";
+import type { InfluxOptions } from "./options.ts";
 
 /** With ten devices, that is 3,600 lines in a write. */
 const MINUTES_PER_BATCH = 360;

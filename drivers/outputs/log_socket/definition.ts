@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { eventKinds } from "../events.ts";
 import { host, integer } from "../../options.ts";
 import { defineOutput } from "../../output.ts";
+import { eventKinds } from "../events.ts";
 import { connectLogSocket } from "./link.ts";
 
 /** The `log_socket` output. */

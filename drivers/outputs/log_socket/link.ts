@@ -1,13 +1,13 @@
 import { connect, type Socket } from "node:net";
 import { MINUTE, SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
-import { eventJson } from "../events.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import type { OutputLink } from "../../output.ts";
+import { eventJson } from "../events.ts";
 
 const TIMEOUT_MS = 5 * SECOND;
 
 /** Keeps one connection, and opens it again when there is something to write. */
-export function connectLogSocket(server: { host: string; port: number }, { name, clock }: Lender): OutputLink {
+export function connectLogSocket(server: { host: string; port: number }, { name, clock }: BaseHost): OutputLink {
   let socket: Socket | undefined;
 
   function open(): Socket {

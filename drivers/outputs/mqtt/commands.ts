@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { quote } from "../../../energy/text/text.ts";
 import { DAY, SECOND } from "../../../energy/time.ts";
-import { parseDocument } from "../../wire/json_path.ts";
 import { duration, oneOf } from "../../options.ts";
 import type { OutputHost } from "../../output.ts";
+import { parseDocument } from "../../wire/json_path.ts";
 import type { Message } from "../../wire/mqtt/session.ts";
 
 const command = z.strictObject({ mode: oneOf("auto", "on", "off"), for: duration(SECOND, 366 * DAY).nullish() })

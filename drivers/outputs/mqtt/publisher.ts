@@ -1,14 +1,14 @@
 // Keeps the broker's retained messages equal to the hub's state. Nothing is queued: after an outage it sends the present.
 import { isDeepStrictEqual } from "node:util";
 import { columnOf, HOUSE, splitColumn } from "../../../energy/fields.ts";
-import { HOUSE_ENERGIES, type LiveReport } from "../../reports.ts";
 import { minuteOf, SECOND } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";
 import type { OutputHost, OutputLink } from "../../output.ts";
+import { HOUSE_ENERGIES, type LiveReport } from "../../reports.ts";
+import { type Message, Session } from "../../wire/mqtt/session.ts";
 import { Commands } from "./commands.ts";
 import { type Entity, fieldEntity, plugEntities, totalEntity } from "./entities.ts";
-import type { PublisherOptions } from "./definition.ts";
-import { type Message, Session } from "../../wire/mqtt/session.ts";
+import type { PublisherOptions } from "./options.ts";
 import { discoveryMessage, hubId, readTotal, stateMessage, statusTopic } from "./topics.ts";
 import { Totals } from "./totals.ts";
 

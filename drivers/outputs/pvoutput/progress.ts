@@ -1,5 +1,5 @@
 import { DAY, iso, type Minute } from "../../../energy/time.ts";
-import type { Lender } from "../../driver.ts";
+import type { BaseHost } from "../../driver.ts";
 import type { Spent } from "./budget.ts";
 
 /** What the service says of the system and its account. */
@@ -42,7 +42,7 @@ export class Progress {
   readonly #touched = new Set<string>();
 
   /** `whose` names the system, so that another one starts afresh. */
-  constructor(readonly host: Lender, readonly whose: string) {
+  constructor(readonly host: BaseHost, readonly whose: string) {
     this.resumed = host.recall(`${whose}.state`) !== undefined;
     this.state = this.#load("state", { spent: { limit: 60, live: [], backlog: [] }, open: {}, setAside: [] });
   }

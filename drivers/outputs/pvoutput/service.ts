@@ -1,5 +1,5 @@
 import { type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { type HttpReply, request } from "../../http.ts";
 import { Budget, type Priority } from "./budget.ts";
 import type { Options } from "./options.ts";
@@ -35,7 +35,7 @@ export class Service {
   readonly budget: Budget;
   #trouble: { error: DeviceError; at: Instant; restMs: number } | undefined;
 
-  constructor(readonly options: Options, readonly host: Lender, readonly progress: Progress) {
+  constructor(readonly options: Options, readonly host: BaseHost, readonly progress: Progress) {
     this.budget = new Budget(progress.state.spent, host.clock);
     // The count is saved after each request, so the last run may have died with one that is not in it.
     if (progress.resumed) this.budget.spend("backlog");

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { eventKinds } from "../events.ts";
 import { secret, setting } from "../../options.ts";
 import { defineOutput } from "../../output.ts";
+import { eventKinds } from "../events.ts";
 import { connectWebhook } from "./link.ts";
 
 /** Many services put a key in the path or the query, so the whole address is a secret. */

@@ -1,8 +1,8 @@
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
-import { eventJson } from "../events.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import { request } from "../../http.ts";
 import type { HubEvent, OutputLink } from "../../output.ts";
+import { eventJson } from "../events.ts";
 
 /** Answers that are about the event, so that sending it again cannot help. */
 const REFUSALS = [400, 413, 422];
@@ -13,7 +13,10 @@ const MOST_CRASHES = 10;
 const LIMITS = { timeoutMs: 10 * SECOND, mostBytes: 4096 };
 
 /** Posts events one at a time. A reply's body is never shown, since it may repeat the address. */
-export function connectWebhook({ url, token }: { url: string; token?: string | undefined }, host: Lender): OutputLink {
+export function connectWebhook(
+  { url, token }: { url: string; token?: string | undefined },
+  host: BaseHost,
+): OutputLink {
   const headers = { "content-type": "application/json", ...token && { authorization: `Bearer ${token}` } };
   const key = `outputs.${host.name}`;
   let crashes = 0;

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import type { Clock } from "../../../energy/time.ts";
-import { answer, type Challenge, type Credentials, parseChallenge } from "./digest.ts";
 import { type HttpReply, type Limits, request } from "../../http.ts";
+import { answer, type Challenge, type Credentials, parseChallenge } from "./digest.ts";
 
 /** What an ABB logger's own page sends with every fresh challenge. Nothing else is known to work with X-Digest. */
 const ABB_USE = { count: 2, cnonce: "ddf4bfcaf87acba9" };

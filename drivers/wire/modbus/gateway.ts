@@ -2,13 +2,21 @@
 import { Buffer } from "node:buffer";
 import { createServer, type Socket } from "node:net";
 import { MINUTE } from "../../../energy/time.ts";
-import { inRanges, isPrivate } from "../addresses.ts";
 import { DeviceError, type Link } from "../../driver.ts";
+import { inRanges, isPrivate } from "../addresses.ts";
 import type { Client } from "./client.ts";
 import { Unreachable } from "./faults.ts";
 import { encodeFrame, type Frame, takeTcpFrame } from "./frames.ts";
 import { encodeException, encodeReply, EXCEPTION, parseRequest, type Reply, type Request } from "./messages.ts";
-import type { Share } from "./options.ts";
+
+/** The gateway's settings: the keys under `share`. */
+export interface Share {
+  host: string;
+  port: number;
+  allow_writes: boolean;
+  allow_from?: string[] | undefined;
+  units?: number[] | undefined;
+}
 
 /** A driver's say on each request: what to send in its place, or the exception to refuse it with. */
 export type Vet = (request: Request, unit: number) => Request | { exception: number };

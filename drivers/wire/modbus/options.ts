@@ -17,9 +17,6 @@ const share = z.strictObject({
   units: listOf(unit).optional().describe("Other units on the bus that may be read"),
 }, { error: "must be like { host: 127.0.0.1, port: 5020 }" });
 
-/** The gateway's settings. */
-export type Share = z.output<typeof share>;
-
 /** The keys that say how to reach a device, with a driver's own default gap between requests. */
 export function linkKeys(gap: string) {
   return {

@@ -2,8 +2,8 @@ import { constants, type FileHandle, open } from "node:fs/promises";
 import { messageOf } from "../../../energy/text/errors.ts";
 import { type Clock, pause } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";
-import { Unreachable } from "./faults.ts";
 import type { Wire, WireEvents } from "./byte_stream.ts";
+import { Unreachable } from "./faults.ts";
 
 /** A serial port and its settings. There are always 8 data bits. */
 export interface SerialPort {

@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { connect, isIP, type Socket } from "node:net";
 import type { MqttClient } from "mqtt";
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Lender } from "../../driver.ts";
+import { type BaseHost, DeviceError } from "../../driver.ts";
 import type { Broker } from "./options.ts";
 
 /** A message from the broker. `retained` means that it is a stored one, of unknown age. */
@@ -36,7 +36,7 @@ export class Session {
   #onFailure: (error: DeviceError) => void = () => {};
   #closed = false;
 
-  constructor(readonly broker: Broker, readonly host: Lender, readonly purpose: Purpose) {}
+  constructor(readonly broker: Broker, readonly host: BaseHost, readonly purpose: Purpose) {}
 
   get connected(): boolean {
     return this.#client !== undefined;

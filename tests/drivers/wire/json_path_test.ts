@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { checkDevice } from "../../../config/settings.ts";
+import { checkDevice } from "../../../config/devices.ts";
 import { decodePaths, formatPath, parseDocument, parsePath, readTerm } from "../../../drivers/wire/json_path.ts";
 
 const read = (text, path, scale = 1) => readTerm(parseDocument(text), { path: parsePath(path), scale });

@@ -1,10 +1,10 @@
 // Settings through the stick: its own upload interval, and the inverter's holding registers.
 import { pause, SECOND } from "../../../../energy/time.ts";
 import { DeviceError, type Host } from "../../../driver.ts";
-import { familiesOfType } from "../families.ts";
-import { type Inverter, POWER_LIMIT, refuseRiskyRead, settingsOf } from "../settings.ts";
 import { integer } from "../../../options.ts";
 import { BadSetting, bind, type Controls, type NamedSetting, parseSetting } from "../../../settings.ts";
+import { familiesOfType } from "../families.ts";
+import { type Inverter, POWER_LIMIT, refuseRiskyRead, settingsOf } from "../settings.ts";
 import { type Commands, PARAMETER } from "./commands.ts";
 import { FUNCTION, toBytes, toWords } from "./frames.ts";
 import type { Intake } from "./intake.ts";

@@ -1,8 +1,8 @@
 import { screen } from "../../../../energy/fields.ts";
 import { type Decoded, DeviceError } from "../../../driver.ts";
+import { parseHex } from "../../../wire/hex.ts";
 import { readInverter } from "../fields.ts";
 import { identify } from "../identity.ts";
-import { parseHex } from "../../../wire/hex.ts";
 import { Framer } from "./framer.ts";
 import { ENCRYPTED, type Frame, isEncrypted, isTls, stickSerial } from "./frames.ts";
 import { chooseFamily, type Known, readRecord, unknownBlocks } from "./records.ts";

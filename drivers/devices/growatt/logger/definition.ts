@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { SECOND } from "../../../../energy/time.ts";
 import { defineDriver } from "../../../driver.ts";
+import { flag, host, integer, listOf, network, oneOf, setting } from "../../../options.ts";
+import { summaries } from "../../../settings.ts";
 import { INVERTER_FIELDS, METER_FIELDS } from "../descriptions.ts";
 import { FAMILY_NAMES } from "../families.ts";
 import { SETTINGS } from "../settings.ts";
-import { flag, host, integer, listOf, network, oneOf, setting } from "../../../options.ts";
-import { summaries } from "../../../settings.ts";
 import { STICK_SETTINGS } from "./controls.ts";
 import { decodeDump } from "./decode.ts";
 import { connectLogger } from "./link.ts";

@@ -5,10 +5,11 @@ import type { Host, Values } from "../../../driver.ts";
 import type { Family } from "../families.ts";
 import { readInverter } from "../fields.ts";
 import { identify } from "../identity.ts";
+import type { Commands } from "./commands.ts";
 import type { Frame } from "./frames.ts";
 import { chooseFamily, type InverterRecord, type MeterRecord, readRecord, unknownBlocks } from "./records.ts";
 import { MOST_UNITS, Roster, type Unit, unitId } from "./roster.ts";
-import type { Stick } from "./stick.ts";
+import type { StickTime } from "./stick_time.ts";
 import { Watch } from "./watch.ts";
 
 /** A stick's memory holds about a month, and one whose clock was never set says 2017. */
@@ -20,12 +21,20 @@ export interface Choices {
   maps?: Record<string, Family> | undefined;
 }
 
+/** The stick's connection that a frame came on. */
+export interface Sender {
+  address: string;
+  commands: Commands;
+  time: StickTime;
+  socket: { destroyed: boolean };
+}
+
 /** Stores what the sticks of one device send. */
 export class Intake {
   readonly roster: Roster;
   readonly watch: Watch;
   /** The connection and the device byte that each unit was last heard on. */
-  readonly routes: Map<string, { stick: Stick; device: number }> = new Map();
+  readonly routes: Map<string, { stick: Sender; device: number }> = new Map();
   readonly #maps: Map<string, Family>;
   readonly #told = new Set<string>();
 
@@ -41,7 +50,7 @@ export class Intake {
   }
 
   /** Takes any frame from a stick. Resolves when there is room for another. */
-  async take(frame: Frame, stick: Stick): Promise<void> {
+  async take(frame: Frame, stick: Sender): Promise<void> {
     this.watch.saw("frame", stick.address);
     const record = readRecord(frame);
     if (!record) return;
@@ -91,7 +100,7 @@ export class Intake {
     return { facts: { family, sleeps: reading.sleeps }, values: reading.values };
   }
 
-  async #backfill(id: string, values: Values, record: InverterRecord, stick: Stick): Promise<void> {
+  async #backfill(id: string, values: Values, record: InverterRecord, stick: Sender): Promise<void> {
     const time = parseTime(record.time ?? "", this.host.timeZone) ?? -Infinity;
     const ageMs = this.host.clock.now() - time;
     if (ageMs < -MINUTE || ageMs > OLDEST_BUFFERED_MS || stick.time.wasShifted) return this.host.count("bad_times");

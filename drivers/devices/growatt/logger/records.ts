@@ -1,9 +1,9 @@
 // The bodies of the records that a stick sends.
 import type { Buffer } from "node:buffer";
 import { parseTime } from "../../../../energy/calendar/calendar.ts";
+import { block, type Registers } from "../../../wire/registers.ts";
 import { type Block, familiesOfBlocks, familiesOfType, type Family, looksLikeSpf } from "../families.ts";
 import { type Nonsense, readMeter } from "../fields.ts";
-import { block, type Registers } from "../../../wire/registers.ts";
 import { type Frame, FUNCTION, serialWidth, stickSerial, toWords } from "./frames.ts";
 import { readMeterText } from "./meter_text.ts";
 

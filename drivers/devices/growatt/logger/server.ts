@@ -3,8 +3,8 @@ import type { Buffer } from "node:buffer";
 import { connect, createServer, type Socket } from "node:net";
 import { messageOf } from "../../../../energy/text/errors.ts";
 import { type Clock, type Instant, MINUTE, SECOND } from "../../../../energy/time.ts";
-import { inRanges, isLoopback, isPrivate } from "../../../wire/addresses.ts";
 import { DeviceError, type Host } from "../../../driver.ts";
+import { inRanges, isLoopback, isPrivate } from "../../../wire/addresses.ts";
 import type { Intake } from "./intake.ts";
 import { type Manners, Stick } from "./stick.ts";
 

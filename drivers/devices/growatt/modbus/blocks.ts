@@ -1,6 +1,6 @@
 // How runs of registers are cut into requests.
-import type { Block } from "../families.ts";
 import type { RegisterReader } from "../../../wire/registers.ts";
+import type { Block } from "../families.ts";
 
 /** Cuts a run into reads of at most `most` registers, none of them across a multiple of `group`. */
 export function aligned([first, count]: Block, group: number, most: number): Block[] {

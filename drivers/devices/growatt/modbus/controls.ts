@@ -1,10 +1,10 @@
 // The inverter's settings, over Modbus.
 import { DeviceError } from "../../../driver.ts";
-import type { Family } from "../families.ts";
-import { type Inverter, POWER_LIMIT, refuseRiskyRead, settingsOf } from "../settings.ts";
+import { BadSetting, bind, type Controls, writeChecked } from "../../../settings.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
 import { FUNCTION } from "../../../wire/modbus/messages.ts";
-import { BadSetting, bind, type Controls, writeChecked } from "../../../settings.ts";
+import type { Family } from "../families.ts";
+import { type Inverter, POWER_LIMIT, refuseRiskyRead, settingsOf } from "../settings.ts";
 import { aligned } from "./blocks.ts";
 import type { Guard } from "./guard.ts";
 import { type Model, readBlocks } from "./inverter.ts";

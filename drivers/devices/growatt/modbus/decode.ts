@@ -1,11 +1,11 @@
 import { screen } from "../../../../energy/fields.ts";
 import { type Decoded, DeviceError } from "../../../driver.ts";
-import { type Block, familiesOfBlocks, familiesOfType, type Family, looksLikeSpf } from "../families.ts";
-import { type InverterReading, type Nonsense, readInverter, readMeter } from "../fields.ts";
-import { identify } from "../identity.ts";
 import { readCapture } from "../../../wire/modbus/capture.ts";
 import { FUNCTION } from "../../../wire/modbus/messages.ts";
 import { block } from "../../../wire/registers.ts";
+import { type Block, familiesOfBlocks, familiesOfType, type Family, looksLikeSpf } from "../families.ts";
+import { type InverterReading, type Nonsense, readInverter, readMeter } from "../fields.ts";
+import { identify } from "../identity.ts";
 import { METER_REMAP } from "./guard.ts";
 
 /** The reads of one poll, of an inverter or of its meter. */

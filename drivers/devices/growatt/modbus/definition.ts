@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { defineDriver } from "../../../driver.ts";
+import { flag, integer, oneOf } from "../../../options.ts";
+import { summaries } from "../../../settings.ts";
+import { LONGEST_READ } from "../../../wire/modbus/messages.ts";
+import { linkKeys, oneRoute, setUpModbus } from "../../../wire/modbus/options.ts";
 import { INVERTER_FIELDS, METER_FIELDS } from "../descriptions.ts";
 import { FAMILY_NAMES } from "../families.ts";
 import { SETTINGS } from "../settings.ts";
-import { LONGEST_READ } from "../../../wire/modbus/messages.ts";
-import { linkKeys, oneRoute, setUpModbus } from "../../../wire/modbus/options.ts";
-import { flag, integer, oneOf } from "../../../options.ts";
-import { summaries } from "../../../settings.ts";
 import { decodeCapture } from "./decode.ts";
 import { Guard, vetFor } from "./guard.ts";
 import { connectGrowatt } from "./link.ts";

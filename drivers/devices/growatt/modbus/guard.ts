@@ -1,9 +1,9 @@
 import { type Clock, type Instant, MINUTE } from "../../../../energy/time.ts";
 import type { Host } from "../../../driver.ts";
-import type { Family } from "../families.ts";
-import { POWER_LIMIT, refuseRiskyRead, settingsOf } from "../settings.ts";
 import type { Vet } from "../../../wire/modbus/gateway.ts";
 import { EXCEPTION, FUNCTION, type Request } from "../../../wire/modbus/messages.ts";
+import type { Family } from "../families.ts";
+import { POWER_LIMIT, refuseRiskyRead, settingsOf } from "../settings.ts";
 
 /** The ShineLAN-X gateway firmware shows the meter's registers from this address up. */
 export const METER_REMAP = 0xf000;

@@ -1,11 +1,11 @@
 import { DeviceError } from "../../../driver.ts";
-import { type Block, FAMILIES, familiesOfType, type Family, FAMILY_NAMES, looksLikeSpf } from "../families.ts";
-import { type InverterReading, type Nonsense, readInverter } from "../fields.ts";
-import { identify, type Identity, IDENTITY_BLOCKS } from "../identity.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
 import { Refusal } from "../../../wire/modbus/faults.ts";
 import { FUNCTION } from "../../../wire/modbus/messages.ts";
 import { block, type Registers } from "../../../wire/registers.ts";
+import { type Block, FAMILIES, familiesOfType, type Family, FAMILY_NAMES, looksLikeSpf } from "../families.ts";
+import { type InverterReading, type Nonsense, readInverter } from "../fields.ts";
+import { identify, type Identity, IDENTITY_BLOCKS } from "../identity.ts";
 import { aligned, readsOf } from "./blocks.ts";
 
 /** What an inverter is. `families` are the maps that it may speak, the likeliest first. */

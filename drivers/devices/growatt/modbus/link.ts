@@ -1,9 +1,9 @@
 import type { Link } from "../../../driver.ts";
-import type { Family } from "../families.ts";
-import { settingsOf } from "../settings.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
 import { placeOf } from "../../../wire/modbus/line.ts";
 import { polling } from "../../../wire/modbus/polling.ts";
+import type { Family } from "../families.ts";
+import { settingsOf } from "../settings.ts";
 import { controlsOf, holdingsOf, keepLimit } from "./controls.ts";
 import { Guard } from "./guard.ts";
 import { type Model, readModel, readSample, type Sample } from "./inverter.ts";

@@ -1,10 +1,10 @@
 import { type Instant, MINUTE } from "../../../../energy/time.ts";
 import { DeviceError, type Values } from "../../../driver.ts";
+import type { Client } from "../../../wire/modbus/client.ts";
+import { block } from "../../../wire/registers.ts";
 import { METER_BLOCK } from "../families.ts";
 import { readMeter } from "../fields.ts";
 import { meter } from "../maps.ts";
-import type { Client } from "../../../wire/modbus/client.ts";
-import { block } from "../../../wire/registers.ts";
 import { readsOf } from "./blocks.ts";
 import { meterRequest } from "./guard.ts";
 

@@ -1,7 +1,7 @@
 import { type Clock, type Instant, SECOND } from "../../../../energy/time.ts";
-import type { Family } from "../families.ts";
 import { EXCEPTION, FUNCTION, type Reply, type Request } from "../../../wire/modbus/messages.ts";
 import { ModbusSimulator } from "../../../wire/modbus/simulator.ts";
+import type { Family } from "../families.ts";
 import { METER_REMAP } from "./guard.ts";
 
 /** Watts, signed as the hub signs them. A grid figure fits a smart meter, and a battery figure a battery. */

@@ -3,10 +3,10 @@ import { Buffer } from "node:buffer";
 import { deflateSync } from "node:zlib";
 import * as fc from "fast-check";
 import { checkConfig } from "../../../../config/settings.ts";
-import { BadPost } from "../../../../drivers/driver.ts";
 import { parseBulk, parsePost } from "../../../../drivers/devices/emoncms/frames.ts";
 import { readFrames } from "../../../../drivers/devices/emoncms/readings.ts";
 import { push } from "../../../../drivers/devices/push/definition.ts";
+import { BadPost } from "../../../../drivers/driver.ts";
 import { isFieldName } from "../../../../energy/fields.ts";
 import { NOON } from "../../../support/clock.ts";
 

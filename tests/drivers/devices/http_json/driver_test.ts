@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { DeviceError } from "../../../../drivers/driver.ts";
 import { eeAllowance } from "../../../../drivers/devices/ee_allowance/definition.ts";
 import { statusPage } from "../../../../drivers/devices/ee_allowance/simulator.ts";
 import { readStatusPage } from "../../../../drivers/devices/ee_allowance/status_page.ts";
 import { httpJson } from "../../../../drivers/devices/http_json/definition.ts";
 import { PageSimulator } from "../../../../drivers/devices/http_json/simulator.ts";
+import { DeviceError } from "../../../../drivers/driver.ts";
 import { until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";
 import { testLink } from "../../../support/link.ts";

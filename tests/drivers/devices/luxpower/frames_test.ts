@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
-import { crc16 } from "../../../../drivers/wire/crc16.ts";
 import { luxpower } from "../../../../drivers/devices/luxpower/definition.ts";
 import { toFields } from "../../../../drivers/devices/luxpower/fields.ts";
 import { encodeData, encodeFrame, encodeHeartbeat, Framer } from "../../../../drivers/devices/luxpower/frames.ts";
 import { LuxpowerSimulator } from "../../../../drivers/devices/luxpower/simulator.ts";
+import { crc16 } from "../../../../drivers/wire/crc16.ts";
 import { block } from "../../../../drivers/wire/registers.ts";
 import { screen } from "../../../../energy/fields.ts";
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { freePort } from "../../../../drivers/wire/listen.ts";
 import { luxpower } from "../../../../drivers/devices/luxpower/definition.ts";
 import { encodeData, encodeFrame } from "../../../../drivers/devices/luxpower/frames.ts";
 import { LuxpowerSimulator } from "../../../../drivers/devices/luxpower/simulator.ts";
+import { freePort } from "../../../../drivers/wire/listen.ts";
 import { until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";
 import { testLink } from "../../../support/link.ts";

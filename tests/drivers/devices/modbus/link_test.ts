@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { parse } from "yaml";
-import { checkDevice } from "../../../../config/settings.ts";
+import { checkDevice } from "../../../../config/devices.ts";
+import { modbus } from "../../../../drivers/devices/modbus/definition.ts";
 import { Asleep, DeviceError } from "../../../../drivers/driver.ts";
 import { Client } from "../../../../drivers/wire/modbus/client.ts";
-import { modbus } from "../../../../drivers/devices/modbus/definition.ts";
 import { ModbusSimulator } from "../../../../drivers/wire/modbus/simulator.ts";
 import { Pool } from "../../../../drivers/wire/pool.ts";
 import { FakeClock, until } from "../../../support/clock.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:http";
-import { listenOnLoopback } from "../../../../drivers/wire/listen.ts";
 import { mpower } from "../../../../drivers/devices/mpower/definition.ts";
 import { MpowerSimulator } from "../../../../drivers/devices/mpower/simulator.ts";
+import { listenOnLoopback } from "../../../../drivers/wire/listen.ts";
 import { Pool } from "../../../../drivers/wire/pool.ts";
 import { FakeClock } from "../../../support/clock.ts";
 import { simulated } from "../../../support/hub.ts";

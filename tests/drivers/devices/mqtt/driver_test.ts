@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { DeviceError } from "../../../../drivers/driver.ts";
 import { mqtt } from "../../../../drivers/devices/mqtt/definition.ts";
+import { DeviceError } from "../../../../drivers/driver.ts";
 import { BrokerSimulator } from "../../../../drivers/wire/mqtt/simulator.ts";
 import { until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:net";
 import * as fc from "fast-check";
-import { DeviceError } from "../../../../drivers/driver.ts";
-import { listenOnLoopback } from "../../../../drivers/wire/listen.ts";
 import { powerwall } from "../../../../drivers/devices/powerwall/definition.ts";
 import { PowerwallSimulator } from "../../../../drivers/devices/powerwall/simulator.ts";
+import { DeviceError } from "../../../../drivers/driver.ts";
+import { listenOnLoopback } from "../../../../drivers/wire/listen.ts";
 import { near } from "../../../support/assert.ts";
 import { until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";

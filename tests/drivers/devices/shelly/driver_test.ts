@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { Pool } from "../../../../drivers/wire/pool.ts";
 import { shelly } from "../../../../drivers/devices/shelly/definition.ts";
 import { ShellySimulator } from "../../../../drivers/devices/shelly/simulator.ts";
+import { Pool } from "../../../../drivers/wire/pool.ts";
 import { near } from "../../../support/assert.ts";
 import { FakeClock, until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { freePort } from "../../../../drivers/wire/listen.ts";
 import { connectLogSocket } from "../../../../drivers/outputs/log_socket/link.ts";
 import { LogSocketSimulator } from "../../../../drivers/outputs/log_socket/simulator.ts";
+import { freePort } from "../../../../drivers/wire/listen.ts";
 import { FakeClock, NOON, until } from "../../../support/clock.ts";
 import { METERS, simulated, testHub } from "../../../support/hub.ts";
 

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { DeviceError } from "../../../../drivers/driver.ts";
 import { mqttOutput } from "../../../../drivers/outputs/mqtt/definition.ts";
-import { BrokerSimulator } from "../../../../drivers/wire/mqtt/simulator.ts";
 import { Totals } from "../../../../drivers/outputs/mqtt/totals.ts";
+import { BrokerSimulator } from "../../../../drivers/wire/mqtt/simulator.ts";
 import { FakeClock, NOON, until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";
 

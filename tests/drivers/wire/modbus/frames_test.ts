@@ -1,9 +1,9 @@
-import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { DeviceError } from "../../../../drivers/driver.ts";
+import * as fc from "fast-check";
 import { growattModbus } from "../../../../drivers/devices/growatt/modbus/definition.ts";
 import { modbus } from "../../../../drivers/devices/modbus/definition.ts";
+import { DeviceError } from "../../../../drivers/driver.ts";
 import { encodeFrame, findRtuReply, takeTcpFrame } from "../../../../drivers/wire/modbus/frames.ts";
 import { encodeRequest, parseReply, parseRequest } from "../../../../drivers/wire/modbus/messages.ts";
 import { sttyArguments } from "../../../../drivers/wire/modbus/serial.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { growattModbus } from "../../../../drivers/devices/growatt/modbus/definition.ts";
 import { GrowattModbusSimulator } from "../../../../drivers/devices/growatt/modbus/simulator.ts";
-import { freePort } from "../../../../drivers/wire/listen.ts";
 import { modbus } from "../../../../drivers/devices/modbus/definition.ts";
+import { freePort } from "../../../../drivers/wire/listen.ts";
 import { Pool } from "../../../../drivers/wire/pool.ts";
 import { until } from "../../../support/clock.ts";
 import { simulated } from "../../../support/hub.ts";

@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
-import { DeviceError } from "../../../../../drivers/driver.ts";
 import { growattLogger } from "../../../../../drivers/devices/growatt/logger/definition.ts";
 import { Framer } from "../../../../../drivers/devices/growatt/logger/framer.ts";
 import { answerTo, encodeFrame, serialBytes, toBytes } from "../../../../../drivers/devices/growatt/logger/frames.ts";
 import { readMeterText } from "../../../../../drivers/devices/growatt/logger/meter_text.ts";
 import { readRecord } from "../../../../../drivers/devices/growatt/logger/records.ts";
+import { DeviceError } from "../../../../../drivers/driver.ts";
 
 const SEEDED = { seed: 5279, numRuns: 300 };
 const protocols = fc.constantFrom(2, 5, 6);

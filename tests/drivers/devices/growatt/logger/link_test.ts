@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createServer } from "node:net";
-import { Asleep } from "../../../../../drivers/driver.ts";
 import { growattLogger } from "../../../../../drivers/devices/growatt/logger/definition.ts";
 import { encodeFrame, FUNCTION } from "../../../../../drivers/devices/growatt/logger/frames.ts";
+import { Asleep } from "../../../../../drivers/driver.ts";
 import { freePort, listenOnLoopback } from "../../../../../drivers/wire/listen.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../../../energy/time.ts";
 import { FakeClock, until } from "../../../../support/clock.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { DeviceError } from "../../../../../drivers/driver.ts";
 import { FUNCTION, toWords } from "../../../../../drivers/devices/growatt/logger/frames.ts";
+import { DeviceError } from "../../../../../drivers/driver.ts";
 import { BadSetting } from "../../../../../drivers/settings.ts";
 import { until } from "../../../../support/clock.ts";
 import { testLogger } from "../../../../support/sticks.ts";

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { Asleep, DeviceError } from "../../../../../drivers/driver.ts";
 import { growattModbus } from "../../../../../drivers/devices/growatt/modbus/definition.ts";
 import { GrowattModbusSimulator } from "../../../../../drivers/devices/growatt/modbus/simulator.ts";
-import { freePort } from "../../../../../drivers/wire/listen.ts";
+import { Asleep, DeviceError } from "../../../../../drivers/driver.ts";
 import { BadSetting } from "../../../../../drivers/settings.ts";
+import { freePort } from "../../../../../drivers/wire/listen.ts";
 import { until } from "../../../../support/clock.ts";
 import { AUTH, simulated, testHub } from "../../../../support/hub.ts";
 import { testLink } from "../../../../support/link.ts";

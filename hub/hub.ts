@@ -1,0 +1,20 @@
+import type { Caretaker } from "../actors/caretaker.ts";
+import type { Diverter } from "../actors/diverter.ts";
+import type { House } from "../actors/house.ts";
+import type { OutputActor } from "../actors/output.ts";
+import type { ConfigEdit } from "../config/edit.ts";
+import type { Devices } from "./devices.ts";
+import type { Services } from "./services.ts";
+
+/** The running hub, as routes and commands see it. They read the store directly, and write only through the recorder. */
+export interface Hub extends Services {
+  token: string;
+  simulated: boolean;
+  house: House;
+  diverter: Diverter;
+  caretaker: Caretaker;
+  devices: Devices;
+  outputs: Map<string, OutputActor>;
+  /** Edits the config file and puts the result in force. If it throws, nothing has changed. */
+  reconfigure(edit: ConfigEdit): Promise<void>;
+}

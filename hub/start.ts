@@ -1,0 +1,69 @@
+import { startCaretaker } from "../actors/caretaker.ts";
+import { startDiverter } from "../actors/diverter.ts";
+import { startHouse } from "../actors/house.ts";
+import type { Topics } from "../actors/messages.ts";
+import { startOutput } from "../actors/output.ts";
+import { KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";
+import type { Log } from "../actors/runtime/log.ts";
+import { System } from "../actors/runtime/system.ts";
+import { type ConfigEdit, editConfig } from "../config/edit.ts";
+import { type Config, planOf, secretsOf } from "../config/settings.ts";
+import { expectedSources } from "../db/house.ts";
+import { readState } from "../db/state.ts";
+import { Pool } from "../drivers/wire/pool.ts";
+import { Devices } from "./devices.ts";
+import { outputHost } from "./hosts.ts";
+import type { Hub } from "./hub.ts";
+import type { Services } from "./services.ts";
+import type { Place, Storage } from "./storage.ts";
+
+/** What a hub starts from. The log brings the clock. */
+export interface HubStart {
+  place: Place;
+  config: Config;
+  storage: Storage;
+  log: Log;
+  /** Whether its devices are the demo's. */
+  simulated: boolean;
+}
+
+/** Starts every actor. This is the one place that wires them together. */
+export function startHub({ place, config, storage, log, simulated }: HubStart): Hub {
+  const { store, token } = storage;
+  const system = new System<Topics>(log.clock, log);
+  log.onFault = (who, message, active) => system.bus.publish("alert", { time: log.clock.now(), who, message, active });
+  const recorder = startRecorder(system, store);
+  const services: Services = { config, dataFolder: place.dataFolder, system, store, recorder, pool: new Pool() };
+  const plugs = [...config.devices.values()].filter((device) => device.driver.switches);
+  const sourcesInHistory = expectedSources(store.minutes, planOf(config))(Number.MAX_SAFE_INTEGER);
+
+  // The hub is the same object as its services, so that all of them see an edited config.
+  const hub: Hub = Object.assign(services, {
+    token,
+    simulated,
+    devices: new Devices(services),
+    outputs: new Map(),
+    caretaker: startCaretaker(services),
+    diverter: startDiverter(system, {
+      plugs: plugs.map((plug) => plug.name),
+      timeZone: config.timeZone,
+      rules: config.rules,
+      kept: readState<Topics["kept"]>(store.db, KEPT_PLUGS) ?? {},
+    }),
+    house: startHouse(system, config, sourcesInHistory),
+    reconfigure: (edit: ConfigEdit) => reconfigure(hub, place, edit),
+  });
+  for (const output of config.outputs.values()) {
+    hub.outputs.set(output.name, startOutput(system, output, outputHost(hub, output.name)));
+  }
+  return hub;
+}
+
+async function reconfigure(hub: Hub, { configFile, environment }: Place, edit: ConfigEdit): Promise<void> {
+  // The server and the outputs run as they were started, whatever else has been typed into the file since.
+  const { http, timeZone, outputs } = hub.config;
+  hub.config = { ...editConfig(configFile, environment, edit), http, timeZone, outputs };
+  hub.system.log.hide(secretsOf(hub.config));
+  await hub.system.bus.publish("config", hub.config);
+  await hub.devices.follow();
+}

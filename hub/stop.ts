@@ -1,0 +1,35 @@
+import { within } from "../actors/runtime/clock.ts";
+import { SECOND } from "../energy/time.ts";
+import type { Hub } from "./hub.ts";
+import type { Storage } from "./storage.ts";
+
+/** How long devices get to finish at shutdown. A slow strip takes its outlets one by one. */
+const DEVICES_STOP_MS = 25 * SECOND;
+
+const OUTPUTS_STOP_MS = 10 * SECOND;
+
+/**
+ * Switches the plugs off, stores what has arrived, and lets go of the data folder. Fails if a plug may still be on.
+ * `closeServer` resolves once the posts in progress have finished.
+ */
+export async function stopHub(hub: Hub, storage: Storage, closeServer: () => Promise<void>): Promise<void> {
+  const { clock, log } = hub.system;
+  log.info("hub", "stopping");
+  await hub.diverter.stop();
+  await Promise.all([closeServer(), within(clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
+  // Outputs go after the devices, so that they can still tell of the plugs going off.
+  await within(clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values(), hub.caretaker]));
+  await hub.house.stop();
+  await hub.recorder.stop();
+  storage.folder.close();
+  log.info("hub", "stopped");
+
+  const stillOn = hub.devices.values().filter((actor) => actor.mayBeOn()).map((actor) => actor.spec.name);
+  if (stillOn.length > 0) {
+    throw new Error(`Could not switch off ${stillOn.join(", ")}, which may still be on. Switch off by hand.`);
+  }
+}
+
+function stopAll(actors: readonly { stop(): Promise<void> }[]): Promise<unknown> {
+  return Promise.all(actors.map((actor) => actor.stop()));
+}
