@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Memory, Override } from "../energy/diverter/situation.ts";
-import { decide, type Decision } from "../energy/diverter/decide.ts";
-import type { PlugState } from "../energy/diverter/plug_memory.ts";
+import { decide } from "../energy/diverter/decide.ts";
+import { keptPlug, restoredPlug } from "../energy/diverter/kept.ts";
+import { currentOverrides } from "../energy/diverter/overrides.ts";
+import { type Memory, withDecision } from "../energy/diverter/plug_memory.ts";
 import { explain } from "../energy/diverter/reasons.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
-import { MINUTE, SECOND } from "../energy/time.ts";
+import { type Decision, off, type Override, type PlugState } from "../energy/diverter/situation.ts";
+import { SECOND } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
 
@@ -35,6 +37,7 @@ export interface DiverterStart {
   kept: Topics["kept"];
 }
 
+/** Starts the diverter. It decides at every message from the house, and every second. */
 export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: DiverterStart): Diverter {
   const { clock, log, bus } = system;
   // These outlive a restart of the actor.
@@ -48,62 +51,67 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
         grid: undefined,
         importOnly: undefined,
         timeZone,
-        plugs: new Map(plugs.map((it) => [it, undefined])),
+        plugs: new Map(plugs.map((plug) => [plug, undefined])),
       };
-      const saved = Object.entries(kept).filter(([plug]) => plugs.includes(plug));
-      const overrides = new Map(saved.flatMap(([plug, { override }]) => override ? [[plug, override]] : []));
-      let memory: Memory = new Map(
-        saved.map(([plug, { owedOff, offSince, usage }]) => [plug, { owedOff, wantedSince: offSince, usage }]),
-      );
+      const stored = Object.entries(kept).filter(([plug]) => plugs.includes(plug));
+      let overrides = new Map(stored.flatMap(([plug, { override }]) => override ? [[plug, override]] : []));
+      let memory: Memory = new Map(stored.map(([plug, it]) => [plug, restoredPlug(it)]));
       let decisions = new Map<string, Decision>();
-
-      function order(next: Map<string, Decision>): void {
-        const time = clock.now();
-        for (const [plug, { on, reason }] of next) {
-          const before = decisions.get(plug);
-          const text = explain(reason, time);
-          if (reason.kind === "import-only" && before?.reason.kind !== reason.kind) log.warn(plug, text);
-          if (on === undefined || on === (before?.on ?? house.plugs.get(plug)?.on ?? false)) continue;
-          log.info(plug, `switching ${on ? "on" : "off"}. ${text}`);
-          bus.publish("decision", { time, plug, on, kind: reason.kind, reason: text });
-        }
-        decisions = next;
-        bus.publish("orders", new Map([...next].flatMap(([plug, { on }]) => on === undefined ? [] : [[plug, on]])));
-      }
 
       function cycle(): void {
         const now = clock.now();
-        for (const [plug, it] of overrides) {
-          // If the clock is set back, an hour's boost must not last until it catches up.
-          if (it.until && now < (it.since ?? 0) - MINUTE) {
-            overrides.set(plug, { ...it, since: now, until: now + it.until - it.since! });
-          }
-        }
+        overrides = currentOverrides(overrides, house.plugs, now);
         const outcome = decide(rules, { ...house, overrides }, memory, now);
         memory = outcome.memory;
-        for (const [plug, { until = Infinity }] of overrides) {
-          if (now >= until || !memory.has(plug)) overrides.delete(plug);
-        }
         keep();
         order(outcome.decisions);
       }
 
       function keep(): void {
-        const next = Object.fromEntries([...memory].map(([plug, { owedOff, wanted, wantedSince, day, usage }]) => {
-          // Each change is a flush to disk, so a running load's usage is kept by the minute, and less often with no limit.
-          const was = kept[plug]?.usage;
-          const stepMs = day?.rule.dailyCap || day?.rule.guarantee ? MINUTE : 10 * MINUTE;
-          const ranMs = usage && was ? usage.ms + usage.unseenMs - was.ms - was.unseenMs : Infinity;
-          const behind = was?.until !== usage?.until || ranMs >= stepMs ||
-            wanted !== (kept[plug]?.offSince === undefined);
-          return [plug, {
-            override: overrides.get(plug),
-            owedOff,
-            offSince: wanted ? undefined : wantedSince,
-            usage: behind ? usage : was,
-          }];
-        }));
-        if (!isDeepStrictEqual(next, kept)) bus.publish("kept", kept = next);
+        const next: Topics["kept"] = {};
+        for (const [name, plug] of memory) next[name] = keptPlug(plug, overrides.get(name), kept[name]);
+        if (isDeepStrictEqual(next, kept)) return;
+        kept = next;
+        bus.publish("kept", kept);
+      }
+
+      function order(next: Map<string, Decision>): void {
+        const orders = new Map<string, boolean>();
+        for (const [plug, decision] of next) {
+          tellOfChange(plug, decision);
+          if (decision.on !== undefined) orders.set(plug, decision.on);
+        }
+        decisions = next;
+        bus.publish("orders", orders);
+      }
+
+      function tellOfChange(plug: string, { on, reason }: Decision): void {
+        const time = clock.now();
+        const before = decisions.get(plug);
+        if (reason.kind === "import-only" && before?.reason.kind !== reason.kind) log.warn(plug, explain(reason, time));
+        const wasOn = before?.on ?? house.plugs.get(plug)?.on ?? false;
+        if (on === undefined || on === wasOn) return;
+        const text = explain(reason, time);
+        log.info(plug, `switching ${on ? "on" : "off"}. ${text}`);
+        bus.publish("decision", { time, plug, on, kind: reason.kind, reason: text });
+      }
+
+      function viewOf(name: string, decision: Decision): PlugView {
+        const override = decision.reason.kind === "manual" ? overrides.get(name) : undefined;
+        return { name, ...decision, state: house.plugs.get(name), override };
+      }
+
+      /** Orders off every plug that is under orders, and starts the rest of those that were on. */
+      function shutDown(): void {
+        const shutdown = off({ kind: "shutdown" });
+        const underOrders = [...decisions].filter(([, { on }]) => on !== undefined);
+        order(new Map(underOrders.map(([plug]) => [plug, shutdown])));
+        const stopped = new Map(memory);
+        for (const [name, plug] of memory) {
+          if (plug.state.kind === "on") stopped.set(name, withDecision(plug, plug.seenOn, shutdown, clock.now()));
+        }
+        memory = stopped;
+        keep();
       }
 
       // The house's messages drive the cycle. This keeps the stale rule working if they stop.
@@ -122,20 +130,8 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
           else overrides.delete(plug);
           cycle();
         },
-        view: () => ({
-          rules,
-          plugs: [...decisions].map(([name, decision]) => {
-            const override = decision.reason.kind === "manual" ? overrides.get(name) : undefined;
-            return { name, ...decision, state: house.plugs.get(name), override };
-          }),
-        }),
-        stop(): void {
-          const ours = [...decisions].filter(([, { on }]) => on !== undefined);
-          order(new Map(ours.map(([plug]) => [plug, { on: false, reason: { kind: "shutdown" } }])));
-          const resting = { wanted: false, wantedSince: clock.now() };
-          memory = new Map([...memory].map(([plug, it]) => [plug, it.wanted ? { ...it, ...resting } : it]));
-          keep();
-        },
+        view: () => ({ rules, plugs: [...decisions].map(([name, decision]) => viewOf(name, decision)) }),
+        stop: shutDown,
       };
     },
   }, { balance: "newest", config: "newest" });

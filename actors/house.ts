@@ -1,6 +1,6 @@
 import { ownerOf } from "../config/devices.ts";
 import { type Config, planOf } from "../config/settings.ts";
-import type { GridReading } from "../energy/diverter/surplus.ts";
+import type { GridReading } from "../energy/diverter/situation.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import type { Balance } from "../energy/history/balance.ts";
 import { type Expected, PARTS } from "../energy/history/house_plan.ts";

@@ -1,18 +1,10 @@
 import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
-import type { Override, Situation } from "../energy/diverter/situation.ts";
-import type { Usage } from "../energy/diverter/rule_day.ts";
+import type { Situation } from "../energy/diverter/situation.ts";
+import type { KeptPlug } from "../energy/diverter/kept.ts";
 import type { Reading } from "../energy/fields.ts";
 import type { Instant } from "../energy/time.ts";
 import type { System } from "./runtime/system.ts";
-
-/** The owner's override, whether the hub still has to see the plug off, when its rest began, and its day so far. */
-export interface KeptPlug {
-  override?: Override | undefined;
-  owedOff?: boolean | undefined;
-  offSince?: Instant | undefined;
-  usage?: Usage | undefined;
-}
 
 /** Everything that travels on the bus, by topic. */
 export interface Topics {

@@ -5,6 +5,7 @@ import { MINUTE, minuteOf, SECOND } from "../energy/time.ts";
 import type { HubSystem } from "./messages.ts";
 import { type Actor, Unavailable } from "./runtime/actor.ts";
 import { breathe } from "./runtime/clock.ts";
+import { closeOnce } from "./runtime/close_once.ts";
 
 interface Handlers {
   /** Events are waiting. */
@@ -49,7 +50,7 @@ export function startOutput(system: HubSystem, output: ConfiguredOutput, host: O
   const { clock, log, bus, counts } = system;
   const who = outputLogName(output.name);
   const waiting: HubEvent[] = [];
-  let link: OutputLink | undefined;
+  let newestLink: OutputLink | undefined;
   let toldMinute = minuteOf(clock.now() - MINUTE_LAG_MS) - 1;
 
   function queue(event: HubEvent): void {
@@ -71,15 +72,14 @@ export function startOutput(system: HubSystem, output: ConfiguredOutput, host: O
   const actor = system.spawn<Handlers>({
     name: who,
     start(context) {
-      const own = link = output.connect(host);
-      let closing: Promise<void> | undefined;
-      const close = (): Promise<void> => closing ??= Promise.try(() => own.close?.()).catch(() => {});
-      context.signal.addEventListener("abort", close);
+      const link = output.connect(host);
+      newestLink = link;
+      const close = closeOnce(link, context.signal);
       let tickDue = false;
-      const ticks = lane(() => tickDue, async () => void (tickDue = await own.tick?.() === "more"));
+      const ticks = lane(() => tickDue, async () => void (tickDue = await link.tick?.() === "more"));
       const sends = lane(() => waiting.length > 0, async () => {
         const events = waiting.slice(0, output.mostEvents ?? 100);
-        await own.send?.(events);
+        await link.send?.(events);
         // Some of them may have been dropped meanwhile.
         waiting.splice(0, waiting.indexOf(events.at(-1)!) + 1);
       });
@@ -109,7 +109,7 @@ export function startOutput(system: HubSystem, output: ConfiguredOutput, host: O
         if (turns.some(isReady)) await breathe().then(() => context.after(0, work));
       }
 
-      if (own.tick) context.every(output.everyMs ?? MINUTE, () => (tickDue = true, work()));
+      if (link.tick) context.every(output.everyMs ?? MINUTE, () => (tickDue = true, work()));
       if (output.hears?.includes("minute")) context.every(5 * SECOND, tellMinutes);
       // An earlier run may have left events behind.
       context.after(0, work);
@@ -139,7 +139,7 @@ export function startOutput(system: HubSystem, output: ConfiguredOutput, host: O
     }),
   ];
   actor.finished.then(() => subscriptions.forEach((unsubscribe) => unsubscribe()));
-  const status = (): Record<string, unknown> => link?.status?.() ?? {};
+  const status = (): Record<string, unknown> => newestLink?.status?.() ?? {};
   return Object.assign(actor, { who, driver: output.driver.name, status, waiting: () => waiting.length });
 }
 

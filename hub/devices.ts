@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { type DeviceActor, startDevice } from "../actors/device/device.ts";
+import { type DeviceActor, type DeviceStart, startDevice } from "../actors/device/device.ts";
 import type { Device } from "../config/devices.ts";
 import { deviceHost } from "./hosts.ts";
 import type { Services } from "./services.ts";
@@ -49,15 +49,14 @@ export class Devices {
   }
 
   /** The device's own actor comes first. */
-  #start(device: Device): DeviceActor[] {
-    const start = (companion?: string): DeviceActor =>
-      startDevice(
-        this.#services.system,
-        device,
-        (signal, watch) => deviceHost(this.#services, device.name, signal, watch),
-        companion,
-      );
-    const companions = Object.keys(device.companions ?? {});
-    return [...device.polled ? [start()] : [], ...companions.map((companion) => start(companion))];
+  #start({ name: device, polled, companions = {}, driver }: Device): DeviceActor[] {
+    const services = this.#services;
+    const makeHost: DeviceStart["makeHost"] = (signal, watch) => deviceHost(services, device, signal, watch);
+    const starts: DeviceStart[] = [];
+    if (polled) starts.push({ name: device, device, polled, takesOrders: driver.switches ?? false, makeHost });
+    for (const [key, companion] of Object.entries(companions)) {
+      starts.push({ name: `${device} (${key})`, device, polled: companion, takesOrders: false, makeHost });
+    }
+    return starts.map((start) => startDevice(services.system, start));
   }
 }

@@ -1,10 +1,12 @@
-import type { Device } from "../../config/devices.ts";
-import { Asleep, DeviceError, type Host, type Polled } from "../../drivers/driver.ts";
+import type { Host, Link, Polled } from "../../drivers/driver.ts";
 import { BadSetting, type Controls } from "../../drivers/settings.ts";
 import type { Fields } from "../../energy/fields.ts";
-import { type Instant, pause, SECOND } from "../../energy/time.ts";
+import { pause, SECOND } from "../../energy/time.ts";
 import type { HubSystem, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
+import { closeOnce } from "../runtime/close_once.ts";
+import { LinkHealth } from "./link_health.ts";
+import { PlugKeeper } from "./plug_keeper.ts";
 import { watchRelay } from "./stuck_relay.ts";
 
 /** A piece of work on the settings of a device, or of a further unit behind it. */
@@ -28,133 +30,74 @@ export type DeviceActor = Actor<Handlers> & {
   mayBeOn(): boolean;
 };
 
-/** An order to be on lapses if it is not repeated, so that a fault in the diverter cannot leave a heater on. */
-const ORDER_LASTS_MS = 30 * SECOND;
+/** What a device's actor starts from. */
+export interface DeviceStart {
+  /** The device's name, or `<device> (<key>)` for a service beside it. */
+  name: string;
+  device: string;
+  polled: Polled;
+  takesOrders: boolean;
+  /** Makes the host for one run of the actor. `watch` is to see each of the device's own readings. */
+  makeHost(signal: AbortSignal, watch: (fields: Fields) => void): Host;
+}
 
 /** At shutdown, a plug that may be on is tried again for this long. */
 const RETRY_AT_SHUTDOWN_MS = 4 * SECOND;
 
-/** Starts a device's actor, or with a `companion`, the actor of that service beside it. */
-export function startDevice(
-  system: HubSystem,
-  device: Device,
-  makeHost: (signal: AbortSignal, watch: (fields: Fields) => void) => Host,
-  companion?: string,
-): DeviceActor {
-  const { clock, log, bus, counts } = system;
-  const name = companion ? `${device.name} (${companion})` : device.name;
-  const polled: Polled = companion ? device.companions![companion]! : device.polled!;
-  let wanted: boolean | undefined;
-  let orderedAt: Instant = clock.now();
-  let mayBeOn = false;
-  let asleep = false;
-  const relay = watchRelay(system, name);
+/** Starts the actor of a device, or of a service beside one. */
+export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor {
+  const { clock } = system;
+  const { name, polled } = start;
+  // These outlive a restart of the actor, so that a plug's order does too.
+  const plug = new PlugKeeper(system, name);
+  const health = new LinkHealth(system, name, start.device);
+  const checkRelay = watchRelay(system, name);
 
-  function setAsleep(now: boolean, why = ""): void {
-    if (asleep === now) return;
-    if (now || !why) log.info(name, now ? `asleep: ${why}` : "awake");
-    bus.publish("sleep", { device: name, asleep: asleep = now });
+  function watch(fields: Fields): void {
+    if (fields.on !== undefined) plug.saw(fields.on > 0);
+    checkRelay(fields);
+  }
+
+  /** The off is sent even to a plug that was last seen off, since that may be out of date. */
+  async function switchOffForShutdown(link: Link): Promise<void> {
+    const deadline = clock.now() + RETRY_AT_SHUTDOWN_MS;
+    while (true) {
+      const confirmed = await health.attempt(async () => await link.switchTo?.(false));
+      if (confirmed || !plug.mayBeOn || clock.now() >= deadline) return;
+      await pause(clock, SECOND);
+    }
+  }
+
+  async function control(link: Link, { unit, work }: ControlJob): Promise<unknown> {
+    const controls = await link.controls?.(unit);
+    if (!controls) throw new BadSetting(`${name} has no settings that the hub can reach.`);
+    return await work(controls);
   }
 
   const actor = system.spawn<Handlers>({
     name,
     start(context) {
-      let actual: boolean | undefined;
-      let justWorked = false;
-      let overduePolls = 0;
-      const link = polled.connect(makeHost(context.signal, (fields) => {
-        if (fields.on !== undefined) mayBeOn = actual = fields.on > 0;
-        relay(fields);
-      }));
-      let closing: Promise<void> | void;
-      const close = (): Promise<void> | void => closing ??= Promise.resolve(link.close?.()).catch(() => {});
-      context.signal.addEventListener("abort", close);
-
-      /** A device's own fault is reported and tried again at the next poll. Any other error restarts the actor. */
-      async function attempt(work: () => Promise<void>): Promise<boolean> {
-        try {
-          await work();
-          setAsleep(false);
-          log.recovered(name);
-          return justWorked = true;
-        } catch (error) {
-          if (!(error instanceof DeviceError)) throw error;
-          setAsleep(error instanceof Asleep, error.message);
-          if (asleep) {
-            log.recovered(name);
-            return justWorked = false;
-          }
-          counts.add(device.name, "failures");
-          // One lost reply on Wi-Fi is counted, but is no fault.
-          if (!justWorked) log.fault(name, error.message);
-          return justWorked = false;
-        }
-      }
-
-      async function enforce(): Promise<void> {
-        if (wanted === undefined || wanted === actual) return;
-        mayBeOn ||= wanted;
-        await link.switchTo?.(wanted);
-      }
-
-      /** It takes two polls, so that a pause of the whole process or a step of the clock does not flick the relay. */
-      function lapseOrder(): void {
-        overduePolls = wanted && Math.abs(clock.now() - orderedAt) > ORDER_LASTS_MS ? overduePolls + 1 : 0;
-        if (overduePolls < 2) return;
-        log.warn(name, "switching off, because the diverter has stopped giving orders.");
-        wanted = false;
-      }
-
-      context.every(polled.everyMs, () =>
-        attempt(async () => {
-          lapseOrder();
-          const last = actual;
-          actual = undefined;
-          try {
-            await link.poll();
-          } catch (error) {
-            // A plug that cannot be read may still take an off.
-            if (wanted === false && actual === undefined) await link.switchTo?.(false).catch(() => {});
-            throw error;
-          }
-          if (wanted !== undefined && last === wanted && actual === !wanted) {
-            log.info(
-              name,
-              `was found ${actual ? "on" : "off"}, as after a power cut or its button, and is being switched back.`,
-            );
-          }
-          await (wanted && actual ? link.keepOn?.() : enforce());
-        }));
-
+      plug.loseSight();
+      health.reconnected();
+      const link = polled.connect(start.makeHost(context.signal, watch));
+      const close = closeOnce(link, context.signal);
+      context.every(polled.everyMs, () => health.attempt(() => plug.poll(link)));
       return {
         async orders(orders): Promise<void> {
-          const before = wanted;
-          // A plug that drops out of the orders while it is on, as when it is removed, is not left so.
-          [wanted, orderedAt] = [
-            orders.get(name) ?? (before !== undefined && mayBeOn ? false : undefined),
-            clock.now(),
-          ];
-          if (wanted !== before && wanted !== undefined && wanted !== actual) await attempt(enforce);
+          const mustSwitch = plug.takeOrder(orders.get(name));
+          if (mustSwitch) await health.attempt(() => plug.enforce(link));
         },
         caughtUp(): void {},
-        async control({ unit, work }): Promise<PromiseSettledResult<unknown>> {
-          const none = (): never => {
-            throw new BadSetting(`${name} has no settings that the hub can reach.`);
-          };
-          const run = async (): Promise<unknown> => await work(await link.controls?.(unit) ?? none());
-          return (await Promise.allSettled([run()]))[0];
+        async control(job): Promise<PromiseSettledResult<unknown>> {
+          const [result] = await Promise.allSettled([control(link, job)]);
+          return result;
         },
         async stop(): Promise<void> {
-          const deadline = clock.now() + RETRY_AT_SHUTDOWN_MS;
-          while (
-            wanted !== undefined && !await attempt(() => link.switchTo!(false)) && mayBeOn && clock.now() < deadline
-          ) {
-            await pause(clock, SECOND);
-          }
+          if (plug.hasOrder) await switchOffForShutdown(link);
           await close();
         },
       };
     },
-  }, device.driver.switches && !companion ? { orders: "newest" } : {});
-  return Object.assign(actor, { mayBeOn: () => mayBeOn && wanted !== undefined });
+  }, start.takesOrders ? { orders: "newest" } : {});
+  return Object.assign(actor, { mayBeOn: () => plug.mayBeOn });
 }

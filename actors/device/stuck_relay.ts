@@ -15,16 +15,22 @@ export function relayOf(plug: string): string {
 
 /** Makes a watcher of one plug's readings, which raises a fault while the plug says off and power flows. */
 export function watchRelay({ clock, log }: HubSystem, plug: string): (fields: Fields) => void {
-  let since: Instant | undefined;
+  const relay = relayOf(plug);
+  let flowingSince: Instant | undefined;
   return ({ on, power_w: powerW }) => {
     if (on === undefined || powerW === undefined) return;
-    // A reading while it is on proves nothing either way.
-    if (on > 0) return void (since = undefined);
-    since = powerW > FLOWING_W ? Math.min(since ?? Infinity, clock.now()) : undefined;
-    if (since === undefined) return log.recovered(relayOf(plug));
-    if (clock.now() - since < PERSISTS_MS || log.faults.has(relayOf(plug))) return;
+    const now = clock.now();
+    if (on > 0 || powerW <= FLOWING_W) {
+      flowingSince = undefined;
+      // A reading while it is on proves nothing either way.
+      if (on <= 0) log.recovered(relay);
+      return;
+    }
+    // If the clock is set back, the wait starts again.
+    flowingSince = Math.min(flowingSince ?? now, now);
+    if (now - flowingSince < PERSISTS_MS || log.faults.has(relay)) return;
     log.fault(
-      relayOf(plug),
+      relay,
       `says that it is off, but ${Math.round(powerW)} W flows. Its relay may be welded: unplug the load.`,
     );
   };

@@ -1,175 +1,139 @@
-import { Zone } from "../calendar/zone.ts";
+// Why each plug is on or off. Start here; docs/diverter.md says the same in an owner's words.
 import type { Instant } from "../time.ts";
+import { bySurplus } from "./by_surplus.ts";
 import { drawOf, sizeW } from "./draw.ts";
-import { limited, unsafe } from "./limits.ts";
-import { observe, type PlugMemory, usageOf } from "./plug_memory.ts";
-import type { Reason } from "./reasons.ts";
-import { left, nextTopUp, ruleDay } from "./rule_day.ts";
-import { neededW, type Rule, runMs } from "./rules.ts";
-import type { Memory, Situation } from "./situation.ts";
-import { hasPassed, updateSurplus } from "./surplus.ts";
+import { overLimit } from "./limits.ts";
+import { heldUntil, isRunning, type Load, loadOf } from "./load.ts";
+import { byHand } from "./overrides.ts";
+import { type Memory, NEW_PLUG, observe, type PlugMemory, withDecision } from "./plug_memory.ts";
+import type { Rule } from "./rules.ts";
+import { unsafe, watchBatteryExport } from "./safety.ts";
+import { type Decision, off, type Situation } from "./situation.ts";
+import { toppingUp, topUpEnd } from "./top_up.ts";
 
-/** What one plug should do. `on` is undefined where the hub leaves the plug alone. */
-export interface Decision {
-  on: boolean | undefined;
-  reason: Reason;
-}
-
+/** What each plug should do, and what to hand to the next call. */
 export interface Outcome {
   decisions: Map<string, Decision>;
   memory: Memory;
 }
 
-/** A load that draws less than this share of its watts has been stopped by its own thermostat. */
-const IDLE_SHARE = 0.05;
-
-/** The surplus that earlier loads have taken, and what else one load's choice needs to know of the others. */
-interface Turn {
-  spentW: number;
-  /** A load of higher priority starts in this cycle. */
-  displaced: boolean;
-  /** The grid reading is from before some plug's last switch. */
-  outdated: boolean;
+/** A load, and its decision if that was settled before the surplus is shared out. */
+interface Claim {
+  load: Load;
+  settled: Decision | undefined;
 }
 
-/** Chooses what each plug should do now. */
+/**
+ * Chooses what each plug should do now. The first of these that applies to a plug decides:
+ *
+ * 1. `byHand`: the owner has switched it on or off.
+ * 2. `unsafe`: off, because the house or the plug is in a state that forbids diverting.
+ * 3. `overLimit`: off, because of its condition, its daily cap or its window.
+ * 4. `toppingUp`: on, to meet its guarantee.
+ * 5. `bySurplus`: on or off, by what is left of the surplus.
+ *
+ * A plug with no rule has only the first, and then `withoutRule`.
+ */
 export function decide(rules: readonly Rule[], house: Situation, before: Memory, now: Instant): Outcome {
-  const memory = new Map<string, PlugMemory>();
+  const plugs = new Map<string, PlugMemory>();
   const decisions = new Map<string, Decision>();
-  const turn: Turn = { spentW: 0, displaced: false, outdated: false };
-  for (const [plug, state] of house.plugs) {
-    const own = observe(before.get(plug), state, now);
-    memory.set(plug, own);
-    turn.outdated ||= (own.switchedAt ?? -Infinity) > (house.grid?.time ?? 0);
-    const override = house.overrides.get(plug);
-    if (!override || now >= (override.until ?? Infinity)) continue;
-    decisions.set(plug, { on: override.on, reason: { kind: "manual", on: override.on, until: override.until } });
+  for (const [name, report] of house.plugs) {
+    plugs.set(name, observe(before.get(name) ?? NEW_PLUG, report, now));
+    const ownersChoice = byHand(house.overrides.get(name), now);
+    if (ownersChoice) decisions.set(name, ownersChoice);
   }
 
-  const automatic = rules.filter(({ plug }) => memory.has(plug) && !decisions.has(plug));
-  const draws = automatic.map((rule) => drawOf(rule, house, memory));
-  for (const rule of rules) {
-    const own = memory.get(rule.plug);
-    if (!own) continue;
-    // A load that is on by hand is part of the house for the other rules. Its own average stays ready for its release.
-    const counted = decisions.has(rule.plug) ? [...draws, drawOf(rule, house, memory)] : draws;
-    own.surplus = house.grid && updateSurplus(rule, own.surplus, house.grid, counted);
-    const { day } = own;
-    if (day?.rule !== rule || day.tariff !== house.tariff || now < day.from || now >= day.to) {
-      own.day = ruleDay(rule, now, Zone.named(house.timeZone ?? "UTC"), house.tariff);
-      own.topUpUntil = undefined;
-      if (day && day.rule.watts !== rule.watts) own.lastMeteredW = undefined;
-    }
-    own.usage = usageOf(rule, own, house.plugs.get(rule.plug), now);
+  const loads = loadsOf(rules, plugs, decisions, house, now);
+  const claims = loads.filter(({ rule }) => !decisions.has(rule.plug)).map((load): Claim => ({
+    load,
+    settled: unsafe(load, house, now) ?? overLimit(load, house, now) ?? toppingUp(load, now),
+  }));
+  for (const [name, decision] of shareSurplus(claims, plugs, house, now)) decisions.set(name, decision);
+
+  for (const load of loads) {
+    const claim = claims.find((it) => it.load === load);
+    plugs.set(load.rule.plug, withProgress(load, claim, house, now));
   }
-
-  // A load that must run, for its minimum time or its guarantee, has first call on the surplus, whatever its priority.
-  const forced = automatic.map((rule) => regardless(rule, house, memory.get(rule.plug)!, now));
-  const reserved = automatic.map((rule, i) => {
-    const own = memory.get(rule.plug)!;
-    return (forced[i]?.on ?? (own.wanted && now < earliestChange(rule, own))) ? sizeW(rule, own) : 0;
-  });
-  for (const watts of reserved) turn.spentW += watts;
-  automatic.forEach((rule, i) => {
-    const own = memory.get(rule.plug)!;
-    turn.spentW -= reserved[i]!;
-    const decision = forced[i] ?? bySurplus(rule, house, own, turn, now);
-    if (decision.on) turn.spentW += sizeW(rule, own);
-    turn.displaced ||= decision.on === true && !own.wanted;
-    decisions.set(rule.plug, decision);
-  });
-
-  for (const [plug, own] of memory) {
-    const decision = decisions.get(plug) ?? withoutRule(own);
-    decisions.set(plug, decision);
-    if (decision.on !== undefined && decision.on !== (own.wanted ?? own.actual ?? false)) {
-      own.wantedSince = own.switchedAt = now;
-    }
-    // A plug that is found on against orders is switched off now, so its rest starts now.
-    if (decision.on === false && own.actual && !before.get(plug)?.actual) own.wantedSince = now;
-    own.wanted = decision.on;
-    own.byHand = decision.reason.kind === "manual";
-    own.owedOff ||= decision.on;
+  const memory = new Map<string, PlugMemory>();
+  for (const [name, plug] of plugs) {
+    const decision = decisions.get(name) ?? withoutRule(plug);
+    decisions.set(name, decision);
+    memory.set(name, withDecision(plug, before.get(name)?.seenOn, decision, now));
   }
   return { decisions, memory };
 }
 
-function earliestChange(
-  rule: Rule,
-  { wanted, wantedSince = -Infinity, byHand, unmetAt = -Infinity }: PlugMemory,
-): Instant {
-  // A boost ends when the owner said it would.
-  if (wanted) return byHand ? -Infinity : wantedSince + rule.minOnMs;
-  // A condition must hold for as long as a rest, or a sensor that dithers at its limit would flick the relay.
-  return Math.max(wantedSince, unmetAt) + rule.minOffMs;
-}
-
-/** The decision, where surplus has no say in it: safety and limits first, and then the guarantee. */
-function regardless(rule: Rule, house: Situation, own: PlugMemory, now: Instant): Decision | undefined {
-  const stop = unsafe(rule, house, own, now) ?? limited(rule, house, own, now, 0);
-  const owed = rule.guarantee && left(rule.guarantee.amount, own.usage!);
-  if (stop || !owed || owed.value <= 0) own.topUpUntil = undefined;
-  if (stop) return { on: false, reason: stop };
-  if (!owed || owed.value <= 0) return undefined;
-
-  const run = plannedTopUp(rule, own, now);
-  const resting = !own.wanted && now < earliestChange(rule, own);
-  if (run && run.from <= now && !resting) own.topUpUntil = Math.max(own.topUpUntil ?? 0, run.to);
-  return now < (own.topUpUntil ?? 0) ? { on: true, reason: { kind: "topping-up", owed, by: own.day!.to } } : undefined;
-}
-
-/** A heater takes less than its rating on a low voltage, so the plan goes by the lower of the two. */
-function plannedTopUp(rule: Rule, own: PlugMemory, now: Instant): ReturnType<typeof nextTopUp> {
-  const seenW = own.lastMeteredW ?? 0;
-  return nextTopUp(own.day!, own.usage!, seenW > rule.watts / 2 ? Math.min(seenW, rule.watts) : rule.watts, now);
-}
-
-function bySurplus(rule: Rule, house: Situation, own: PlugMemory, turn: Turn, now: Instant): Decision {
-  const surplus = own.surplus!;
-  const spareW = surplus.spareW - turn.spentW;
-  const until = earliestChange(rule, own);
-  const battery = house.hasBattery ?? false;
-  const topUp = rule.guarantee && plannedTopUp(rule, own, now);
-
-  if (own.wanted) {
-    const idle = sizeW(rule, own) < IDLE_SHARE * rule.watts;
-    const keepW = idle ? IDLE_SHARE * rule.watts : neededW(rule, sizeW(rule, own), true, battery);
-    if (spareW >= keepW) return { on: true, reason: { kind: idle ? "satisfied" : "surplus", spareW } };
-    if (now < until) return { on: true, reason: { kind: "running-out", spareW, until } };
-    if (!turn.displaced && !own.byHand && !hasPassed(rule, surplus, keepW + turn.spentW, -1)) {
-      return { on: true, reason: { kind: "riding-out", spareW, neededW: keepW } };
-    }
-    // It carries on where a rest would make its top-up late, or leave too little for a run of its own.
-    const owed = topUp && left(rule.guarantee!.amount, own.usage!);
-    if (owed && (topUp.from < now + rule.minOffMs || runMs(owed, rule.watts) < rule.minOnMs)) {
-      return { on: true, reason: { kind: "topping-up", owed, by: own.day!.to } };
-    }
-  }
-
-  const startW = neededW(rule, sizeW(rule, own, false), false, battery);
-  const off = (reason: Reason): Decision => ({ on: false, reason });
-  if (own.wanted || spareW < startW) {
-    const charging = (house.grid!.batteryW < -IDLE_SHARE * rule.watts) &&
-      !((house.grid!.batteryPct ?? -1) >= (rule.batteryAbovePct ?? Infinity));
-    const chargeW = charging ? -house.grid!.batteryW : undefined;
-    return off({
-      kind: "waiting",
-      spareW,
-      neededW: startW,
-      ...chargeW && { chargeW },
-      ...topUp && { until: topUp.from },
-    });
-  }
-  if (now < until) return off({ kind: "resting", spareW, until });
-  const measured = surplus.time - surplus.since >= rule.smoothingMs &&
-    hasPassed(rule, surplus, startW + turn.spentW, 1);
-  if (!measured || turn.outdated) return off({ kind: "measuring", spareW });
-  // A run that a cap or a window would cut short of its minimum is not begun.
-  const noRoom = limited(rule, house, own, now, rule.minOnMs);
-  return noRoom ? off(noRoom) : { on: true, reason: { kind: "surplus", spareW } };
-}
-
 /** The hub switches off what it switched on, and then leaves the plug alone. */
 function withoutRule({ owedOff }: PlugMemory): Decision {
-  return owedOff ? { on: false, reason: { kind: "released" } } : { on: undefined, reason: { kind: "no-rule" } };
+  return owedOff ? off({ kind: "released" }) : { on: undefined, reason: { kind: "no-rule" } };
+}
+
+/** The plugs that have a rule, in priority order. */
+function loadsOf(
+  rules: readonly Rule[],
+  plugs: Memory,
+  ownersChoices: ReadonlyMap<string, Decision>,
+  house: Situation,
+  now: Instant,
+): Load[] {
+  const ruled = [];
+  for (const rule of rules) {
+    const plug = plugs.get(rule.plug);
+    if (plug) ruled.push({ rule, plug, draw: drawOf(rule, plug, house, now), isByHand: ownersChoices.has(rule.plug) });
+  }
+  const automaticDraws = ruled.filter(({ isByHand }) => !isByHand).map(({ draw }) => draw);
+  // A load that is on by hand is part of the house for the other rules. Its own average stays ready for its release.
+  return ruled.map(({ rule, plug, draw, isByHand }) =>
+    loadOf(rule, plug, house, isByHand ? [...automaticDraws, draw] : automaticDraws, now)
+  );
+}
+
+/** Offers the surplus to each load in priority order. One that is on takes its size from those below it. */
+function shareSurplus(claims: readonly Claim[], plugs: Memory, house: Situation, now: Instant): Map<string, Decision> {
+  const { grid, hasBattery = false } = house;
+  const readingPredatesSwitch = [...plugs.values()].some(({ switchedAt }) =>
+    grid !== undefined && switchedAt !== undefined && switchedAt > grid.time
+  );
+  let takenW = claims.reduce((sum, claim) => sum + reservedW(claim, now), 0);
+  let higherLoadStarts = false;
+
+  function offerTo(load: Load): Decision {
+    const { surplus } = load;
+    if (!grid || !surplus) return off({ kind: "no-fresh-reading", since: undefined });
+    const spareW = surplus.averageW - takenW;
+    return bySurplus(load, { grid, surplus, takenW, spareW, hasBattery, higherLoadStarts, readingPredatesSwitch }, now);
+  }
+
+  const decisions = new Map<string, Decision>();
+  for (const claim of claims) {
+    const { load, settled } = claim;
+    // What was kept for this load is its own to use.
+    takenW -= reservedW(claim, now);
+    const decision = settled ?? offerTo(load);
+    if (decision.on) takenW += sizeW(load, now);
+    if (decision.on && !isRunning(load)) higherLoadStarts = true;
+    decisions.set(load.rule.plug, decision);
+  }
+  return decisions;
+}
+
+/** A load that must run, for its guarantee or its minimum time, has first call on the surplus, whatever its priority. */
+function reservedW({ load, settled }: Claim, now: Instant): number {
+  const mustRun = settled ? settled.on : isRunning(load) && heldUntil(load, now) !== undefined;
+  return mustRun ? sizeW(load, now) : 0;
+}
+
+/** Notes how a load's rule has gone. A load under the owner's hand has no claim, and its timers stand still. */
+function withProgress(load: Load, claim: Claim | undefined, house: Situation, now: Instant): PlugMemory {
+  const { plug, day, usage, surplus } = load;
+  if (!claim) return { ...plug, progress: { ...plug.progress, day, usage, surplus } };
+  const progress = {
+    day,
+    usage,
+    surplus,
+    topUpUntil: claim.settled?.on === false ? undefined : topUpEnd(load, now),
+    conditionUnmetAt: claim.settled?.reason.kind === "condition" ? now : plug.progress.conditionUnmetAt,
+    batteryExportingSince: watchBatteryExport(load, house, now),
+  };
+  return { ...plug, progress };
 }

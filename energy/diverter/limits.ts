@@ -1,60 +1,50 @@
-// What keeps a load off whatever the surplus, and ends a run whatever its minimum time.
-import { type Instant, SECOND } from "../time.ts";
-import type { Situation } from "./situation.ts";
-import type { PlugMemory } from "./plug_memory.ts";
-import type { Reason } from "./reasons.ts";
-import { left } from "./rule_day.ts";
-import { type Rule, runMs } from "./rules.ts";
+// The owner's own limits: `only_if`, `daily_cap` and `window`. Each ends a run whatever `min_on` says.
+import type { Instant } from "../time.ts";
+import type { Load } from "./load.ts";
+import { amountLeft } from "./rule_day.ts";
+import { type Condition, runMs } from "./rules.ts";
+import { type Decision, off, type Situation } from "./situation.ts";
 
-/** A battery that gives this much while the house exports as much is being emptied on purpose. */
-const DUMPING_W = 300;
+/** Sums of running time are not exact, and a cap must not end a step early for that. */
+const ROUNDING_MS = 1;
 
-/** It also does that for a moment whenever a load goes off, so a running load waits this long. */
-const DUMPING_MS = 15 * SECOND;
-
-/** The faults and states of the house that make diverting unsafe. It notes in `own` what it has seen. */
-export function unsafe(rule: Rule, house: Situation, own: PlugMemory, now: Instant): Reason | undefined {
-  const { grid, importOnly } = house;
-  if (house.offGrid) return { kind: "off-grid" };
-  // A reading from the future means that the clock was set back, and its age is unknown.
-  if (!grid || now - grid.time > rule.staleAfterMs || grid.time > now + SECOND) {
-    if (importOnly && !grid) return { kind: "import-only", device: importOnly };
-    return { kind: "no-fresh-reading", since: grid?.time, ...house.silentBattery && { battery: house.silentBattery } };
-  }
-  // Otherwise the load would start at each reading and stop before the next.
-  if (own.surplus!.late >= 2) {
-    return { kind: "slow-meter", paceMs: own.surplus!.paceMs, staleAfterMs: rule.staleAfterMs };
-  }
-  const dumping = grid.batteryW > DUMPING_W && grid.gridW < -DUMPING_W;
-  own.dumpingSince = dumping ? own.dumpingSince ?? grid.time : undefined;
-  if (house.forcedDischarge || (dumping && (!own.wanted || grid.time - own.dumpingSince! >= DUMPING_MS))) {
-    return { kind: "forced-discharge" };
-  }
-  return house.plugs.get(rule.plug) ? undefined : { kind: "unreachable" };
+/** Switches a load off if it is past one of its limits. */
+export function overLimit(load: Load, house: Situation, now: Instant): Decision | undefined {
+  return conditionUnmet(load, house) ?? capReached(load, 0) ?? outsideWindow(load, now, 0);
 }
 
-/** The owner's own limits. `aheadMs` is how long the load must be able to run. It notes in `own` what it has seen. */
-export function limited(
-  rule: Rule,
-  house: Situation,
-  own: PlugMemory,
-  now: Instant,
-  aheadMs: number,
-): Reason | undefined {
+/** Keeps a load off if its cap or its window would end the run before `min_on` is over. */
+export function noRoomForMinimumRun(load: Load, now: Instant): Decision | undefined {
+  return capReached(load, load.rule.minOnMs) ?? outsideWindow(load, now, load.rule.minOnMs);
+}
+
+function conditionUnmet({ rule }: Load, house: Situation): Decision | undefined {
   for (const condition of rule.conditions ?? []) {
     const value = house.values?.get(condition.field);
-    if (value !== undefined && (condition.side === "below" ? value < condition.limit : value > condition.limit)) {
-      continue;
-    }
-    own.unmetAt = now;
-    return { kind: "condition", condition, value };
+    if (value === undefined || !holds(condition, value)) return off({ kind: "condition", condition, value });
   }
-  const { dailyCap: cap } = rule;
-  const capLeftMs = cap && runMs(left(cap, own.usage!), own.meteredW ?? rule.watts) - own.usage!.unseenMs;
+  return undefined;
+}
+
+function holds({ side, limit }: Condition, value: number): boolean {
+  return side === "below" ? value < limit : value > limit;
+}
+
+/** `wantedMs` is how long the load must still be able to run. */
+function capReached({ rule, plug, usage, day }: Load, wantedMs: number): Decision | undefined {
+  const cap = rule.dailyCap;
+  if (!cap) return undefined;
+  const leftMs = runMs(amountLeft(cap, usage), plug.meteredW ?? rule.watts) - usage.unseenMs;
   // The next decision may come as late as this one did.
-  if (cap && !(capLeftMs! > 0 && capLeftMs! >= Math.max(aheadMs, own.cycleMs ?? 0) - 1)) {
-    return { kind: "capped", cap, until: own.day!.to };
-  }
-  const window = own.day!.open.find(({ to }) => to > now && to >= now + aheadMs);
-  return window && window.from <= now ? undefined : { kind: "outside-window", until: window?.from };
+  const neededMs = Math.max(wantedMs, plug.cycleMs) - ROUNDING_MS;
+  const hasRoom = leftMs > 0 && leftMs >= neededMs;
+  return hasRoom ? undefined : off({ kind: "capped", cap, until: day.to });
+}
+
+/** `wantedMs` is how long the window must stay open. */
+function outsideWindow({ day }: Load, now: Instant, wantedMs: number): Decision | undefined {
+  if (day.open === "always") return undefined;
+  const window = day.open.find(({ to }) => to > now && to >= now + wantedMs);
+  const isOpen = window !== undefined && window.from <= now;
+  return isOpen ? undefined : off({ kind: "outside-window", until: window?.from });
 }

@@ -1,42 +1,58 @@
-import { HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
+// What is remembered of each plug from one decision to the next: the hub's orders, and what the plug has reported.
+import { type Instant, MINUTE, SECOND } from "../time.ts";
+import { type LoadState, stateAfter } from "./load_state.ts";
 import type { RuleDay, Usage } from "./rule_day.ts";
-import type { Rule } from "./rules.ts";
+import type { Decision, PlugState } from "./situation.ts";
 import { SETTLE_MS, type Surplus } from "./surplus.ts";
-
-/** A plug as it last answered. */
-export interface PlugState {
-  on: boolean;
-  /** Unknown where the plug has no meter. */
-  powerW: number | undefined;
-  time: Instant;
-}
 
 /** What `decide` remembers of one plug. */
 export interface PlugMemory {
-  wanted?: boolean | undefined;
-  wantedSince?: Instant | undefined;
-  actual?: boolean | undefined;
-  /** The later of the last order and the last change that the plug reported. */
-  switchedAt?: Instant | undefined;
+  state: LoadState;
   /** It was ordered on, and has not been seen off since. */
-  owedOff?: boolean | undefined;
-  byHand?: boolean | undefined;
-  /** The last decision's time, and how long before it the one before was. */
-  decidedAt?: Instant | undefined;
-  cycleMs?: number | undefined;
-  /** What the plug's own meter says while it is on, and the last such figure. */
-  meteredW?: number | undefined;
-  lastMeteredW?: number | undefined;
-  surplus?: Surplus | undefined;
+  owedOff: boolean;
+  /** Whether it was on when it last answered. */
+  seenOn: boolean | undefined;
+  /** The later of the last order and the last change that the plug reported. */
+  switchedAt: Instant | undefined;
+  /** What the plug's own meter says while it is on. */
+  meteredW: number | undefined;
+  /** The last such figure, which is kept while it is off. */
+  lastMeteredW: number | undefined;
+  /** The time of the last decision. */
+  decidedAt: Instant | undefined;
+  /** How long before the last decision the one before it was. */
+  cycleMs: number;
+  progress: RuleProgress;
+}
+
+/** How a plug's rule has gone so far. It is empty until the plug has a rule. */
+export interface RuleProgress {
   day?: RuleDay | undefined;
   usage?: Usage | undefined;
+  surplus?: Surplus | undefined;
   /** A top-up that has begun runs until this at the latest, and is not planned afresh. */
   topUpUntil?: Instant | undefined;
   /** When one of its conditions was last not met. */
-  unmetAt?: Instant | undefined;
-  /** Since when the battery has been seen exporting. */
-  dumpingSince?: Instant | undefined;
+  conditionUnmetAt?: Instant | undefined;
+  /** Since when the battery has been seen discharging while the house exports. */
+  batteryExportingSince?: Instant | undefined;
 }
+
+/** What `decide` carries from one call to the next, by plug. Start with an empty map. */
+export type Memory = ReadonlyMap<string, PlugMemory>;
+
+/** A plug of which nothing is known. */
+export const NEW_PLUG: PlugMemory = {
+  state: { kind: "no-orders", since: undefined },
+  owedOff: false,
+  seenOn: undefined,
+  switchedAt: undefined,
+  meteredW: undefined,
+  lastMeteredW: undefined,
+  decidedAt: undefined,
+  cycleMs: 0,
+  progress: {},
+};
 
 /** A plug's meter averages over about a second, so its first figure after a switch is not yet the load's. */
 const PLUG_METER_LAG_MS = 2 * SECOND;
@@ -44,45 +60,71 @@ const PLUG_METER_LAG_MS = 2 * SECOND;
 /** A longer time between two decisions is a step of the clock, not running time. */
 const LONGEST_CYCLE_MS = 2 * MINUTE;
 
-/** A new memory of a plug, with its present state taken in. */
-export function observe(before: PlugMemory = {}, state: PlugState | undefined, now: Instant): PlugMemory {
-  const changed = state !== undefined && before.actual !== undefined && state.on !== before.actual;
-  const switchedAt = past(changed ? Math.max(state.time, before.switchedAt ?? 0) : before.switchedAt, now);
-  const meteredW = state?.on && state.time >= (switchedAt ?? -Infinity) + PLUG_METER_LAG_MS ? state.powerW : undefined;
+/** Takes in what a plug reports now. `report` is undefined if it is not answering. */
+export function observe(before: PlugMemory, report: PlugState | undefined, now: Instant): PlugMemory {
+  const switchedAt = notAfter(now, lastSwitch(before, report));
+  const meteredW = settledPowerW(report, switchedAt);
   const cycleMs = now - (before.decidedAt ?? now);
+  const since = notAfter(now, before.state.since);
   return {
-    wanted: before.wanted,
-    wantedSince: past(before.wantedSince, now),
-    actual: state?.on ?? before.actual,
+    state: since === before.state.since ? before.state : { ...before.state, since },
+    owedOff: before.owedOff && !isConfirmedOff(before.state, report, now),
+    seenOn: report?.on ?? before.seenOn,
     switchedAt,
-    // An off that was read before the last order had settled may be from before the plug came on.
-    owedOff: before.owedOff &&
-      (before.wanted || state?.on !== false || state.time < Math.min(before.wantedSince ?? 0, now) + SETTLE_MS),
-    byHand: before.byHand,
-    decidedAt: now,
-    cycleMs: cycleMs > 0 && cycleMs <= LONGEST_CYCLE_MS ? cycleMs : 0,
     meteredW: meteredW === undefined ? undefined : Math.max(meteredW, 0),
     lastMeteredW: meteredW ?? before.lastMeteredW,
-    surplus: before.surplus,
-    day: before.day,
-    usage: before.usage,
-    topUpUntil: before.topUpUntil,
-    unmetAt: past(before.unmetAt, now),
-    dumpingSince: past(before.dumpingSince, now),
+    decidedAt: now,
+    cycleMs: cycleMs > 0 && cycleMs <= LONGEST_CYCLE_MS ? cycleMs : 0,
+    progress: progressNotAfter(now, before.progress),
   };
 }
 
-/** If the clock is set back, a timer starts again. It must not run for as long as the jump. */
-function past(time: Instant | undefined, now: Instant): Instant | undefined {
-  return time === undefined ? time : Math.min(time, now);
+/** Takes in a decision. `wasSeenOn` is what the plug reported before this cycle. */
+export function withDecision(
+  plug: PlugMemory,
+  wasSeenOn: boolean | undefined,
+  decision: Decision,
+  now: Instant,
+): PlugMemory {
+  const isOn = plug.state.kind === "no-orders" ? plug.seenOn === true : plug.state.kind === "on";
+  const switches = decision.on !== undefined && decision.on !== isOn;
+  // A plug that is found on against orders is switched off now, so its rest starts now.
+  const foundOn = decision.on === false && plug.seenOn === true && !wasSeenOn;
+  return {
+    ...plug,
+    state: stateAfter(decision, switches || foundOn ? now : plug.state.since),
+    owedOff: plug.owedOff || decision.on === true,
+    switchedAt: switches ? now : plug.switchedAt,
+  };
 }
 
-/** The day's usage, with the time since the last decision added. Moving a deadline does not begin a new day. */
-export function usageOf(rule: Rule, own: PlugMemory, state: PlugState | undefined, now: Instant): Usage {
-  const { usage, day, cycleMs = 0, meteredW = rule.watts } = own;
-  const goesOn = usage !== undefined && now < usage.until;
-  const { wh, ms, unseenMs } = goesOn ? usage : { wh: 0, ms: 0, unseenMs: 0 };
-  const passedMs = goesOn ? cycleMs : Math.min(cycleMs, now - day!.from);
-  const [onMs, maybeMs] = [state?.on ? passedMs : 0, !state && (own.wanted || own.actual) ? passedMs : 0];
-  return { until: day!.to, wh: wh + meteredW * onMs / HOUR, ms: ms + onMs, unseenMs: unseenMs + maybeMs };
+function lastSwitch({ seenOn, switchedAt }: PlugMemory, report: PlugState | undefined): Instant | undefined {
+  const hasChanged = report !== undefined && seenOn !== undefined && report.on !== seenOn;
+  return hasChanged ? Math.max(report.time, switchedAt ?? report.time) : switchedAt;
+}
+
+function settledPowerW(report: PlugState | undefined, switchedAt: Instant | undefined): number | undefined {
+  if (!report?.on) return undefined;
+  const hasSettled = switchedAt === undefined || report.time >= switchedAt + PLUG_METER_LAG_MS;
+  return hasSettled ? report.powerW : undefined;
+}
+
+/** An off that was read before the last order had settled may be from before the plug came on. */
+function isConfirmedOff(state: LoadState, report: PlugState | undefined, now: Instant): boolean {
+  if (state.kind === "on" || !report || report.on) return false;
+  const orderedAt = notAfter(now, state.since) ?? 0;
+  return report.time >= orderedAt + SETTLE_MS;
+}
+
+/** If the clock is set back, a timer starts again. It must not run for as long as the jump. */
+function notAfter(now: Instant, time: Instant | undefined): Instant | undefined {
+  return time === undefined ? undefined : Math.min(time, now);
+}
+
+function progressNotAfter(now: Instant, progress: RuleProgress): RuleProgress {
+  return {
+    ...progress,
+    conditionUnmetAt: notAfter(now, progress.conditionUnmetAt),
+    batteryExportingSince: notAfter(now, progress.batteryExportingSince),
+  };
 }

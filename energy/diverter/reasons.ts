@@ -1,21 +1,41 @@
 import { formatDuration, HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
 import type { Amount, Condition } from "./rules.ts";
 
-/** Why a plug is on or off. `until` is when a timer that it names runs out. */
-export type Reason =
-  | { kind: "surplus" | "satisfied" | "measuring"; spareW: number }
-  | { kind: "waiting"; spareW: number; neededW: number; chargeW?: number; until?: Instant }
+/** Why a plug is on or off. `spareW` is the surplus that is left for it, and `until` is when a timer runs out. */
+export type Reason = ReasonToRun | ReasonToWait | ReasonToStop | OtherReason;
+
+type ReasonToRun =
+  | { kind: "surplus"; spareW: number }
+  // Its thermostat has opened.
+  | { kind: "satisfied"; spareW: number }
+  // The surplus has dipped, but not yet for long enough to be believed.
   | { kind: "riding-out"; spareW: number; neededW: number }
-  | { kind: "running-out" | "resting"; spareW: number; until: Instant }
-  | { kind: "topping-up"; owed: Amount; by: Instant }
+  // The surplus has gone, but `min_on` is not over.
+  | { kind: "running-out"; spareW: number; until: Instant }
+  | { kind: "topping-up"; owed: Amount; by: Instant };
+
+type ReasonToWait =
+  // Too little surplus. `chargeW` is what the battery takes, and `until` is when a top-up will start.
+  | { kind: "waiting"; spareW: number; neededW: number; chargeW?: number; until?: Instant }
+  // Enough surplus, but `min_off` is not over.
+  | { kind: "resting"; spareW: number; until: Instant }
+  // Enough surplus, but not yet for long enough to be believed.
+  | { kind: "measuring"; spareW: number };
+
+type ReasonToStop =
+  | { kind: "condition"; condition: Condition; value: number | undefined }
   | { kind: "capped"; cap: Amount; until: Instant }
   | { kind: "outside-window"; until: Instant | undefined }
-  | { kind: "condition"; condition: Condition; value: number | undefined }
   | { kind: "no-fresh-reading"; since: Instant | undefined; battery?: string }
   | { kind: "slow-meter"; paceMs: number; staleAfterMs: number }
   | { kind: "import-only"; device: string }
+  | { kind: "off-grid" | "forced-discharge" | "unreachable" | "shutdown" };
+
+type OtherReason =
   | { kind: "manual"; on: boolean; until: Instant | undefined }
-  | { kind: "off-grid" | "forced-discharge" | "unreachable" | "released" | "no-rule" | "shutdown" };
+  // It has no rule, and the hub had switched it on.
+  | { kind: "released" }
+  | { kind: "no-rule" };
 
 function power(watts: number, digits = 1): string {
   const shown = Math.max(Math.round(watts), 0);
@@ -101,5 +121,6 @@ export function explain(reason: Reason, now: Instant): string {
 
 /** When the timer in a reason runs out, if it has one. */
 export function timerEnd(reason: Reason): Instant | undefined {
-  return "by" in reason ? reason.by : "until" in reason ? reason.until : undefined;
+  if ("by" in reason) return reason.by;
+  return "until" in reason ? reason.until : undefined;
 }

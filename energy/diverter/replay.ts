@@ -1,10 +1,12 @@
 import { type Interval, Zone } from "../calendar/zone.ts";
 import { priceAt, type Tariff } from "../planner/tariff.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
-import type { Memory, Situation } from "./situation.ts";
 import { decide } from "./decide.ts";
-import type { PlugState } from "./plug_memory.ts";
+import type { Memory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
+import { Optimum, scoreOf } from "./score.ts";
+import type { PlugState, Situation } from "./situation.ts";
+import { exportableW } from "./surplus.ts";
 
 /** The house over a stretch of time, with its diverted loads off. */
 export interface ReplayRow extends Interval {
@@ -15,7 +17,7 @@ export interface ReplayRow extends Interval {
   values?: Situation["values"];
 }
 
-/** What one plug would have done. The score is solar Wh, less twice the grid Wh, less 5 Wh a switch. */
+/** What one plug would have done. score.ts explains the score. */
 export interface PlugResult {
   solarWh: number;
   gridWh: number;
@@ -29,15 +31,12 @@ export interface PlugResult {
   optimum: number;
 }
 
-const GRID_WEIGHT = 2;
-const SWITCH_WH = 5;
-
-/** One plug's running state: the best scores that end off and on, and this minute's worth and time on. */
+/** One plug's running state: its results so far, and this minute's score if on and time on. */
 interface Track {
   rule: Rule;
   result: PlugResult;
   state: PlugState;
-  best: [off: number, on: number];
+  optimum: Optimum;
   minuteScore: number;
   minuteOnMs: number;
 }
@@ -67,7 +66,7 @@ export class Replay {
       rule,
       result: { solarWh: 0, gridWh: 0, onMs: 0, switches: 0, cost: 0, saving: 0, score: 0, optimum: 0 },
       state: { on: false, powerW: undefined, time: 0 },
-      best: [0, -Infinity],
+      optimum: new Optimum(),
       minuteScore: 0,
       minuteOnMs: 0,
     }));
@@ -80,21 +79,20 @@ export class Replay {
     return this.#tracks.map(({ result }) => result);
   }
 
-  /** Plays a row. All through a long one, the meter goes on showing the row before. */
+  /** Plays a row, in steps that end with each minute. */
   play(row: ReplayRow): void {
-    for (let from = row.from; from < row.to;) {
+    const rowBefore = this.#ended?.to === row.from ? this.#ended : undefined;
+    let from = row.from;
+    while (from < row.to) {
       const to = Math.min(row.to, (minuteOf(from) + 1) * MINUTE);
       if (minuteOf(from) !== this.#minute) this.#closeMinute();
       this.#minute = minuteOf(from);
       this.#switch(from);
       const drawW = this.#account(row, from, to - from);
-      const seen = to === row.to ? row : this.#ended?.to === row.from ? this.#ended : undefined;
+      // All through a long row, the meter goes on showing the row before.
+      const shown = to === row.to ? row : rowBefore;
+      if (shown) this.#readMeter(shown, drawW, to);
       from = to;
-      if (!seen) continue;
-      const { batteryW = 0, batteryPct } = seen;
-      this.#house.grid = { time: to, gridW: seen.gridW + drawW, batteryW, batteryPct };
-      this.#house.hasBattery ||= batteryPct !== undefined || batteryW !== 0;
-      this.#house.values = seen.values;
     }
     this.#ended = row;
     this.coveredMs += row.to - row.from;
@@ -103,38 +101,44 @@ export class Replay {
   /** Ends a recording. The next one starts afresh, with the plugs off. */
   end(): void {
     this.#closeMinute();
-    for (const track of this.#tracks) {
-      const { result, best } = track;
-      result.score = result.solarWh - GRID_WEIGHT * result.gridWh - SWITCH_WH * result.switches;
-      result.optimum = Math.max(...best);
-      track.best = [result.optimum, -Infinity];
-      track.state.on = false;
+    for (const { result, optimum, state } of this.#tracks) {
+      result.score = scoreOf(result.solarWh, result.gridWh, result.switches);
+      result.optimum = optimum.end();
+      state.on = false;
     }
     this.#memory = new Map();
-    this.#house.grid = this.#house.values = this.#ended = undefined;
+    this.#house.grid = undefined;
+    this.#house.values = undefined;
+    this.#ended = undefined;
+  }
+
+  #readMeter({ gridW, batteryW = 0, batteryPct, values }: ReplayRow, drawW: number, time: Instant): void {
+    this.#house.grid = { time, gridW: gridW + drawW, batteryW, batteryPct };
+    this.#house.hasBattery ||= batteryPct !== undefined || batteryW !== 0;
+    this.#house.values = values;
   }
 
   #switch(now: Instant): void {
     const { decisions, memory } = decide(this.rules, this.#house, this.#memory, now);
     this.#memory = memory;
     for (const { rule, state, result } of this.#tracks) {
-      if (decisions.get(rule.plug)!.on === state.on) continue;
-      [state.on, state.time] = [!state.on, now];
+      if (decisions.get(rule.plug)?.on === state.on) continue;
+      state.on = !state.on;
+      state.time = now;
       result.switches++;
     }
   }
 
   /** Shares the row's surplus by priority, and gives what the plugs draw. */
-  #account({ gridW, batteryW = 0, batteryPct = -1 }: ReplayRow, from: Instant, ms: number): number {
+  #account({ gridW, batteryW = 0, batteryPct }: ReplayRow, from: Instant, ms: number): number {
     const { tariff } = this.#house;
     let drawW = 0;
     for (const track of this.#tracks) {
       const { rule, result } = track;
-      const shares = batteryPct >= (rule.batteryAbovePct ?? Infinity);
-      const spareW = -gridW - (shares ? batteryW : Math.max(batteryW, 0)) - drawW;
+      const spareW = exportableW(rule, { gridW, batteryW, batteryPct }) - drawW;
       const solarWh = Math.min(rule.watts, Math.max(spareW, 0)) * ms / HOUR;
       const gridWh = rule.watts * ms / HOUR - solarWh;
-      track.minuteScore += solarWh - GRID_WEIGHT * gridWh;
+      track.minuteScore += scoreOf(solarWh, gridWh, 0);
       if (!track.state.on) continue;
       drawW += rule.watts;
       track.minuteOnMs += ms;
@@ -153,9 +157,9 @@ export class Replay {
     if (this.#minute === undefined) return;
     this.onMinute?.(this.#minute, this.#tracks.map(({ minuteOnMs }) => minuteOnMs / MINUTE));
     for (const track of this.#tracks) {
-      const [off, on] = track.best;
-      track.best = [Math.max(off, on - SWITCH_WH), Math.max(on, off - SWITCH_WH) + track.minuteScore];
-      track.minuteScore = track.minuteOnMs = 0;
+      track.optimum.addMinute(track.minuteScore);
+      track.minuteScore = 0;
+      track.minuteOnMs = 0;
     }
     this.#minute = undefined;
   }

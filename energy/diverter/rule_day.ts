@@ -1,9 +1,9 @@
-// A rule's day: when its windows are open, how much its load has run, and when a top-up has to start.
+// A rule's day: when its windows are open, when a top-up may run, and how much its load has run.
 import { openTimes } from "../calendar/day_times.ts";
 import type { Interval, Zone } from "../calendar/zone.ts";
 import { pricedTimes, type Tariff } from "../planner/tariff.ts";
-import { DAY, type Instant, MINUTE } from "../time.ts";
-import { type Amount, type Rule, runMs } from "./rules.ts";
+import { DAY, type Instant } from "../time.ts";
+import type { Amount, Rule } from "./rules.ts";
 
 /** From midnight to midnight, or for a rule with a guarantee, from one deadline to the next. */
 export interface RuleDay extends Interval {
@@ -11,7 +11,7 @@ export interface RuleDay extends Interval {
   rule: Rule;
   tariff: Tariff | undefined;
   /** When the load may run, on this day and the two after it. */
-  open: readonly Interval[];
+  open: readonly Interval[] | "always";
   /** When a top-up may run, best first: the cheapest if the rule asks for that, and then the latest. */
   slots: readonly Interval[];
 }
@@ -25,37 +25,25 @@ export interface Usage {
   unseenMs: number;
 }
 
-/** A top-up aims to finish this much early, since switching takes a moment and a replay steps by the minute. */
-const TOP_UP_LEAD_MS = MINUTE;
-
 /** The rule's day that holds an instant. */
 export function ruleDay(rule: Rule, now: Instant, zone: Zone, tariff: Tariff | undefined): RuleDay {
-  const turn = zone.midnight(now) + (rule.guarantee?.by ?? 0);
-  const start = zone.reaches(turn) <= now ? turn : turn - DAY;
-  const [from, to] = [zone.reaches(start), zone.reaches(start + DAY)];
-  const open = rule.windows ? openTimes(rule.windows, { from, to: to + 2 * DAY }, zone) : [{ from, to: Infinity }];
-  const today = open.filter((it) => it.from < to).map((it) => ({ from: it.from, to: Math.min(it.to, to), price: 0 }));
-  const priced = rule.guarantee?.cheap && tariff ? today.flatMap((it) => pricedTimes(tariff.import, it, zone)) : today;
-  return { from, to, rule, tariff, open, slots: priced.sort((a, b) => a.price - b.price || b.from - a.from) };
+  // These two are wall-clock times, so a day is always 24 hours of them, even when the clocks change.
+  const turnsToday = zone.midnight(now) + (rule.guarantee?.by ?? 0);
+  const start = zone.reaches(turnsToday) <= now ? turnsToday : turnsToday - DAY;
+  const from = zone.reaches(start);
+  const to = zone.reaches(start + DAY);
+
+  const open = rule.windows && openTimes(rule.windows, { from, to: to + 2 * DAY }, zone);
+  const openToday = (open ?? [{ from, to }]).filter((window) => window.from < to)
+    .map((window) => ({ from: window.from, to: Math.min(window.to, to) }));
+  const priced = rule.guarantee?.cheap && tariff
+    ? openToday.flatMap((window) => pricedTimes(tariff.import, window, zone))
+    : openToday.map((window) => ({ ...window, price: 0 }));
+  const slots = priced.sort((a, b) => a.price - b.price || b.from - a.from);
+  return { from, to, rule, tariff, open: open ?? "always", slots };
 }
 
 /** How much of an amount is still to come. */
-export function left({ unit, value }: Amount, usage: Usage): Amount {
+export function amountLeft({ unit, value }: Amount, usage: Usage): Amount {
   return { unit, value: value - usage[unit] };
-}
-
-/** The next run that the guarantee needs if no more sun comes. It may have begun already. */
-export function nextTopUp({ rule, slots }: RuleDay, usage: Usage, watts: number, now: Instant): Interval | undefined {
-  const owedMs = rule.guarantee ? runMs(left(rule.guarantee.amount, usage), watts) : 0;
-  if (owedMs <= 0) return undefined;
-  let neededMs = Math.max(owedMs, rule.minOnMs);
-  let next: Interval | undefined;
-  for (const { from, to } of slots) {
-    if (to <= now) continue;
-    const start = Math.max(from, to - Math.max(neededMs, rule.minOnMs) - TOP_UP_LEAD_MS);
-    if (!next || start < next.from) next = { from: start, to };
-    neededMs -= to - Math.max(from, now);
-    if (neededMs <= 0) break;
-  }
-  return next;
 }

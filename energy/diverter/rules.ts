@@ -1,4 +1,5 @@
 import type { TimeOfDay, Window } from "../calendar/day_times.ts";
+import { HOUR } from "../time.ts";
 
 /** So much running: as energy in Wh, or as time in milliseconds. */
 export interface Amount {
@@ -35,21 +36,12 @@ export interface Rule {
   guarantee?: { amount: Amount; by: TimeOfDay; cheap: boolean } | undefined;
 }
 
-/** A running load stays on until surplus is this share of its size below the level that started it. */
-const HYSTERESIS = 0.05;
-
-// A battery covers any shortfall before the grid does, and takes any rest before it is exported. So only a house that
-// still exports with the load on is sure that its battery neither feeds the load nor goes short because of it.
-const START_BESIDE_BATTERY = 1.05;
-const KEEP_BESIDE_BATTERY = 1.01;
-
-/** The surplus that a load of `sizeW` needs in order to start, or to keep running. */
-export function neededW(rule: Rule, sizeW: number, running: boolean, hasBattery: boolean): number {
-  const share = running ? Math.max(rule.solarShare - HYSTERESIS, rule.solarShare / 2) : rule.solarShare;
-  return sizeW * Math.max(share, hasBattery ? (running ? KEEP_BESIDE_BATTERY : START_BESIDE_BATTERY) : 0);
+/** Whether the battery has reached the rule's `battery_above`, so that the load may have the power that would charge it. */
+export function comesBeforeBattery({ batteryAbovePct }: Rule, batteryPct: number | undefined): boolean {
+  return batteryAbovePct !== undefined && batteryPct !== undefined && batteryPct >= batteryAbovePct;
 }
 
 /** How long a load takes to run up an amount. */
 export function runMs({ unit, value }: Amount, watts: number): number {
-  return unit === "ms" ? value : value / watts * 3_600_000;
+  return unit === "ms" ? value : value / watts * HOUR;
 }

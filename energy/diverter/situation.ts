@@ -1,7 +1,26 @@
+// What a decision is given, and what it gives back.
 import type { Tariff } from "../planner/tariff.ts";
 import type { Instant } from "../time.ts";
-import type { PlugMemory, PlugState } from "./plug_memory.ts";
-import type { GridReading } from "./surplus.ts";
+import type { Reason } from "./reasons.ts";
+
+/** A reading of the grid that sees exports as well as imports. */
+export interface GridReading {
+  time: Instant;
+  /** Positive while the house imports. */
+  gridW: number;
+  /** Positive while the house battery discharges; 0 without one. */
+  batteryW: number;
+  batteryPct?: number | undefined;
+  solarW?: number | undefined;
+}
+
+/** A plug as it last answered. */
+export interface PlugState {
+  on: boolean;
+  /** Unknown where the plug has no meter. */
+  powerW: number | undefined;
+  time: Instant;
+}
 
 /** The owner's own choice for a plug. Without `until` it stands until released. */
 export interface Override {
@@ -32,5 +51,18 @@ export interface Situation {
   tariff?: Tariff | undefined;
 }
 
-/** What `decide` carries from one call to the next. Start with an empty map. */
-export type Memory = ReadonlyMap<string, PlugMemory>;
+/** What one plug should do. `on` is undefined where the hub leaves the plug alone. */
+export interface Decision {
+  on: boolean | undefined;
+  reason: Reason;
+}
+
+/** The decision that a plug is to be on. */
+export function on(reason: Reason): Decision {
+  return { on: true, reason };
+}
+
+/** The decision that a plug is to be off. */
+export function off(reason: Reason): Decision {
+  return { on: false, reason };
+}

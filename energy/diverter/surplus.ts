@@ -1,44 +1,37 @@
+// Surplus is the power that the house would export with its automatic loads off. Each rule keeps its own average of it.
 import { type Instant, SECOND } from "../time.ts";
-import type { Rule } from "./rules.ts";
-
-/** A reading of the grid that sees exports as well as imports. */
-export interface GridReading {
-  time: Instant;
-  gridW: number;
-  /** Positive while the house battery discharges; 0 without one. */
-  batteryW: number;
-  batteryPct?: number | undefined;
-  solarW?: number | undefined;
-}
+import { comesBeforeBattery, type Rule } from "./rules.ts";
+import type { GridReading } from "./situation.ts";
 
 /** What a diverted load draws, and when it was last switched. */
 export interface Draw {
-  drawW: number;
-  /** What it may draw instead, where its own meter has yet to catch up. */
+  /** The two differ while the plug's own meter may have yet to catch up. */
+  leastW: number;
   mostW: number;
   ratedW: number;
   switchedAt: Instant | undefined;
 }
 
 /** One reading's surplus, the average that it led to, and the time that it stands for. */
-interface Step {
+interface Sample {
   readW: number;
-  spareW: number;
+  averageW: number;
   ms: number;
 }
 
-/** The moving average of the power that the house would export with its diverted loads off. */
+/** The moving average of the surplus. */
 export interface Surplus {
-  spareW: number;
-  /** The first and the newest reading in an unbroken run of fresh ones. */
+  averageW: number;
+  /** The time of the first reading in an unbroken run of fresh ones. */
   since: Instant;
+  /** The time of the newest reading. */
   time: Instant;
-  /** About how far apart the readings come. */
-  paceMs: number;
+  /** About how far apart the readings come. It is 0 until there have been two. */
+  intervalMs: number;
   /** How many readings in a row came later than the rule's `stale_after`. */
-  late: number;
+  lateReadings: number;
   /** The last minute or so, newest first. */
-  recent: readonly Step[];
+  recent: readonly [Sample, ...Sample[]];
 }
 
 /** A meter read this soon after a switch may or may not show it yet. A slow logger gets a fifth of its interval. */
@@ -47,72 +40,114 @@ export const SETTLE_MS = 5 * SECOND;
 /** Readings must agree with the average for this long, or for `smoothing` if that is less. A 20 s cloud is shorter. */
 const CONFIRM_MS = 30 * SECOND;
 
+/** Readings this close together are kept as one, so that a sender that floods the hub cannot make `recent` long. */
+const FLOOD_MS = SECOND / 4;
+
+/** A wait up to this long is never taken for a silence, however fast the meter usually is. */
+const SHORTEST_SILENCE_MS = 10 * SECOND;
+
+/** `intervalMs` follows a slower meter at once, and a faster one by shrinking to this share at each reading. */
+const INTERVAL_DECAY = 0.9;
+
 /** Takes a grid reading into a rule's average. A reading that it has already seen changes nothing. */
-export function updateSurplus(rule: Rule, before: Surplus | undefined, grid: GridReading, draws: Draw[]): Surplus {
-  if (before?.time === grid.time) return before;
-  const { time, batteryW, batteryPct = -1 } = grid;
-  const shares = batteryPct >= (rule.batteryAbovePct ?? Infinity);
-  // Power that comes out of the battery is never surplus.
-  let leastW = -grid.gridW - (shares ? batteryW : Math.max(batteryW, 0));
-  let mostW = leastW;
-  const settleMs = Math.max(SETTLE_MS, (before?.paceMs ?? 0) / 5);
-  for (const { drawW, mostW: possibleW, ratedW, switchedAt } of draws) {
-    const settled = switchedAt === undefined || time >= switchedAt + settleMs;
-    leastW += settled ? drawW : 0;
-    mostW += settled ? possibleW : Math.max(drawW, ratedW);
-  }
-  const elapsedMs = time - (before?.time ?? -Infinity);
-  if (!before || elapsedMs < 0 || elapsedMs > rule.staleAfterMs) {
-    const [late, paceMs] = before && elapsedMs > 0 ? [before.late + 1, elapsedMs] : [0, 0];
-    return { spareW: leastW, since: time, time, paceMs, late, recent: [{ readW: leastW, spareW: leastW, ms: 0 }] };
-  }
+export function updateSurplus(
+  rule: Rule,
+  before: Surplus | undefined,
+  grid: GridReading,
+  draws: readonly Draw[],
+): Surplus {
+  const { time } = grid;
+  if (before?.time === time) return before;
+  const settleMs = Math.max(SETTLE_MS, (before?.intervalMs ?? 0) / 5);
+  const { leastW, mostW } = possibleSurplus(rule, grid, draws, settleMs);
+
+  const clockWentBack = before !== undefined && time < before.time;
+  if (!before || clockWentBack) return startAverage(leastW, time, 0, 0);
+  const elapsedMs = time - before.time;
+  if (elapsedMs > rule.staleAfterMs) return startAverage(leastW, time, elapsedMs, before.lateReadings + 1);
+
   // While a switch settles, believe the smallest change that fits. Otherwise one surplus could be spent twice.
-  const readW = Math.min(Math.max(before.spareW, leastW), mostW);
-  // One bright reading after a silence stands for the meter's usual interval, not for the whole silence.
-  const usualMs = before.late > 0 || before.paceMs === 0
-    ? elapsedMs
-    : Math.min(elapsedMs, Math.max(2 * before.paceMs, 10 * SECOND));
-  const ms = readW > before.spareW ? usualMs : elapsedMs;
-  const spareW = before.spareW + (1 - Math.exp(-ms / rule.smoothingMs)) * (readW - before.spareW);
-  const paceMs = before.late > 0 ? usualMs : Math.max(usualMs, 0.9 * before.paceMs);
+  const readW = Math.min(Math.max(before.averageW, leastW), mostW);
+  // One bright reading after a silence stands for the meter's usual interval. A dull one stands for the whole silence.
+  const usualMs = withoutSilence(before, elapsedMs);
+  const ms = readW > before.averageW ? usualMs : elapsedMs;
+  const weight = 1 - Math.exp(-ms / rule.smoothingMs);
+  const averageW = before.averageW + weight * (readW - before.averageW);
   return {
-    spareW,
+    averageW,
     since: before.since,
     time,
-    paceMs,
-    late: 0,
-    recent: withStep(rule, before.recent, { readW, spareW, ms }),
+    intervalMs: before.lateReadings > 0 ? usualMs : Math.max(usualMs, INTERVAL_DECAY * before.intervalMs),
+    lateReadings: 0,
+    recent: withSample(rule, before.recent, { readW, averageW, ms }),
   };
+}
+
+/**
+ * Whether the surplus is truly above or below a level. The average and the newest reading must both be, and then either
+ * half of the last minute's readings too, or the average all through that minute.
+ */
+export function isConfirmed(rule: Rule, { recent }: Surplus, side: "above" | "below", levelW: number): boolean {
+  const isPast = (watts: number): boolean => side === "above" ? watts >= levelW : watts < levelW;
+  const [newest] = recent;
+  if (!isPast(newest.averageW) || !isPast(newest.readW)) return false;
+  let readingsPastMs = 0;
+  let averagePastMs = 0;
+  for (const { readW, averageW, ms } of recent) {
+    if (isPast(readW)) readingsPastMs += ms;
+    if (isPast(averageW)) averagePastMs += ms;
+  }
+  return readingsPastMs >= confirmMs(rule) || averagePastMs >= 2 * confirmMs(rule);
+}
+
+/** What one reading says of the surplus with every load off. Power that comes out of the battery is never surplus. */
+export function exportableW(rule: Rule, { gridW, batteryW, batteryPct }: Omit<GridReading, "time">): number {
+  const dischargeW = Math.max(batteryW, 0);
+  // A charging battery's power is negative, so taking it away adds it to the surplus.
+  return -gridW - (comesBeforeBattery(rule, batteryPct) ? batteryW : dischargeW);
+}
+
+/** The export plus the loads' draw. It is a range, since a load that has just switched may or may not be in the reading. */
+function possibleSurplus(
+  rule: Rule,
+  grid: GridReading,
+  draws: readonly Draw[],
+  settleMs: number,
+): { leastW: number; mostW: number } {
+  let leastW = exportableW(rule, grid);
+  let mostW = leastW;
+  for (const draw of draws) {
+    const hasSettled = draw.switchedAt === undefined || grid.time >= draw.switchedAt + settleMs;
+    leastW += hasSettled ? draw.leastW : 0;
+    mostW += hasSettled ? draw.mostW : Math.max(draw.leastW, draw.ratedW);
+  }
+  return { leastW, mostW };
+}
+
+function startAverage(readW: number, time: Instant, intervalMs: number, lateReadings: number): Surplus {
+  return { averageW: readW, since: time, time, intervalMs, lateReadings, recent: [{ readW, averageW: readW, ms: 0 }] };
+}
+
+/** The time since the last reading, but no more than twice the meter's usual interval, where that is known. */
+function withoutSilence({ lateReadings, intervalMs }: Surplus, elapsedMs: number): number {
+  const intervalIsKnown = lateReadings === 0 && intervalMs > 0;
+  return intervalIsKnown ? Math.min(elapsedMs, Math.max(2 * intervalMs, SHORTEST_SILENCE_MS)) : elapsedMs;
 }
 
 function confirmMs(rule: Rule): number {
   return Math.min(rule.smoothingMs, CONFIRM_MS);
 }
 
-function withStep(rule: Rule, earlier: readonly Step[], step: Step): Step[] {
-  const recent = [step];
-  let leftMs = 2 * confirmMs(rule) - step.ms;
-  for (const it of earlier) {
-    if (leftMs <= 0) break;
-    leftMs -= it.ms;
-    // A sender that floods the hub must not make this list long.
-    if (it === earlier[0] && it.ms < SECOND / 4) step.ms += it.ms;
-    else recent.push(it);
+/** Puts a sample in front, and drops those that are too old for `isConfirmed`. */
+function withSample(rule: Rule, earlier: Surplus["recent"], sample: Sample): Surplus["recent"] {
+  const newest = { ...sample };
+  const recent: [Sample, ...Sample[]] = [newest];
+  let roomMs = 2 * confirmMs(rule) - sample.ms;
+  for (const older of earlier) {
+    if (roomMs <= 0) break;
+    roomMs -= older.ms;
+    if (older === earlier[0] && older.ms < FLOOD_MS) newest.ms += older.ms;
+    else recent.push(older);
   }
   return recent;
-}
-
-/**
- * Whether surplus has truly passed a level, upwards (`side` 1) or downwards (-1). The average and the newest reading must
- * both be past it, and either half of the recent readings too, or the average all through them.
- */
-export function hasPassed(rule: Rule, { recent }: Surplus, levelW: number, side: 1 | -1): boolean {
-  const past = (watts: number): boolean => watts >= levelW === side > 0;
-  if (!past(recent[0]!.spareW) || !past(recent[0]!.readW)) return false;
-  let [readMs, averageMs] = [0, 0];
-  for (const { readW, spareW, ms } of recent) {
-    if (past(readW)) readMs += ms;
-    if (past(spareW)) averageMs += ms;
-  }
-  return readMs >= confirmMs(rule) || averageMs >= 2 * confirmMs(rule);
 }

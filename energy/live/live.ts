@@ -1,5 +1,5 @@
-import type { PlugState } from "../diverter/plug_memory.ts";
-import type { GridReading } from "../diverter/surplus.ts";
+import type { PlugState } from "../diverter/situation.ts";
+import type { GridReading } from "../diverter/situation.ts";
 import type { Fields, Reading } from "../fields.ts";
 import { type Balance, balanceOf, wirePower } from "../history/balance.ts";
 import { BALANCE_FIELDS } from "../history/flows.ts";

@@ -1,0 +1,85 @@
+// A plug with a rule, as one decision sees it.
+import { Zone } from "../calendar/zone.ts";
+import { HOUR, type Instant } from "../time.ts";
+import type { PlugMemory } from "./plug_memory.ts";
+import { type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
+import type { Rule } from "./rules.ts";
+import type { PlugState, Situation } from "./situation.ts";
+import { type Draw, type Surplus, updateSurplus } from "./surplus.ts";
+
+/** A plug and its rule, brought up to this moment. */
+export interface Load {
+  rule: Rule;
+  plug: PlugMemory;
+  day: RuleDay;
+  /** How much it has run in that day. */
+  usage: Usage;
+  /** The surplus before any load takes its share. There is none without a grid reading. */
+  surplus: Surplus | undefined;
+}
+
+/** Brings a rule's day, usage and surplus up to now. `draws` are the loads that are added back to the surplus. */
+export function loadOf(rule: Rule, plug: PlugMemory, house: Situation, draws: readonly Draw[], now: Instant): Load {
+  const current = inCurrentDay(rule, plug, house, now);
+  return {
+    rule,
+    plug: current.plug,
+    day: current.day,
+    usage: usageOf(rule, plug, current.day, house.plugs.get(rule.plug), now),
+    surplus: house.grid && updateSurplus(rule, plug.progress.surplus, house.grid, draws),
+  };
+}
+
+/** Whether the hub's last order was for it to be on. */
+export function isRunning({ plug }: Load): boolean {
+  return plug.state.kind === "on";
+}
+
+/** Until when `min_on` keeps a running load on, or `min_off` keeps a stopped one off. Undefined if it may switch now. */
+export function heldUntil(load: Load, now: Instant): Instant | undefined {
+  const end = isRunning(load) ? endOfMinimumRun(load) : endOfRest(load);
+  return end !== undefined && now < end ? end : undefined;
+}
+
+function endOfMinimumRun({ rule, plug: { state } }: Load): Instant | undefined {
+  // A run by hand ends when the owner said it would.
+  if (state.kind !== "on" || state.cause === "hand" || state.since === undefined) return undefined;
+  return state.since + rule.minOnMs;
+}
+
+/** A condition must hold for as long as a rest, or a sensor that dithers at its limit would flick the relay. */
+function endOfRest({ rule, plug }: Load): Instant | undefined {
+  const starts = [plug.state.since, plug.progress.conditionUnmetAt].filter((time) => time !== undefined);
+  return starts.length > 0 ? Math.max(...starts) + rule.minOffMs : undefined;
+}
+
+/** A new day, rule or tariff ends a top-up that has begun. A new `watts` may be a new appliance, so its draw is forgotten. */
+function inCurrentDay(rule: Rule, plug: PlugMemory, house: Situation, now: Instant): Pick<Load, "plug" | "day"> {
+  const { day } = plug.progress;
+  if (day?.rule === rule && day.tariff === house.tariff && now >= day.from && now < day.to) return { plug, day };
+  const wattsChanged = day !== undefined && day.rule.watts !== rule.watts;
+  return {
+    day: ruleDay(rule, now, Zone.named(house.timeZone ?? "UTC"), house.tariff),
+    plug: {
+      ...plug,
+      lastMeteredW: wattsChanged ? undefined : plug.lastMeteredW,
+      progress: { ...plug.progress, topUpUntil: undefined },
+    },
+  };
+}
+
+/** The day's usage, with the time since the last decision added. Moving a deadline does not begin a new day. */
+function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, report: PlugState | undefined, now: Instant): Usage {
+  const { usage } = plug.progress;
+  const isSameDay = usage !== undefined && now < usage.until;
+  const soFar = isSameDay ? usage : { wh: 0, ms: 0, unseenMs: 0 };
+  const passedMs = isSameDay ? plug.cycleMs : Math.min(plug.cycleMs, now - day.from);
+  const onMs = report?.on ? passedMs : 0;
+  const mayBeOnUnseen = !report && (plug.state.kind === "on" || plug.seenOn);
+  return {
+    until: day.to,
+    wh: soFar.wh + (plug.meteredW ?? rule.watts) * onMs / HOUR,
+    ms: soFar.ms + onMs,
+    unseenMs: soFar.unseenMs + (mayBeOnUnseen ? passedMs : 0),
+  };
+}

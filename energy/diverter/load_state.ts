@@ -1,0 +1,27 @@
+import type { Instant } from "../time.ts";
+import type { Decision } from "./situation.ts";
+
+/** Why a load is on. */
+export type Cause = "surplus" | "top-up" | "hand";
+
+/**
+ * What the hub has ordered a load to be. Its plug may not have followed yet. `since` is when the hub last switched it,
+ * and is undefined if it has never had to. A plug with no orders has no rule, or the hub has only just started.
+ */
+export type LoadState =
+  | { kind: "no-orders"; since: Instant | undefined }
+  | { kind: "off"; since: Instant | undefined }
+  | { kind: "on"; since: Instant | undefined; cause: Cause };
+
+/** The state that a decision puts a load in. */
+export function stateAfter({ on, reason }: Decision, since: Instant | undefined): LoadState {
+  if (on === undefined) return { kind: "no-orders", since };
+  if (!on) return { kind: "off", since };
+  if (reason.kind === "manual") return { kind: "on", since, cause: "hand" };
+  return { kind: "on", since, cause: reason.kind === "topping-up" ? "top-up" : "surplus" };
+}
+
+/** Whether the owner has switched a load on. */
+export function isOnByHand(state: LoadState): boolean {
+  return state.kind === "on" && state.cause === "hand";
+}

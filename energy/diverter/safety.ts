@@ -1,0 +1,70 @@
+// The states of the house in which no automatic load may run, whatever its rule says.
+import { type Instant, SECOND } from "../time.ts";
+import { isRunning, type Load } from "./load.ts";
+import { type Decision, type GridReading, off, type Situation } from "./situation.ts";
+
+/** A battery that gives this much while the house exports as much is being emptied on purpose. */
+const BATTERY_EXPORT_W = 300;
+
+/** It also does that for a moment whenever a load goes off, so a running load waits this long. */
+const BATTERY_EXPORT_MS = 15 * SECOND;
+
+/** After this many readings in a row that each came later than `stale_after`, the meter is too slow for the rule. */
+const TOO_MANY_LATE = 2;
+
+/** Switches a load off if the house is in such a state. */
+export function unsafe(load: Load, house: Situation, now: Instant): Decision | undefined {
+  return gridUnusable(load, house, now) ?? batteryBeingEmptied(load, house) ?? plugNotAnswering(load, house);
+}
+
+/** Since when the battery has been discharging into the grid. It stays as it was while the grid reading is no use. */
+export function watchBatteryExport(load: Load, house: Situation, now: Instant): Instant | undefined {
+  if (gridUnusable(load, house, now)) return load.plug.progress.batteryExportingSince;
+  return batteryExportingSince(load, house.grid);
+}
+
+function gridUnusable(load: Load, house: Situation, now: Instant): Decision | undefined {
+  return offGrid(house) ?? importOnlyMeter(house) ?? noFreshReading(load, house, now) ?? meterTooSlow(load);
+}
+
+function offGrid(house: Situation): Decision | undefined {
+  return house.offGrid ? off({ kind: "off-grid" }) : undefined;
+}
+
+function importOnlyMeter({ grid, importOnly }: Situation): Decision | undefined {
+  return importOnly && !grid ? off({ kind: "import-only", device: importOnly }) : undefined;
+}
+
+function noFreshReading({ rule }: Load, { grid, silentBattery }: Situation, now: Instant): Decision | undefined {
+  if (grid && isFresh(grid, rule.staleAfterMs, now)) return undefined;
+  const reason = { kind: "no-fresh-reading", since: grid?.time } as const;
+  return off(silentBattery ? { ...reason, battery: silentBattery } : reason);
+}
+
+/** A reading from the future means that the clock was set back, and its age is unknown. */
+function isFresh(grid: GridReading, staleAfterMs: number, now: Instant): boolean {
+  return now - grid.time <= staleAfterMs && grid.time <= now + SECOND;
+}
+
+/** Otherwise the load would start at each reading and stop before the next. */
+function meterTooSlow({ rule, surplus }: Load): Decision | undefined {
+  if (!surplus || surplus.lateReadings < TOO_MANY_LATE) return undefined;
+  return off({ kind: "slow-meter", paceMs: surplus.intervalMs, staleAfterMs: rule.staleAfterMs });
+}
+
+function batteryBeingEmptied(load: Load, { forcedDischarge, grid }: Situation): Decision | undefined {
+  if (forcedDischarge) return off({ kind: "forced-discharge" });
+  const since = batteryExportingSince(load, grid);
+  if (!grid || since === undefined) return undefined;
+  const mayBeAMoment = isRunning(load) && grid.time - since < BATTERY_EXPORT_MS;
+  return mayBeAMoment ? undefined : off({ kind: "forced-discharge" });
+}
+
+function batteryExportingSince({ plug }: Load, grid: GridReading | undefined): Instant | undefined {
+  const isExporting = grid !== undefined && grid.batteryW > BATTERY_EXPORT_W && grid.gridW < -BATTERY_EXPORT_W;
+  return isExporting ? plug.progress.batteryExportingSince ?? grid.time : undefined;
+}
+
+function plugNotAnswering({ rule }: Load, house: Situation): Decision | undefined {
+  return house.plugs.get(rule.plug) ? undefined : off({ kind: "unreachable" });
+}

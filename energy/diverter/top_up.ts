@@ -1,0 +1,70 @@
+// A rule's guarantee: what the sun has not given by the deadline is topped up from the grid, as late as possible.
+import type { Interval } from "../calendar/zone.ts";
+import { type Instant, MINUTE } from "../time.ts";
+import { heldUntil, isRunning, type Load } from "./load.ts";
+import { amountLeft } from "./rule_day.ts";
+import { type Amount, runMs } from "./rules.ts";
+import { type Decision, on } from "./situation.ts";
+
+/** A top-up aims to finish this much early, since switching takes a moment and a replay steps by the minute. */
+const LEAD_MS = MINUTE;
+
+/** Switches a load on if its top-up is due, or has begun. */
+export function toppingUp(load: Load, now: Instant): Decision | undefined {
+  const owed = stillOwed(load);
+  const end = topUpEnd(load, now);
+  if (!owed || end === undefined || now >= end) return undefined;
+  return on({ kind: "topping-up", owed, by: load.day.to });
+}
+
+/** Keeps a load on that has lost its surplus, if stopping it would make its guarantee harder to meet. */
+export function runningIntoTopUp(load: Load, now: Instant): Decision | undefined {
+  const { rule } = load;
+  const owed = stillOwed(load);
+  const run = nextTopUp(load, now);
+  if (!owed || !run) return undefined;
+  const restWouldMakeItLate = run.from < now + rule.minOffMs;
+  const tooLittleForAnotherRun = runMs(owed, rule.watts) < rule.minOnMs;
+  return restWouldMakeItLate || tooLittleForAnotherRun ? on({ kind: "topping-up", owed, by: load.day.to }) : undefined;
+}
+
+/** The latest end of a top-up that has begun, or begins now. A rest is served out first. */
+export function topUpEnd(load: Load, now: Instant): Instant | undefined {
+  if (!stillOwed(load)) return undefined;
+  const begunUntil = load.plug.progress.topUpUntil;
+  const run = nextTopUp(load, now);
+  const isResting = !isRunning(load) && heldUntil(load, now) !== undefined;
+  if (!run || run.from > now || isResting) return begunUntil;
+  return Math.max(begunUntil ?? run.to, run.to);
+}
+
+/** The next run that the guarantee needs if no more sun comes. It may have begun already. */
+export function nextTopUp(load: Load, now: Instant): Interval | undefined {
+  const owed = stillOwed(load);
+  if (!owed) return undefined;
+  const { minOnMs } = load.rule;
+  let neededMs = Math.max(runMs(owed, topUpW(load)), minOnMs);
+  let earliest: Interval | undefined;
+  // Fill the best slots first, each from its end. The next run is the earliest of those that are needed.
+  for (const slot of load.day.slots) {
+    if (slot.to <= now) continue;
+    const start = Math.max(slot.from, slot.to - Math.max(neededMs, minOnMs) - LEAD_MS);
+    if (!earliest || start < earliest.from) earliest = { from: start, to: slot.to };
+    neededMs -= slot.to - Math.max(slot.from, now);
+    if (neededMs <= 0) break;
+  }
+  return earliest;
+}
+
+/** Undefined if the rule has no guarantee, or has met it. */
+function stillOwed({ rule, usage }: Load): Amount | undefined {
+  const owed = rule.guarantee && amountLeft(rule.guarantee.amount, usage);
+  return owed && owed.value > 0 ? owed : undefined;
+}
+
+/** A heater takes less than its rating on a low voltage, so the plan goes by the lower of the two. */
+function topUpW({ rule, plug }: Load): number {
+  const seenW = plug.lastMeteredW ?? 0;
+  const wasHeating = seenW > rule.watts / 2;
+  return wasHeating ? Math.min(seenW, rule.watts) : rule.watts;
+}
