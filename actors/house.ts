@@ -1,5 +1,6 @@
 import { ownerOf } from "../config/devices.ts";
 import { type Config, planOf } from "../config/settings.ts";
+import type { DeviceStatus } from "../drivers/reports.ts";
 import type { GridReading } from "../energy/diverter/situation.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import type { Balance } from "../energy/history/balance.ts";
@@ -9,9 +10,9 @@ import { type Instant, iso, SECOND } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
 
-/** One device now. `waiting` has sent nothing since the start; `error` is a device that the hub fails to read. */
+/** One device now. */
 export interface DeviceView {
-  status: "ok" | "waiting" | "stale" | "asleep" | "error";
+  status: DeviceStatus;
   updated: Instant | undefined;
   fields: Record<string, number | null>;
 }
@@ -32,6 +33,7 @@ interface Handlers {
 /** The actor that holds the newest readings and works out the live balance. */
 export type House = Actor<Handlers>;
 
+/** Starts the house. `expected` names the sources that history already knows. */
 export function startHouse(system: HubSystem, config: Config, expected: Expected): House {
   const { clock, log, bus } = system;
 
@@ -39,7 +41,8 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
     name: "house",
     start(context) {
       const live = new Live(planOf(config), expected);
-      const told = new Set<string>();
+      const { values } = live;
+      const loggedSources = new Set<string>();
       let grid: GridReading | undefined;
 
       function announce(): void {
@@ -48,29 +51,41 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         const reading = live.gridReading(balance, now);
         // Until its oldest part is read again, newer parts would not fit that one.
         if (reading && (reading.time !== grid?.time || reading.time >= now - SECOND)) grid = reading;
-        const ruled = new Set(config.rules.map(({ plug }) => plug));
-        const plugs = [...config.devices.values()]
-          .filter(({ name, driver }) => driver.switches && (ruled.has(name) || !live.isMeter(name)));
-        const values = config.rules.flatMap((rule) => rule.conditions ?? []).map(({ field: column }) => {
-          const [device, field] = splitColumn(column);
-          return [column, device === HOUSE ? balance.fields[field] : live.value(device, field, now)] as const;
-        });
         bus.publish("balance", {
           grid,
           importOnly: live.importOnly(),
           hasBattery: live.hasBattery(),
           silentBattery: live.silentBattery(balance),
-          offGrid: live.flags("off_grid", now),
-          forcedDischarge: live.flags("forced_discharge", now),
-          values: new Map(values),
-          plugs: new Map(plugs.map(({ name }) => [name, live.plug(name, now)])),
+          offGrid: live.reports("off_grid", now),
+          forcedDischarge: live.reports("forced_discharge", now),
+          values: conditionValues(balance, now),
+          plugs: new Map(plugNames().map((name) => [name, live.plug(name, now)])),
           timeZone: config.timeZone,
           tariff: config.tariff,
         });
+        logSources(balance);
+      }
+
+      function plugNames(): string[] {
+        const ruled = new Set(config.rules.map(({ plug }) => plug));
+        const switchable = [...config.devices.values()].filter(({ driver }) => driver.switches);
+        return switchable.map(({ name }) => name).filter((name) => ruled.has(name) || !live.isMeter(name));
+      }
+
+      function conditionValues(balance: Balance, now: Instant): Map<string, number | undefined> {
+        const found = new Map<string, number | undefined>();
+        for (const { field: column } of config.rules.flatMap((rule) => rule.conditions ?? [])) {
+          const [device, field] = splitColumn(column);
+          found.set(column, device === HOUSE ? balance.fields[field] : values.fresh(device, field, now)?.value);
+        }
+        return found;
+      }
+
+      function logSources({ sources }: Balance): void {
         for (const part of PARTS) {
-          const choice = `${part} is taken from ${balance.sources[part].join(" + ")}`;
-          if (balance.sources[part].length === 0 || told.has(choice)) continue;
-          told.add(choice);
+          const choice = `${part} is taken from ${sources[part].join(" + ")}`;
+          if (sources[part].length === 0 || loggedSources.has(choice)) continue;
+          loggedSources.add(choice);
           log.info("house", config.chosen[part] ? choice : `${choice}. To choose otherwise, set house.${part}`);
         }
       }
@@ -78,20 +93,20 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
       // A polled device reports its own faults. For one that posts, silence is the only sign.
       function watchSenders(): void {
         for (const { name, posted } of config.devices.values()) {
-          const updated = live.updated(name);
+          const updated = values.updated(name);
           if (!posted || updated === undefined) continue;
-          if (live.isHeard(name, clock.now())) log.recovered(name);
+          if (values.isLive(name, clock.now())) log.recovered(name);
           else if (!log.faults.has(name)) log.fault(name, `has sent nothing newer than ${iso(updated)}.`);
         }
       }
 
-      function statusOf(name: string, now: Instant): DeviceView["status"] {
-        const owner = ownerOf(config, name)!;
-        if (owner.polled && log.faults.has(owner.name)) return "error";
-        if (live.asleep.has(owner.name)) return "asleep";
-        if (owner.historyOnly) return "ok";
-        if (live.updated(name) === undefined) return "waiting";
-        return live.isHeard(name, now) ? "ok" : "stale";
+      function statusOf(name: string, now: Instant): DeviceStatus {
+        const owner = ownerOf(config, name);
+        if (owner?.polled && log.faults.has(owner.name)) return "error";
+        if (owner && live.asleep.has(owner.name)) return "asleep";
+        if (owner?.historyOnly) return "ok";
+        if (values.updated(name) === undefined) return "waiting";
+        return values.isLive(name, now) ? "ok" : "stale";
       }
 
       context.every(SECOND, announce);
@@ -103,10 +118,13 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
           for (const reading of readings) live.take(device, reading, freshMs ?? owner.freshMs, clock.now());
           context.after(0, announce);
         },
-        sleep: ({ device, asleep }) => void live.asleep[asleep ? "add" : "delete"](device),
+        sleep({ device, asleep }): void {
+          if (asleep) live.asleep.add(device);
+          else live.asleep.delete(device);
+        },
         config(next): void {
           config = next;
-          for (const name of new Set([...live.plan.devices, ...live.devices])) {
+          for (const name of new Set([...live.plan.devices, ...values.devices])) {
             if (!ownerOf(config, name)) live.forget(name);
           }
           live.plan = planOf(config);
@@ -114,12 +132,15 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         },
         view(): HouseView {
           const time = clock.now();
-          const names = new Set([...config.devices.keys(), ...live.devices]);
-          const views = [...names].map((name): [string, DeviceView] => [
-            name,
-            { status: statusOf(name, time), updated: live.updated(name), fields: live.fields(name, time) },
-          ]);
-          return { time, ...live.balance(time), devices: new Map(views) };
+          const devices = new Map<string, DeviceView>();
+          for (const name of new Set([...config.devices.keys(), ...values.devices])) {
+            devices.set(name, {
+              status: statusOf(name, time),
+              updated: values.updated(name),
+              fields: values.fields(name, time),
+            });
+          }
+          return { time, ...live.balance(time), devices };
         },
       };
     },

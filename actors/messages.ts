@@ -1,7 +1,7 @@
 import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
-import type { Situation } from "../energy/diverter/situation.ts";
 import type { KeptPlug } from "../energy/diverter/kept.ts";
+import type { Situation } from "../energy/diverter/situation.ts";
 import type { Reading } from "../energy/fields.ts";
 import type { Instant } from "../energy/time.ts";
 import type { System } from "./runtime/system.ts";

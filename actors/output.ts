@@ -46,7 +46,7 @@ export function outputLogName(output: string): string {
 }
 
 /** Starts an output. Its events wait in a queue of its own, not in its mailbox, so it can never hold a publisher back. */
-export function startOutput(system: HubSystem, output: ConfiguredOutput, host: OutputHost): OutputActor {
+export function startOutputActor(system: HubSystem, output: ConfiguredOutput, host: OutputHost): OutputActor {
   const { clock, log, bus, counts } = system;
   const who = outputLogName(output.name);
   const waiting: HubEvent[] = [];

@@ -2,12 +2,12 @@ import { startCaretaker } from "../actors/caretaker.ts";
 import { startDiverter } from "../actors/diverter.ts";
 import { startHouse } from "../actors/house.ts";
 import type { Topics } from "../actors/messages.ts";
-import { startOutput } from "../actors/output.ts";
+import { type OutputActor, startOutputActor } from "../actors/output.ts";
 import { KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { type ConfigEdit, editConfig } from "../config/edit.ts";
-import { type Config, planOf, secretsOf } from "../config/settings.ts";
+import { type Config, type ConfiguredOutput, planOf, secretsOf } from "../config/settings.ts";
 import { expectedSources } from "../db/house.ts";
 import { readState } from "../db/state.ts";
 import { Pool } from "../drivers/wire/pool.ts";
@@ -53,10 +53,13 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
     house: startHouse(system, config, sourcesInHistory),
     reconfigure: (edit: ConfigEdit) => reconfigure(hub, place, edit),
   });
-  for (const output of config.outputs.values()) {
-    hub.outputs.set(output.name, startOutput(system, output, outputHost(hub, output.name)));
-  }
+  for (const output of config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
   return hub;
+}
+
+/** Starts an output's actor, with what the hub lends to it. */
+export function startOutput(hub: Hub, output: ConfiguredOutput): OutputActor {
+  return startOutputActor(hub.system, output, outputHost(hub, output.name));
 }
 
 async function reconfigure(hub: Hub, { configFile, environment }: Place, edit: ConfigEdit): Promise<void> {

@@ -2,7 +2,7 @@ import { relayOf } from "../actors/device/stuck_relay.ts";
 import type { Diverter } from "../actors/diverter.ts";
 import type { House } from "../actors/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
-import { HOUSE_POWERS, type LiveReport, type PlugReport } from "../drivers/reports.ts";
+import type { LiveReport, PlugReport } from "../drivers/reports.ts";
 import { explain, timerEnd } from "../energy/diverter/reasons.ts";
 import { tidy } from "../energy/fields.ts";
 import { iso, SECOND } from "../energy/time.ts";
@@ -18,11 +18,17 @@ export interface Watched {
 /** The house and its devices now. */
 export async function readLive({ house, simulated }: Watched): Promise<LiveReport> {
   const { time, fields, sources, devices } = await house.ask("view");
-  const figures = HOUSE_POWERS.map((name) => [name, name in fields ? tidy(fields[name]!) : null]);
+  const figure = (value: number | undefined): number | null => value === undefined ? null : tidy(value);
   return {
     time: iso(time),
     simulated,
-    house: Object.fromEntries(figures),
+    house: {
+      solar_w: figure(fields.solar_w),
+      grid_w: figure(fields.grid_w),
+      battery_w: figure(fields.battery_w),
+      battery_pct: figure(fields.battery_pct),
+      load_w: figure(fields.load_w),
+    },
     sources,
     devices: Object.fromEntries(
       [...devices].map(([name, it]) => [name, { ...it, updated: it.updated === undefined ? null : iso(it.updated) }]),
