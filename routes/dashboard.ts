@@ -1,4 +1,4 @@
-import { z } from "@hono/zod-openapi";
+import type { z } from "@hono/zod-openapi";
 import { check } from "../config/check.ts";
 import { dashboardOptions } from "../config/dashboard.ts";
 import { setDashboard } from "../config/edit.ts";
@@ -10,26 +10,19 @@ import { readJson } from "./body.ts";
 import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
-
-const keysSchema = z.array(z.object({
-  key: z.string(),
-  kind: z.enum(["text", "secret", "choice", "yaml"]),
-  choices: z.array(z.string()).optional(),
-  required: z.boolean(),
-  default: z.string().nullable(),
-  help: z.string(),
-}));
-
-const formsSchema = z.object({
-  drivers: z.array(z.object({ name: z.string(), summary: z.string(), keys: keysSchema })),
-  rule: keysSchema,
-});
+import {
+  dashboardSchema,
+  type DashboardSettings,
+  type FormKey,
+  type Forms,
+  formsSchema,
+  type Tile,
+} from "./schemas/dashboard.ts";
 
 /** What the dashboard needs beyond the house's figures: its own settings, and what its forms are made from. */
 export function addDashboardRoutes(app: App, hub: Hub): void {
-  const settings = json("The dashboard's settings", dashboardOptions.extend({ timezone: z.string() }));
+  const settings = json("The dashboard's settings", dashboardSchema);
   const responses = { 200: settings, ...problems };
-  const current = (): object => ({ ...hub.config.dashboard, timezone: hub.config.timeZone });
 
   app.openAPIRegistry.registerPath({
     method: "get",
@@ -37,7 +30,7 @@ export function addDashboardRoutes(app: App, hub: Hub): void {
     summary: "The tiles and the time zone",
     responses,
   });
-  app.get("/api/dashboard", (c) => c.json(current()));
+  app.get("/api/dashboard", (c) => c.json(settingsOf(hub)));
 
   app.openAPIRegistry.registerPath({
     method: "put",
@@ -49,7 +42,7 @@ export function addDashboardRoutes(app: App, hub: Hub): void {
   });
   app.put("/api/dashboard", async (c) => {
     await reconfigure(hub, setDashboard(check(dashboardOptions, await readJson(c), ["dashboard"])));
-    return c.json(current());
+    return c.json(settingsOf(hub));
   });
 
   app.openAPIRegistry.registerPath({
@@ -58,9 +51,29 @@ export function addDashboardRoutes(app: App, hub: Hub): void {
     summary: "The keys of each driver, and of a rule",
     responses: { 200: json("Made from the declarations that check the config", formsSchema), ...problems },
   });
-  app.get("/api/forms", (c) =>
-    c.json({
-      drivers: [...DRIVERS.values()].map(({ name, summary, options }) => ({ name, summary, keys: formKeys(options) })),
-      rule: formKeys(ruleOptions),
-    }));
+  app.get("/api/forms", (c) => {
+    const forms: Forms = {
+      drivers: [...DRIVERS.values()].map(({ name, summary, options }) => ({ name, summary, keys: keysOf(options) })),
+      rule: keysOf(ruleOptions),
+    };
+    return c.json(forms);
+  });
+}
+
+// These two name each key, because the compiler would not miss an optional one in an object that is passed on whole.
+
+function settingsOf({ config }: Hub): DashboardSettings {
+  const tiles = config.dashboard.tiles.map(({ field, label }): Tile => ({ field, label }));
+  return { tiles, timezone: config.timeZone };
+}
+
+function keysOf(options: z.ZodObject): FormKey[] {
+  return formKeys(options).map((formKey): FormKey => ({
+    key: formKey.key,
+    kind: formKey.kind,
+    choices: formKey.choices,
+    required: formKey.required,
+    default: formKey.default,
+    help: formKey.help,
+  }));
 }

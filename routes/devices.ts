@@ -13,20 +13,12 @@ import { readJson } from "./body.ts";
 import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
-
-const deviceSchema = z.object({
-  name: z.string(),
-  driver: z.string(),
-  keys: z.record(z.string(), z.string()),
-  hidden: z.array(z.string()).describe("Keys that are set, but are secret or come from the environment"),
-}).openapi("Device");
+import { type DeviceKeys, deviceSchema, type DeviceTest, deviceTestSchema } from "./schemas/devices.ts";
 
 const changesSchema = z.looseObject({ driver: z.string().optional() })
   .describe("The keys to set. Null removes one, and those left out stay. A list or a map may be given as YAML text");
 
-const testSchema = z.object({ ok: z.boolean(), report: z.string(), fields: z.record(z.string(), z.number()) });
-
-function shown(device: Device): z.infer<typeof deviceSchema> {
+function shown(device: Device): DeviceKeys {
   return { name: device.name, driver: device.driver.name, ...shownKeys(device) };
 }
 
@@ -56,7 +48,9 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     const name = c.req.param("name");
     await reconfigure(hub, setDevice(name, changedDevice(hub.config, name, await readJson(c))));
     log.info(name, "set up through the API");
-    return c.json(shown(hub.config.devices.get(name)!));
+    const saved = hub.config.devices.get(name);
+    if (!saved) throw new Error(`${name} was saved, but is not in the config`);
+    return c.json(shown(saved));
   });
 
   document("delete", "/{name}", "Remove a device. Its history stays", deviceSchema);
@@ -65,12 +59,12 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     const device = hub.config.devices.get(name);
     if (!device) throw new Problem(404, `There is no device called ${quote(name)}.`);
     const { rules, chosen } = hub.config;
-    const isIt = (device: string): boolean => ownerOf(hub.config, device)?.name === name;
+    const belongsToDevice = (device: string): boolean => ownerOf(hub.config, device)?.name === name;
     const rule = rules.find(({ plug, conditions }) =>
-      plug === name || conditions?.some(({ field }) => isIt(splitColumn(field)[0]))
+      plug === name || conditions?.some(({ field }) => belongsToDevice(splitColumn(field)[0]))
     );
     if (rule) throw new Problem(409, `The rule for ${rule.plug} uses ${name}. Change or remove that first.`);
-    const part = PARTS.find((it) => chosen[it]?.some(isIt));
+    const part = PARTS.find((it) => chosen[it]?.some(belongsToDevice));
     if (part) throw new Problem(409, `${name} is named as house.${part} in the config file. Take it out there first.`);
     await reconfigure(hub, setDevice(name, undefined));
     log.info(name, "removed through the API");
@@ -81,7 +75,7 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     "post",
     "/{name}/test",
     "Read a device once with some keys changed. Nothing is saved or switched",
-    testSchema,
+    deviceTestSchema,
   );
   app.post("/api/devices/:name/test", async (c) => {
     const device = changedDevice(hub.config, c.req.param("name"), await readJson(c));
@@ -89,6 +83,6 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     const { dataFolder, pool, store, config: { timeZone } } = hub;
     const recall = (name: string, key: string): unknown => readState(store.db, memoryKey(name, key));
     const probed = await probe(device, { clock, timeZone, dataFolder, pool, recall });
-    return c.json({ ...probed, report: log.clean(probed.report) });
+    return c.json({ ...probed, report: log.clean(probed.report) } satisfies DeviceTest);
   });
 }

@@ -1,37 +1,13 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { createRoute } from "@hono/zod-openapi";
 import { iso } from "../energy/time.ts";
 import type { Hub } from "../hub/hub.ts";
 import { readLive } from "../hub/views.ts";
 import type { App } from "./env.ts";
-import { sourcesSchema, statusSchema } from "./live.ts";
 import { json, problems } from "./problem.ts";
+import { type DeviceHealth, type Health, healthSchema, type OutputHealth } from "./schemas/health.ts";
+import type { Live } from "./schemas/live.ts";
 
-const healthSchema = z.object({
-  status: z.enum(["ok", "degraded"]).describe("`degraded` while there is any fault"),
-  started: z.iso.datetime(),
-  timezone: z.string(),
-  faults: z.array(z.object({ who: z.string(), message: z.string(), since: z.iso.datetime() })),
-  sources: sourcesSchema.optional(),
-  devices: z.record(
-    z.string(),
-    z.object({
-      driver: z.string(),
-      status: statusSchema.optional(),
-      updated: z.iso.datetime().nullish(),
-      fault: z.string().nullable(),
-      last_fault: z.object({ message: z.string(), ended: z.iso.datetime() }).nullable(),
-      counts: z.record(z.string(), z.int()).describe(
-        "Since the start: bad frames, bad values, refused posts and so on",
-      ),
-    }),
-  ),
-  outputs: z.record(
-    z.string(),
-    z.looseObject({ driver: z.string(), fault: z.string().nullable(), counts: z.record(z.string(), z.int()) }),
-  ).describe("Each output adds keys of its own, such as what it has set aside"),
-  actors: z.array(z.object({ name: z.string(), state: z.string(), restarts: z.int(), mailbox: z.int() })),
-}).openapi("Health");
-
+/** The route that says what is wrong. */
 export function addHealthRoute(app: App, hub: Hub): void {
   const { log, clock } = hub.system;
   const started = iso(clock.now());
@@ -46,34 +22,42 @@ export function addHealthRoute(app: App, hub: Hub): void {
       // Health must still answer while the house actor is the thing that is broken.
       const live = await readLive(hub).catch(() => undefined);
       const faults = [...log.faults].map(([who, { message, since }]) => ({ who, message, since: iso(since) }));
-      const devices = [...hub.config.devices.values()].map(({ name, driver }) => {
-        const { status, updated } = live?.devices[name] ?? {};
-        const fault = log.faults.get(name)?.message ?? null;
-        const last = log.lastFault(name);
-        const ended = last ? { ...last, ended: iso(last.ended) } : null;
-        return [name, {
-          driver: driver.name,
-          status,
-          updated,
-          fault,
-          last_fault: ended,
-          counts: hub.system.counts.of(name),
-        }] as const;
-      });
-      const outputs = [...hub.outputs].map(([name, { who, driver, status }]) => {
-        const fault = log.faults.get(who)?.message ?? null;
-        return [name, { ...status(), driver, fault, counts: hub.system.counts.of(who) }] as const;
-      });
-      return c.json({
-        status: faults.length > 0 ? "degraded" as const : "ok" as const,
+      const health: Health = {
+        status: faults.length > 0 ? "degraded" : "ok",
         started,
         timezone: hub.config.timeZone,
         faults,
         sources: live?.sources,
-        devices: Object.fromEntries(devices),
-        outputs: Object.fromEntries(outputs),
+        devices: healthOfDevices(hub, live),
+        outputs: healthOfOutputs(hub),
         actors: hub.system.health(),
-      }, 200);
+      };
+      return c.json(health, 200);
     },
   );
+}
+
+function healthOfDevices(hub: Hub, live: Live | undefined): Health["devices"] {
+  const { log, counts } = hub.system;
+  const entries = [...hub.config.devices.values()].map(({ name, driver }): [string, DeviceHealth] => {
+    const lastFault = log.lastFault(name);
+    return [name, {
+      driver: driver.name,
+      status: live?.devices[name]?.status,
+      updated: live?.devices[name]?.updated,
+      fault: log.faults.get(name)?.message ?? null,
+      last_fault: lastFault ? { ...lastFault, ended: iso(lastFault.ended) } : null,
+      counts: counts.of(name),
+    }];
+  });
+  return Object.fromEntries(entries);
+}
+
+function healthOfOutputs(hub: Hub): Health["outputs"] {
+  const { log, counts } = hub.system;
+  const entries = [...hub.outputs].map(([name, { who, driver, status }]): [string, OutputHealth] => {
+    const fault = log.faults.get(who)?.message ?? null;
+    return [name, { ...status(), driver, fault, counts: counts.of(who) }];
+  });
+  return Object.fromEntries(entries);
 }

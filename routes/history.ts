@@ -13,35 +13,26 @@ import { MONEY, readMoney } from "../hub/money.ts";
 import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
 import { rangeQuery, spanOf, stepOf, stepQuery } from "./range.ts";
+import {
+  type Column,
+  columnSchema,
+  type Energy,
+  energySchema,
+  type Table,
+  tableSchema,
+  type Totals,
+} from "./schemas/history.ts";
 
 const MOST_JSON_VALUES = 2_000_000;
 const MOST_CSV_ROWS = 10_000_000;
 
-const value = z.number().nullable();
-const tableSchema = z.object({
-  time: z.array(z.int()).describe("The start of each bucket, in Unix seconds"),
-  series: z.record(z.string(), z.array(value)),
-  incomplete: z.literal(true).optional().describe("Some readings are not in yet: the disk fails, or a backlog is long"),
-});
-
-const totalsSchema = z.object({
-  solar_wh: value,
-  grid_import_wh: value,
-  grid_export_wh: value,
-  load_wh: value,
-  battery_charge_wh: value,
-  battery_discharge_wh: value,
-  diverted_wh: value,
-  cost: value.describe("Of the imports. Money is null without a tariff"),
-  export_income: value,
-  diversion_saving: value.describe("The import that diverted sun saved, less the export that it gave up"),
-  currency: z.string().nullable(),
-});
+/** The values in a row of /api/energy, in order. */
+const ENERGY_FIGURES = [...HOUSE_ENERGIES, ...MONEY];
 const ENERGY_COLUMNS = HOUSE_ENERGIES.map((field) => columnOf(HOUSE, field));
 
 /** The routes that read stored minutes. */
 export function addHistoryRoutes(app: App, hub: Hub): void {
-  const table = json("Null is unknown", tableSchema.extend({ step: z.string() }));
+  const table = json("Null is unknown", tableSchema);
   app.openapi(
     createRoute({
       method: "get",
@@ -67,18 +58,20 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
         query.step,
         query.format === "csv" ? MOST_CSV_ROWS : MOST_JSON_VALUES / (names.length + 1),
       );
-      const caveat = await catchUp(c, hub, span);
+      const incomplete = await checkIncomplete(c, hub, span);
       if (query.format === "json" && step === "1m") {
-        const series = Object.fromEntries((await readMinutes(hub, names, span)).map((values, i) => [names[i], values]));
+        const minutes = await readMinutes(hub, names, span);
+        const series = Object.fromEntries(names.map((name, i) => [name, minutes[i] ?? []]));
         const time = Array.from({ length: span.to - span.from }, (_, i) => (span.from + i) * 60);
-        return c.json({ step, ...caveat, time, series }, 200);
+        return c.json({ step, incomplete, time, series } satisfies Table, 200);
       }
       const rows = readRows(hub, names, span, step);
       if (query.format === "json") {
-        return c.json({ step, ...caveat, ...toTable(names, (await Array.fromAsync(rows)).flat()) }, 200);
+        const slices = await Array.fromAsync(rows);
+        return c.json({ step, incomplete, ...toSeries(names, slices.flat()) } satisfies Table, 200);
       }
       const csv = ReadableStream.from(writeCsv(names, rows, hub.config.timeZone));
-      return c.body(csv, 200, { "content-type": "text/csv; charset=utf-8" }) as never;
+      return c.body(csv, 200, { "content-type": "text/csv; charset=utf-8" });
     },
   );
 
@@ -98,7 +91,7 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       responses: {
         200: json(
           "Null is unknown. `time` and `series` come with `step`",
-          totalsSchema.extend(tableSchema.partial().shape),
+          energySchema,
         ),
         ...problems,
       },
@@ -107,23 +100,22 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       const query = c.req.valid("query");
       const span = spanOf(hub, query);
       const step = query.step &&
-        stepOf(span, query.step, MOST_JSON_VALUES / (HOUSE_ENERGIES.length + MONEY.length + 1));
-      const caveat = await catchUp(c, hub, span);
+        stepOf(span, query.step, MOST_JSON_VALUES / (ENERGY_FIGURES.length + 1));
+      const incomplete = await checkIncomplete(c, hub, span);
       const { tariff } = hub.config;
       const read = async (spans: Span[]): Promise<Row[]> => {
         const energies = (await Array.fromAsync(readBuckets(hub, ENERGY_COLUMNS, spans))).flat().map(withSoundLoad);
         const money = tariff && query.money === "true" ? await readMoney(hub, tariff, spans) : undefined;
         return energies.map(([time, values], i) => [time, [...values, ...money?.[i]?.[1] ?? MONEY.map(() => null)]]);
       };
-      const names = [...HOUSE_ENERGIES, ...MONEY];
-      const [, sums] = (await read([span]))[0]!;
-      const totals = Object.fromEntries(names.map((field, i) => [field, sums[i]])) as z.infer<typeof totalsSchema>;
-      const table = step && { step, ...toTable(names, await read([...buckets(span, step, hub.config.timeZone)])) };
-      return c.json({ ...totals, currency: tariff?.currency ?? null, ...caveat, ...table }, 200);
+      const [whole] = await read([span]);
+      const totals = toTotals(whole, tariff?.currency ?? null);
+      if (!step) return c.json({ ...totals, incomplete } satisfies Energy, 200);
+      const rows = await read([...buckets(span, step, hub.config.timeZone)]);
+      return c.json({ ...totals, incomplete, step, ...toSeries(ENERGY_FIGURES, rows) } satisfies Energy & Table, 200);
     },
   );
 
-  const extent = z.iso.datetime().nullable();
   app.openapi(
     createRoute({
       method: "get",
@@ -132,7 +124,7 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       responses: {
         200: json(
           "Each with its first and last minute",
-          z.array(z.object({ name: z.string(), first: extent, last: extent })),
+          z.array(columnSchema),
         ),
         ...problems,
       },
@@ -144,16 +136,21 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
         const { first = from, last = to - 1 } = extents.get(name) ?? {};
         extents.set(name, { first: Math.min(first, from), last: Math.max(last, to - 1) });
       }
-      return c.json([...extents].map(([name, it]) => ({ name, first: time(it?.first), last: time(it?.last) })), 200);
+      const columns = [...extents].map(([name, extent]): Column => ({
+        name,
+        first: time(extent?.first),
+        last: time(extent?.last),
+      }));
+      return c.json(columns, 200);
     },
   );
 }
 
 /** Waits for the recorder. What is stored is still served if that fails, but is marked. */
-async function catchUp(c: Context, hub: Hub, span: Span): Promise<{ incomplete?: true }> {
-  if (await settle(hub.recorder, span)) return {};
+async function checkIncomplete(c: Context, hub: Hub, span: Span): Promise<Table["incomplete"]> {
+  if (await settle(hub.recorder, span)) return undefined;
   c.header("wattshed-incomplete", "true");
-  return { incomplete: true };
+  return true;
 }
 
 /**
@@ -167,7 +164,25 @@ function withSoundLoad([time, values]: Row): Row {
   return [time, values.with(HOUSE_ENERGIES.indexOf("load_wh"), load === null || partial ? null : Math.max(load, 0))];
 }
 
-function toTable(names: readonly string[], rows: readonly Row[]): z.infer<typeof tableSchema> {
+function toTotals(row: Row | undefined, currency: string | null): Totals {
+  const [, sums = []] = row ?? [];
+  const sumOf = (figure: typeof ENERGY_FIGURES[number]): number | null => sums[ENERGY_FIGURES.indexOf(figure)] ?? null;
+  return {
+    solar_wh: sumOf("solar_wh"),
+    grid_import_wh: sumOf("grid_import_wh"),
+    grid_export_wh: sumOf("grid_export_wh"),
+    load_wh: sumOf("load_wh"),
+    battery_charge_wh: sumOf("battery_charge_wh"),
+    battery_discharge_wh: sumOf("battery_discharge_wh"),
+    diverted_wh: sumOf("diverted_wh"),
+    cost: sumOf("cost"),
+    export_income: sumOf("export_income"),
+    diversion_saving: sumOf("diversion_saving"),
+    currency,
+  };
+}
+
+function toSeries(names: readonly string[], rows: readonly Row[]): Pick<Table, "time" | "series"> {
   return {
     time: rows.map(([time]) => time),
     series: Object.fromEntries(names.map((name, i) => [name, rows.map(([, values]) => values[i] ?? null)])),

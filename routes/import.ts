@@ -11,6 +11,7 @@ import type { Hub } from "../hub/hub.ts";
 import { hubDestination } from "../hub/importer.ts";
 import type { App, Env } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
+import { type ImportProgress, importProgressSchema, type ImportReport, importReportSchema } from "./schemas/import.ts";
 
 const MOST_UPLOAD_BYTES = 2 ** 31;
 
@@ -18,18 +19,6 @@ const importQuery = fileOptions.extend({
   name: text.prefault("upload.csv").describe("The file's name. Some Sunny Beam files have their date only there"),
   "dry-run": flag.prefault(false).describe("Read it and report, but store nothing"),
 });
-
-const reportSchema = z.object({
-  file: z.string(),
-  format: z.string().nullable(),
-  rows: z.int(),
-  from: z.iso.datetime().nullable(),
-  to: z.iso.datetime().nullable(),
-  fields: z.array(z.string()),
-  problems: z.array(z.object({ line: z.int().nullable(), cause: z.string() })).describe("The first few"),
-  problem_count: z.int(),
-  notes: z.array(z.string()),
-}).openapi("Import");
 
 /** The routes that import a file, and show how far that has got. */
 export function addImportRoutes(app: App, hub: Hub): void {
@@ -41,7 +30,7 @@ export function addImportRoutes(app: App, hub: Hub): void {
     summary: "Import the file that is the body",
     security: [{ token: [] }],
     request: { query: importQuery, body: { content: { "text/csv": { schema: z.string() } } } },
-    responses: { 200: json("It is on disk, but for the `problems`", reportSchema), ...problems },
+    responses: { 200: json("It is on disk, but for the `problems`", importReportSchema), ...problems },
   });
   app.post("/api/import", async (c) => {
     const given = Object.entries(c.req.queries()).map((
@@ -72,7 +61,7 @@ export function addImportRoutes(app: App, hub: Hub): void {
         throw new Problem(422, `${name}${first.line ? `:${first.line}` : ""}: ${first.cause}.`);
       }
       if (!dryRun) hub.system.log.info("import", `${name}: ${report.rows} rows, ${report.problem_count} problems`);
-      return c.json(report);
+      return c.json(report satisfies ImportReport);
     } finally {
       await Deno.remove(path).catch(() => {});
       running = undefined;
@@ -84,14 +73,16 @@ export function addImportRoutes(app: App, hub: Hub): void {
     path: "/api/import",
     summary: "The import that is running",
     responses: {
-      200: json("Null if there is none", z.object({ file: z.string(), done: z.number() }).nullable()),
+      200: json("Null if there is none", importProgressSchema),
       ...problems,
     },
   });
-  app.get(
-    "/api/import",
-    (c) => c.json(running ? { file: running.file, done: running.findings.bytes / (running.size || 1) } : null),
-  );
+  app.get("/api/import", (c) => {
+    const progress: ImportProgress = running
+      ? { file: running.file, done: running.findings.bytes / (running.size || 1) }
+      : null;
+    return c.json(progress);
+  });
 }
 
 async function spool(c: Context<Env>, path: string): Promise<number> {
@@ -108,7 +99,8 @@ async function spool(c: Context<Env>, path: string): Promise<number> {
   let size = 0;
   try {
     for await (const chunk of c.req.raw.body?.values({ preventCancel: true }) ?? []) {
-      if ((size += chunk.length) > MOST_UPLOAD_BYTES) {
+      size += chunk.length;
+      if (size > MOST_UPLOAD_BYTES) {
         throw new Problem(413, "The file is larger than 2 GiB. Split it.");
       }
       for (let done = 0; done < chunk.length;) done += await file.write(chunk.subarray(done)).catch(diskFault);

@@ -10,12 +10,7 @@ import type { Access } from "./access.ts";
 import { readText } from "./body.ts";
 import type { Env } from "./env.ts";
 import { Problem } from "./problem.ts";
-
-/** What became of a post. */
-export interface Receipt {
-  stored: number;
-  skipped: string[];
-}
+import type { Receipt } from "./schemas/meters.ts";
 
 /** Takes a post for the first of some devices that its sender may post to. Resolves when the readings are on disk. */
 export type Intake = (c: Context<Env>, candidates: readonly [Device, ...Device[]]) => Promise<Receipt>;
@@ -29,7 +24,8 @@ export function createIntake(hub: Hub, access: Access): Intake {
     try {
       if (!allowed) throw access.post(c, device);
       const body = parseBody(await readText(c));
-      return await storePosted(hub, device, device.posted!.read(body, hub.system.clock.now(), hub.config.timeZone));
+      if (!device.posted) throw new Error(`${device.name} takes no posts`);
+      return await storePosted(hub, device, device.posted.read(body, hub.system.clock.now(), hub.config.timeZone));
     } catch (error) {
       refuse(device.name, error);
       // While the hub's clock is wrong, a good time looks bad. The sender must try again, not give up.
@@ -52,7 +48,7 @@ export async function storePosted(hub: Hub, device: Device, { readings, skipped 
     refusal = await storeDurably(recorder, batch);
   } catch (error) {
     // The diverter can still use it. A sketch will never send it again, so the recorder keeps that for later.
-    bus.publish("reading", { ...batch, storedByAsking: device.posted!.retries });
+    bus.publish("reading", { ...batch, storedByAsking: device.posted?.retries });
     throw error;
   }
   if (refusal) throw new BadPost(refusal);

@@ -5,37 +5,11 @@ import type { Hub } from "../hub/hub.ts";
 import { readLive } from "../hub/views.ts";
 import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
-
-const value = z.number().nullable();
-const names = z.array(z.string());
-
-/** The house's live fields, each null when it is stale or unknown. */
-export const houseSchema = z.object({
-  solar_w: value,
-  grid_w: value,
-  battery_w: value,
-  battery_pct: value,
-  load_w: value,
-});
-
-export const sourcesSchema = z.object({ grid: names, solar: names, battery: names })
-  .describe("The devices that the house's figures come from now").openapi("Sources");
-
-export const statusSchema = z.enum(["ok", "waiting", "stale", "asleep", "error"]);
-
-const liveSchema = z.object({
-  time: z.iso.datetime(),
-  simulated: z.boolean().describe("True in the demo"),
-  house: houseSchema,
-  sources: sourcesSchema,
-  devices: z.record(
-    z.string(),
-    z.object({ status: statusSchema, updated: z.iso.datetime().nullable(), fields: z.record(z.string(), value) }),
-  ),
-}).openapi("Live");
+import { type Live, liveSchema } from "./schemas/live.ts";
 
 const MOST_STREAMS = 100;
 
+/** The routes that show the house now, once or as a stream. */
 export function addLiveRoutes(app: App, hub: Hub): void {
   app.openapi(
     createRoute({
@@ -68,7 +42,7 @@ export function addLiveRoutes(app: App, hub: Hub): void {
         stream.onAbort(() => wake());
         // A client that stops reading holds up only its own write, and nothing queues behind it.
         while (!stream.aborted) {
-          const live = await readLive(hub).catch(() => undefined);
+          const live: Live | undefined = await readLive(hub).catch(() => undefined);
           if (live) await stream.writeSSE({ data: JSON.stringify(live) });
           if (stream.aborted) break;
           await new Promise<void>((resolve) => {

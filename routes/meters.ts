@@ -12,12 +12,13 @@ import type { Access } from "./access.ts";
 import type { App } from "./env.ts";
 import { createIntake } from "./intake.ts";
 import { json, Problem, problems } from "./problem.ts";
+import { receiptSchema } from "./schemas/meters.ts";
 
 const values = z.record(z.string(), z.union([z.number(), z.string(), z.boolean(), z.null()]));
 
 const receipt = json(
   "The readings are on disk. `skipped` names values that were not numbers, or were impossible",
-  z.object({ stored: z.int(), skipped: z.array(z.string()) }).openapi("Receipt"),
+  receiptSchema,
 );
 
 /** The routes that meters post to, and the LCD's text. Each checks access itself, since that depends on the device. */

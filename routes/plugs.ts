@@ -12,32 +12,12 @@ import { readJson } from "./body.ts";
 import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { timeOf } from "./range.ts";
-
-const plugSchema = z.object({
-  name: z.string(),
-  mode: z.enum(["auto", "on", "off"]),
-  until: z.iso.datetime().nullable().describe("When the mode goes back to auto"),
-  on: z.boolean().nullable().describe("As the plug last said. Null if it is not answering"),
-  wanted: z.boolean().nullable().describe("Null if the hub leaves it alone"),
-  power_w: z.number().nullable(),
-  reason: z.string(),
-  reason_kind: z.string(),
-  timer_s: z.int().nullable().describe("The seconds left on the timer that the reason names"),
-  fault: z.string().nullable(),
-}).openapi("Plug");
+import { decisionSchema, type Plug, plugSchema } from "./schemas/plugs.ts";
 
 const modeOptions = z.strictObject({
   mode: oneOf("auto", "on", "off").describe("auto, on or off"),
   for: duration(SECOND, 366 * DAY).nullish().describe("Such as `1h`. Without it, on or off stands until released"),
 }, { error: 'must be like {"mode": "on", "for": "1h"}' });
-
-const decisionSchema = z.object({
-  time: z.iso.datetime(),
-  plug: z.string(),
-  on: z.boolean(),
-  kind: z.string(),
-  reason: z.string(),
-}).openapi("Decision");
 
 /** How long a reply waits to be able to show the plug's new state. */
 const CONFIRM_MS = 4 * SECOND;
@@ -77,7 +57,8 @@ export function addPlugRoutes(app: App, hub: Hub): void {
     await within(clock, CONFIRM_MS, Promise.allSettled([hub.devices.get(plug)?.ask("caughtUp")]));
     await flush(hub.recorder);
     await nextTurn(); // The read-back is on its way through the house to the diverter.
-    return c.json((await readPlugs(hub)).find(({ name }) => name === plug));
+    const plugs: Plug[] = await readPlugs(hub);
+    return c.json(plugs.find(({ name }) => name === plug));
   });
 
   app.openapi(
@@ -101,10 +82,8 @@ export function addPlugRoutes(app: App, hub: Hub): void {
       await flush(hub.recorder);
       const query = c.req.valid("query");
       const range = { from: timeOf(hub, "from", query.from) ?? 0, to: timeOf(hub, "to", query.to) ?? Infinity };
-      return c.json(
-        readDecisions(hub.store.db, { ...query, ...range }).map((it) => ({ ...it, time: iso(it.time) })),
-        200,
-      );
+      const decisions = readDecisions(hub.store.db, { ...query, ...range });
+      return c.json(decisions.map((it) => ({ ...it, time: iso(it.time) })), 200);
     },
   );
 }

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from "node:http";
-import { z } from "@hono/zod-openapi";
+import type { z } from "@hono/zod-openapi";
+import { type ProblemDetails, problemSchema } from "./schemas/problem.ts";
 
 /** An error that the client is told about. */
 export class Problem extends Error {
@@ -13,16 +14,15 @@ export function problemResponse(status: number, detail: string): Response {
   const headers = new Headers({ "content-type": "application/problem+json" });
   if (status === 401) headers.set("www-authenticate", "Bearer");
   if (status === 503) headers.set("retry-after", "5");
-  return new Response(JSON.stringify({ title: STATUS_CODES[status], status, detail }), { status, headers });
+  const body: ProblemDetails = { title: STATUS_CODES[status] ?? "Error", status, detail };
+  return new Response(JSON.stringify(body), { status, headers });
 }
-
-const problem = z.object({ title: z.string(), status: z.int(), detail: z.string() }).openapi("Problem");
 
 /** The OpenAPI entry for every error. */
 export const problems = {
   default: {
     description: "An error. `detail` says what to do",
-    content: { "application/problem+json": { schema: problem } },
+    content: { "application/problem+json": { schema: problemSchema } },
   },
 };
 

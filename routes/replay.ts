@@ -13,6 +13,7 @@ import { readText } from "./body.ts";
 import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { spanOf } from "./range.ts";
+import { type ReplayReport, replayReportSchema } from "./schemas/replay.ts";
 
 const MOST_RUNNING = 2;
 
@@ -22,25 +23,6 @@ const replayBody = z.strictObject({
   to: text.optional().describe("The default is now"),
 }, { error: 'must be like {"rules": [{"plug": "immersion", "watts": 3000}]}' });
 
-const figure = z.number();
-const reportSchema = z.object({
-  days: figure.describe("How much of the range has grid readings"),
-  currency: z.string().nullable(),
-  plugs: z.array(z.object({
-    plug: z.string(),
-    solar_wh: figure,
-    grid_wh: figure,
-    on_hours: figure,
-    switches: figure,
-    switches_per_day: figure,
-    cost: figure.nullable(),
-    saving: figure.nullable(),
-    score: figure,
-    optimum: figure,
-    share: figure.nullable(),
-  })),
-}).openapi("Replay");
-
 /** The route that tries rules on stored history. It changes nothing, so reading's rules of access apply. */
 export function addReplayRoute(app: App, hub: Hub): void {
   let running = 0;
@@ -49,7 +31,7 @@ export function addReplayRoute(app: App, hub: Hub): void {
     path: "/api/replay",
     summary: "What some rules, or those in force, would have done. Nothing is switched or saved",
     request: { body: json("All optional", replayBody.extend({ rules: z.array(ruleOptions).optional() })) },
-    responses: { 200: json("For each rule", reportSchema), ...problems },
+    responses: { 200: json("For each rule", replayReportSchema), ...problems },
   });
   app.post("/api/replay", async (c) => {
     const { config } = hub;
@@ -69,7 +51,7 @@ export function addReplayRoute(app: App, hub: Hub): void {
       await settle(hub.recorder, asked);
       const { from = 0, to = 0 } = extentOf(hub.store) ?? {};
       await playStored(hub, replay, { from: Math.max(asked.from, from), to: Math.min(asked.to, to) });
-      return c.json(reportOf(replay, config));
+      return c.json(reportOf(replay, config) satisfies ReplayReport);
     } finally {
       running--;
     }

@@ -12,21 +12,19 @@ import type { Access } from "./access.ts";
 import { readJson } from "./body.ts";
 import type { App, Env } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
-
-const settingSchema = z.object({
-  name: z.string(),
-  value: z.union([z.string(), z.number(), z.boolean()]),
-  summary: z.string(),
-}).openapi("Setting");
+import { type Registers, registersSchema, type Setting, settingSchema } from "./schemas/settings.ts";
 
 const valueOptions = z.strictObject({ value: text }, { error: 'must be like {"value": 80}' });
 
 /** The routes that read and write an inverter's own settings. Reading needs the token too: it uses the device's link. */
 export function addSettingRoutes(app: App, hub: Hub, access: Access): void {
-  async function answer(c: Context<Env>, work: (reach: Reach, device: Device) => Promise<object>): Promise<Response> {
+  async function answer(
+    c: Context<Env, "/api/devices/:name">,
+    work: (reach: Reach, device: Device) => Promise<object>,
+  ): Promise<Response> {
     const refusal = access.write(c);
     if (refusal) throw refusal;
-    const name = c.req.param("name")!;
+    const name = c.req.param("name");
     const device = ownerOf(hub.config, name);
     if (!device) {
       throw new Problem(
@@ -61,7 +59,10 @@ export function addSettingRoutes(app: App, hub: Hub, access: Access): void {
     request: { params, query: z.object({ only: z.string().optional().describe("One setting's name") }) },
     responses: { 200: json("The settings", z.array(settingSchema)), ...problems },
   });
-  app.get("/api/devices/:name/settings", (c) => answer(c, (reach) => readSettings(reach, c.req.query("only"))));
+  app.get(
+    "/api/devices/:name/settings",
+    (c) => answer(c, (reach): Promise<Setting[]> => readSettings(reach, c.req.query("only"))),
+  );
 
   app.openAPIRegistry.registerPath({
     method: "put",
@@ -72,7 +73,7 @@ export function addSettingRoutes(app: App, hub: Hub, access: Access): void {
     responses: { 200: json("As it was read back", settingSchema), ...problems },
   });
   app.put("/api/devices/:name/settings/:setting", (c) =>
-    answer(c, async (reach, device) => {
+    answer(c, async (reach, device): Promise<Setting> => {
       const { value } = check(valueOptions, await readJson(c), []);
       const { name, setting } = c.req.param();
       const written = await writeSetting(reach, device, setting, value).catch((error) => {
@@ -90,14 +91,11 @@ export function addSettingRoutes(app: App, hub: Hub, access: Access): void {
     summary: "Any holding registers, read from the device now",
     security,
     request: { params, query: z.object({ first: z.int(), count: z.int().default(1) }) },
-    responses: { 200: json("By address", z.record(z.string(), z.int())), ...problems },
+    responses: { 200: json("By address", registersSchema), ...problems },
   });
-  app.get(
-    "/api/devices/:name/registers",
-    (c) =>
-      answer(
-        c,
-        (reach) => readRegisters(reach, Number(c.req.query("first") || NaN), Number(c.req.query("count") ?? 1)),
-      ),
-  );
+  app.get("/api/devices/:name/registers", (c) => {
+    const first = Number(c.req.query("first") || NaN);
+    const count = Number(c.req.query("count") ?? 1);
+    return answer(c, (reach): Promise<Registers> => readRegisters(reach, first, count));
+  });
 }
