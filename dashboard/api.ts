@@ -1,4 +1,5 @@
 // Calls to the hub. Paths are relative, so that the page also works under a proxy's sub-path.
+import type { ProblemDetails } from "../routes/schemas/problem.ts";
 
 const TOKEN_KEY = "wattshed.token";
 const TIMEOUT_MS = 30_000;
@@ -26,7 +27,8 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
       throw new ApiError("The hub does not answer.");
     });
     if (response.ok) return response;
-    const { detail = `The hub answered with error ${response.status}.` } = await response.json().catch(() => ({}));
+    const problem: Partial<ProblemDetails> = await response.json().catch(() => ({}));
+    const { detail = `The hub answered with error ${response.status}.` } = problem;
     if (response.status !== 401) throw new ApiError(detail);
     if (token !== localStorage.getItem(TOKEN_KEY)) continue;
     if (!await askForToken(token !== null)) throw new Locked();
@@ -34,7 +36,8 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
 }
 
 async function askForToken(wasRefused: boolean): Promise<boolean> {
-  const typed = await (asking ??= tokenPrompt.ask(wasRefused).finally(() => asking = undefined));
+  asking ??= tokenPrompt.ask(wasRefused).finally(() => asking = undefined);
+  const typed = await asking;
   if (typed) localStorage.setItem(TOKEN_KEY, typed);
   return !!typed;
 }

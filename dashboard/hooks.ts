@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import type { Live } from "../routes/schemas/live.ts";
 import { get, Locked, request } from "./api.ts";
-import type { Live } from "./types.ts";
 
 /** The hub sends every second. After this much silence the figures are stale, and the stream is opened again. */
 const SILENCE_MS = 5000;
@@ -35,7 +35,10 @@ export function useGet<T>(path: string | undefined, everyMs = 0): Fetched<T> {
       if (everyMs || next.error) timer = setTimeout(load, next.error ? SILENCE_MS : everyMs);
     };
     load();
-    return () => (wanted = false, clearTimeout(timer));
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
   }, [path, everyMs, round]);
   return { ...state, reload: () => setRound((it) => it + 1) };
 }
@@ -47,14 +50,19 @@ export function useLive(): { live?: Live; lost: boolean; locked?: boolean } {
     let abort = new AbortController();
     let heardAt = Date.now();
     async function listen(): Promise<void> {
-      const { body } = await request("stream", { signal: (abort = new AbortController()).signal });
-      const [reader, decoder] = [body!.getReader(), new TextDecoder()];
-      for (let text = "", part; !(part = await reader.read()).done;) {
-        const events = (text + decoder.decode(part.value, { stream: true })).split("\n\n");
-        text = events.pop()!;
-        if (events.length === 0) continue;
+      abort = new AbortController();
+      const { body } = await request("stream", { signal: abort.signal });
+      if (!body) return;
+      const reader = body.getReader();
+      const decoder = new TextDecoder();
+      let unfinished = "";
+      for (let part = await reader.read(); !part.done; part = await reader.read()) {
+        const events = (unfinished + decoder.decode(part.value, { stream: true })).split("\n\n");
+        unfinished = events.pop() ?? "";
+        const newest = events.at(-1);
+        if (newest === undefined) continue;
         heardAt = Date.now();
-        setState({ live: JSON.parse(events.at(-1)!.replace(/^data: /, "")), lost: false });
+        setState({ live: JSON.parse(newest.replace(/^data: /, "")), lost: false });
       }
     }
     const markLost = (): void => setState((it) => it.lost ? it : { ...it, lost: true });

@@ -1,12 +1,15 @@
 // What this house has, and how it is doing in one sentence.
+import type { DashboardSettings } from "../routes/schemas/dashboard.ts";
+import type { Live } from "../routes/schemas/live.ts";
+import type { Plug } from "../routes/schemas/plugs.ts";
 import { inWords, power, title } from "./format.ts";
-import type { Live, Plug, Settings, Value } from "./types.ts";
+import type { Value } from "./types.ts";
 
 /** What every view is given. `now` is the hub's time, in Unix seconds. */
 export interface ViewProps {
   live: Live;
   now: number;
-  settings: Settings;
+  settings: DashboardSettings;
   reloadSettings(): void;
   /** The columns that have had a value in the last week. */
   recent: readonly string[];
@@ -25,7 +28,8 @@ export function partsOf(
 ): Record<"solar" | "grid" | "battery" | "load", boolean> {
   const has = (field: string): boolean =>
     Object.entries(devices).some(([name, { fields }]) => field in fields || recent.includes(`${name}.${field}`));
-  const [solar, grid] = [has("solar_w"), has("grid_w") || has("grid_import_w")];
+  const solar = has("solar_w");
+  const grid = has("grid_w") || has("grid_import_w");
   // A hybrid inverter with no battery still reports 0 W for it.
   const battery = has("battery_pct") || !!house.battery_w;
   return { solar, grid, battery, load: has("load_w") || (grid && (solar || battery)) };

@@ -2,12 +2,13 @@
 /// <reference lib="dom.iterable" />
 import { type JSX, render } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import type { DashboardSettings } from "../routes/schemas/dashboard.ts";
+import type { Column } from "../routes/schemas/history.ts";
 import { CLOCK, DAY, showTime } from "./calendar.ts";
 import { title } from "./format.ts";
 import { useGet, useLive } from "./hooks.ts";
 import { Icon } from "./parts/icon.tsx";
 import { TokenDialog } from "./parts/token_dialog.tsx";
-import type { Column, Settings } from "./types.ts";
 import { Devices } from "./views/devices.tsx";
 import { History } from "./views/history.tsx";
 import { Now } from "./views/now.tsx";
@@ -24,9 +25,15 @@ function useChosenView(): ViewName | undefined {
   return (Object.keys(VIEWS) as ViewName[]).find((name) => hash === `#${name}`);
 }
 
+/** The columns that have had a value in the last week. */
+function recentNames(columns: readonly Column[], now: number): string[] {
+  const recent = columns.filter(({ last }) => last && Date.parse(last) / 1000 > now - 7 * DAY);
+  return recent.map((it) => it.name);
+}
+
 function App(): JSX.Element {
   const { live, lost, locked } = useLive();
-  const settings = useGet<Settings>("dashboard", 60_000);
+  const settings = useGet<DashboardSettings>("dashboard", 60_000);
   const chosen = useChosenView();
   const columns = useGet<Column[]>("fields", 600_000).data;
   // A hub that has never had a reading starts at its set-up.
@@ -36,19 +43,17 @@ function App(): JSX.Element {
 
   const name = chosen ?? "now";
   const View = VIEWS[name];
-  const now = live && Date.parse(live.time) / 1000;
-  const recent = columns?.filter(({ last }) => last && Date.parse(last) / 1000 > now! - 7 * DAY).map((it) => it.name) ??
-    [];
+  const now = live ? Date.parse(live.time) / 1000 : undefined;
   const clock = now && settings.data && showTime(now, settings.data.timezone, CLOCK);
   return (
     <>
       <header>
         <span class="brand">Wattshed{live?.simulated && <span class="badge">Simulated</span>}</span>
         <nav aria-label="Pages">
-          {(Object.keys(VIEWS) as ViewName[]).map((it) => (
-            <a key={it} href={`#${it}`} aria-current={it === name ? "page" : undefined}>
-              <Icon name={it} />
-              {title(it)}
+          {(Object.keys(VIEWS) as ViewName[]).map((view) => (
+            <a key={view} href={`#${view}`} aria-current={view === name ? "page" : undefined}>
+              <Icon name={view} />
+              {title(view)}
             </a>
           ))}
         </nav>
@@ -67,8 +72,14 @@ function App(): JSX.Element {
         </p>
       )}
       <main class={`${name} ${lost ? "stale" : ""}`}>
-        {live && settings.data && (
-          <View live={live} now={now!} settings={settings.data} reloadSettings={settings.reload} recent={recent} />
+        {live && now !== undefined && settings.data && (
+          <View
+            live={live}
+            now={now}
+            settings={settings.data}
+            reloadSettings={settings.reload}
+            recent={recentNames(columns ?? [], now)}
+          />
         )}
       </main>
       <TokenDialog />
@@ -76,4 +87,5 @@ function App(): JSX.Element {
   );
 }
 
-render(<App />, document.getElementById("app")!);
+const root = document.getElementById("app");
+if (root) render(<App />, root);

@@ -15,16 +15,13 @@ const MAY_IMPORT = {
   cli: ["routes", "hub", "actors", "config", "db", "drivers", "energy"],
 };
 
+const importsOf = (text) => [...text.matchAll(/(?:\bfrom |\bimport ?\(?)"([^"\s]+)"[;)]/g)].map(([, it]) => it);
+
 const files = Object.keys(MAY_IMPORT).flatMap((layer) =>
   readdirSync(new URL(layer, ROOT), { recursive: true }).filter((name) => /\.tsx?$/.test(name)).map((name) => {
     const path = `${layer}/${name.replaceAll("\\", "/")}`;
     const text = Deno.readTextFileSync(new URL(path, ROOT));
-    return {
-      layer,
-      path,
-      text,
-      imports: [...text.matchAll(/(?:\bfrom |\bimport ?\(?)"([^"\s]+)"[;)]/g)].map(([, it]) => it),
-    };
+    return { layer, path, text, imports: importsOf(text) };
   })
 );
 
@@ -75,6 +72,36 @@ Deno.test("what drivers share knows no driver, and an output knows no device", (
       .flatMap((file) => importedBy(file).filter((it) => forbidden.test(it)).map((it) => `${file.path} -> ${it}`))
   );
   assert.deepEqual(crossings, []);
+});
+
+/** What a file of the dashboard imports that it may not. Only `import type` is sure to leave no code in the bundle. */
+function strayImports({ path, text }) {
+  const SCHEMA_TYPES = /^import type \{[^}]*\} from "(\.\.\/)+routes\/schemas\/\w+\.ts";$/gm;
+  const LIBRARIES = /^(preact|uplot)(\/|$)/;
+  const isOwn = (target) => target.startsWith(".") && posix.join(path, "..", target).startsWith("dashboard/");
+  return importsOf(text.replace(SCHEMA_TYPES, "")).filter((it) => !isOwn(it) && !LIBRARIES.test(it));
+}
+
+Deno.test("the dashboard takes nothing from the server but the types of its replies", () => {
+  const straysIn = (text) => strayImports({ path: "dashboard/main.tsx", text });
+  assert.deepEqual(straysIn('import type { Live } from "../routes/schemas/live.ts";'), []);
+  assert.deepEqual(straysIn('import { liveSchema } from "../routes/schemas/live.ts";'), ["../routes/schemas/live.ts"]);
+  assert.deepEqual(straysIn('import type { App } from "../routes/env.ts";'), ["../routes/env.ts"]);
+  assert.deepEqual(straysIn('import { z } from "zod";'), ["zod"]);
+
+  const strays = files.filter(({ layer }) => layer === "dashboard")
+    .flatMap((file) => strayImports(file).map((it) => `${file.path} -> ${it}`));
+  assert.deepEqual(strays, []);
+});
+
+Deno.test("the reply schemas import only zod and each other", () => {
+  const schemas = files.filter(({ path }) => path.startsWith("routes/schemas/"));
+  assert.ok(schemas.length > 0);
+  const isAllowed = (target) => target === "zod" || /^\.\/\w+\.ts$/.test(target);
+  const strays = schemas.flatMap(({ path, imports }) =>
+    imports.filter((it) => !isAllowed(it)).map((it) => `${path} -> ${it}`)
+  );
+  assert.deepEqual(strays, []);
 });
 
 Deno.test("energy/ does no I/O and uses no library", () => {

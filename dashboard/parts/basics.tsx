@@ -1,8 +1,8 @@
 // Small pieces that several views use.
 import type { ComponentChildren, JSX } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import type { FormKey } from "../../routes/schemas/dashboard.ts";
 import type { Quantity } from "../format.ts";
-import type { FormKey } from "../types.ts";
 import { Icon } from "./icon.tsx";
 
 /** A large figure with a smaller unit. */
@@ -41,10 +41,11 @@ export function Trouble({ text }: { text: string | null | undefined }): JSX.Elem
 export function Dialog(
   { id, heading, onClose, children }: { id?: string; heading: string; onClose(): void; children: ComponentChildren },
 ): JSX.Element {
-  const [dialog, headingId] = [useRef<HTMLDialogElement>(null), useId()];
+  const dialog = useRef<HTMLDialogElement>(null);
+  const headingId = useId();
   useLayoutEffect(() => {
-    const [element, opener] = [dialog.current!, document.activeElement as HTMLElement | null];
-    element.showModal();
+    const opener = document.activeElement as HTMLElement | null;
+    dialog.current?.showModal();
     return () => void setTimeout(() => opener?.focus());
   }, []);
   return (
@@ -57,7 +58,11 @@ export function Dialog(
 
 /** A form that does its own sending. */
 export function Form({ onSubmit, children }: { onSubmit(): void; children: ComponentChildren }): JSX.Element {
-  return <form onSubmit={(event) => (event.preventDefault(), onSubmit())}>{children}</form>;
+  function submit(event: Event): void {
+    event.preventDefault();
+    onSubmit();
+  }
+  return <form onSubmit={submit}>{children}</form>;
 }
 
 interface FieldProps {
@@ -87,7 +92,7 @@ export function Field({ of, label, value, onClear, onInput }: FieldProps): JSX.E
       {of.kind === "choice" && (
         <select {...shared}>
           {!of.required && <option value="">{placeholder ? `Default: ${placeholder}` : "Not set"}</option>}
-          {[...new Set([...of.choices!, value])].filter((it) => it).map((it) => <option key={it}>{it}</option>)}
+          {[...new Set([...of.choices ?? [], value])].filter((it) => it).map((it) => <option key={it}>{it}</option>)}
         </select>
       )}
       {of.kind === "yaml" && <textarea {...typed} rows={Math.min(value.split("\n").length, 10)} />}

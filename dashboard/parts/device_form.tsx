@@ -1,9 +1,10 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { FormKey, Forms } from "../../routes/schemas/dashboard.ts";
+import type { DeviceKeys, DeviceTest } from "../../routes/schemas/devices.ts";
 import { send } from "../api.ts";
 import { inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
-import type { DeviceKeys, FormKey, Forms } from "../types.ts";
 import { Dialog, Field, Form, plainHelp, Trouble } from "./basics.tsx";
 import { Icon } from "./icon.tsx";
 
@@ -27,7 +28,7 @@ const NAME: FormKey = {
 const USUAL = /^(host|url|port|username|password|outlet)$/;
 
 /** The hub's report lists raw values, which are put in words here. */
-function inPlainWords({ report, fields }: { report: string; fields: Record<string, number> }): string {
+function inPlainWords({ report, fields }: DeviceTest): string {
   const values = Object.entries(fields).map(([field, value]) => `${field}: ${inWords(measure(field, value))}`);
   return `${report.replace(/ ?[\w.-]+=-?[\d.e+-]+/g, "")} ${values.join(", ")}`;
 }
@@ -37,7 +38,7 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
   const [name, setName] = useState(device?.name ?? "");
   const [driverName, setDriverName] = useState(device?.driver ?? "");
   const [typed, setTyped] = useState<Record<string, string | null>>({});
-  const [tested, setTested] = useState<{ ok: boolean; report: string; fields: Record<string, number> }>();
+  const [tested, setTested] = useState<DeviceTest>();
   const [removing, setRemoving] = useState(false);
   const { busy, error, run } = useAction();
   const driver = drivers.find((it) => it.name === driverName);
@@ -54,16 +55,16 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
     return send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
   }
   const fields = (usual: boolean): JSX.Element[] =>
-    (driver?.keys ?? []).filter((it) => usual === (it.required || USUAL.test(it.key))).map((it) => (
+    (driver?.keys ?? []).filter((it) => usual === (it.required || USUAL.test(it.key))).map((formKey) => (
       <Field
-        key={driverName + it.key}
-        of={it}
-        label={it.key === "url" ? "Address" : title(it.key)}
-        value={typed[it.key] ?? device?.keys[it.key] ?? ""}
-        onClear={device?.hidden.includes(it.key) && typed[it.key] !== null
-          ? () => setTyped({ ...typed, [it.key]: null })
+        key={driverName + formKey.key}
+        of={formKey}
+        label={formKey.key === "url" ? "Address" : title(formKey.key)}
+        value={typed[formKey.key] ?? device?.keys[formKey.key] ?? ""}
+        onClear={device?.hidden.includes(formKey.key) && typed[formKey.key] !== null
+          ? () => setTyped({ ...typed, [formKey.key]: null })
           : undefined}
-        onInput={(text) => setTyped({ ...typed, [it.key]: text })}
+        onInput={(text) => setTyped({ ...typed, [formKey.key]: text })}
       />
     ));
 
@@ -78,7 +79,10 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
                 id="driver"
                 required
                 value={driverName}
-                onChange={(event) => (setDriverName(event.currentTarget.value), setTyped({}))}
+                onChange={(event) => {
+                  setDriverName(event.currentTarget.value);
+                  setTyped({});
+                }}
               >
                 <option value="">Choose…</option>
                 {drivers.map((it) => <option key={it.name}>{it.name}</option>)}
@@ -134,7 +138,10 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
             <button
               type="button"
               class="primary"
-              onClick={() => (setRemoving(false), run(() => send("DELETE", path).then(onClose)))}
+              onClick={() => {
+                setRemoving(false);
+                run(() => send("DELETE", path).then(onClose));
+              }}
             >
               Remove {name}
             </button>

@@ -1,7 +1,9 @@
 import type { JSX } from "preact";
+import type { Live } from "../../routes/schemas/live.ts";
+import type { Plug } from "../../routes/schemas/plugs.ts";
 import { power, title } from "../format.ts";
 import { type partsOf, STILL_W } from "../house.ts";
-import type { Live, Plug, Value } from "../types.ts";
+import type { Value } from "../types.ts";
 import { Figure } from "./basics.tsx";
 import { Icon, type IconName } from "./icon.tsx";
 
@@ -33,7 +35,7 @@ function nodesOf({ live, plugs, has }: FlowProps): [sources: Node[], loads: Node
   // A plug with no meter stays part of the house's figure.
   const divertedW = running.some((it) => it.power_w === null)
     ? null
-    : running.reduce((sum, it) => sum + it.power_w!, 0);
+    : running.reduce((sum, it) => sum + (it.power_w ?? 0), 0);
   const houseW = loadW === null ? null : Math.max(loadW - (divertedW ?? 0), 0);
   const nodes = (...all: (Node | false)[]): Node[] => all.filter((it) => it !== false);
   return [
@@ -106,7 +108,9 @@ export function Flow(props: FlowProps): JSX.Element {
   const [sources, loads] = nodesOf(props);
   const wires = (nodes: Node[], path: (x: number) => string): JSX.Element[] =>
     nodes.map(({ tone, downW }, i) => {
-      const flowing = Math.abs(downW ?? 0) > STILL_W ? (downW! > 0 ? "flowing" : "flowing back") : "";
+      const watts = downW ?? 0;
+      const direction = watts > 0 ? "flowing" : "flowing back";
+      const flowing = Math.abs(watts) > STILL_W ? direction : "";
       return <path key={tone} class={`${tone} ${flowing}`} d={path(50 + (i - (nodes.length - 1) / 2) * 33.8)} />;
     });
   return (

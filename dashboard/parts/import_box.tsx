@@ -1,8 +1,9 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { FormKey } from "../../routes/schemas/dashboard.ts";
+import type { ImportProgress, ImportReport } from "../../routes/schemas/import.ts";
 import { needToken, request } from "../api.ts";
 import { useAction, useGet } from "../hooks.ts";
-import type { FormKey, Imported } from "../types.ts";
 import { Field, Trouble } from "./basics.tsx";
 import { Icon } from "./icon.tsx";
 
@@ -30,7 +31,7 @@ export function ImportBox(): JSX.Element {
   const [outcome, setOutcome] = useState<{ files: number; rows: number; problems: string[]; notes: string[] }>();
   const [over, setOver] = useState(false);
   const { busy, error, run } = useAction();
-  const progress = useGet<{ file: string; done: number } | null>(busy && outcome ? "import" : undefined, 1000).data;
+  const progress = useGet<ImportProgress>(busy && outcome ? "import" : undefined, 1000).data;
 
   async function upload(files: File[]): Promise<void> {
     await needToken();
@@ -42,8 +43,9 @@ export function ImportBox(): JSX.Element {
       setOutcome({ ...sum });
       const query = new URLSearchParams([...chosen, ["name", file.name]]);
       try {
-        const report: Imported = await (await request(`import?${query}`, { method: "POST", body: file })).json();
-        [sum.files, sum.rows] = [sum.files + Number(report.from !== null), sum.rows + report.rows];
+        const report: ImportReport = await (await request(`import?${query}`, { method: "POST", body: file })).json();
+        if (report.from !== null) sum.files++;
+        sum.rows += report.rows;
         sum.problems.push(
           ...report.problems.map(({ line, cause }) => `${file.name}${line ? `, line ${line}` : ""}: ${cause}.`),
         );
@@ -63,9 +65,16 @@ export function ImportBox(): JSX.Element {
     <section
       class={`card drop ${over ? "over" : ""}`}
       aria-label="Import"
-      onDragOver={(event) => (event.preventDefault(), setOver(true))}
+      onDragOver={(event) => {
+        event.preventDefault();
+        setOver(true);
+      }}
       onDragLeave={() => setOver(false)}
-      onDrop={(event) => (event.preventDefault(), setOver(false), take(event.dataTransfer?.files))}
+      onDrop={(event) => {
+        event.preventDefault();
+        setOver(false);
+        take(event.dataTransfer?.files);
+      }}
     >
       <h2>Import history</h2>
       <p class="quiet">Drop Sunny Beam or CSV files here. Importing a file twice does no harm.</p>
@@ -83,13 +92,13 @@ export function ImportBox(): JSX.Element {
       <div class="row">
         <details>
           <summary>Options</summary>
-          {OPTIONS.map((it) => (
+          {OPTIONS.map((option) => (
             <Field
-              key={it.key}
-              of={it}
-              label={`--${it.key}`}
-              value={options[it.key] ?? ""}
-              onInput={(text) => setOptions({ ...options, [it.key]: text })}
+              key={option.key}
+              of={option}
+              label={`--${option.key}`}
+              value={options[option.key] ?? ""}
+              onInput={(text) => setOptions({ ...options, [option.key]: text })}
             />
           ))}
         </details>
@@ -100,7 +109,10 @@ export function ImportBox(): JSX.Element {
             multiple
             class="unseen"
             disabled={busy}
-            onChange={({ currentTarget: it }) => (take(it.files), it.value = "")}
+            onChange={({ currentTarget: input }) => {
+              take(input.files);
+              input.value = "";
+            }}
           />
         </label>
       </div>

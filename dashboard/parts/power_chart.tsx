@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
+import type { Table } from "../../routes/schemas/history.ts";
 import { overlaid, type Range, rangeQuery } from "../calendar.ts";
 import { fieldTitle, inWords, measure, power, title } from "../format.ts";
 import { useGet } from "../hooks.ts";
-import type { Table } from "../types.ts";
 import { Trouble } from "./basics.tsx";
 import { Chart } from "./chart.tsx";
 import type { Layer } from "./drawing.ts";
@@ -41,19 +41,19 @@ function layersOf({ series }: Table, field: string | undefined): Layer[] {
     }];
   }
   const used = (name: string): boolean => series[name]?.some((it) => it) ?? false;
-  const powers = Object.keys(POWERS).filter((name) =>
+  const powers = Object.entries(POWERS).filter(([name]) =>
     used(name) && (name !== "house.load_w" || used("house.solar_w") || !used("house.grid_w"))
   );
   return [
-    ...powers.map((name): Layer => ({
-      ...POWERS[name]!,
-      values: series[name]!,
+    ...powers.map(([name, look]): Layer => ({
+      ...look,
+      values: series[name] ?? [],
       ...powers.length === 1 && { kind: "area", pattern: undefined },
     })),
     ...Object.keys(series).filter((name) => name.endsWith(".on") && used(name)).sort().map((name): Layer => (
       {
         label: title(name.slice(0, -3)),
-        values: series[name]!,
+        values: series[name] ?? [],
         kind: "lane",
         tone: "diverted",
       }
@@ -73,15 +73,16 @@ export function PowerChart(
   const { data, error } = useGet<Table>(path(subject.asked), subject.refreshMs);
   const earlier = useGet<Table>(subject.before && data && `${path(subject.before)}&step=${data.step}`).data;
   const layers = useMemo(() => {
-    const before = earlier && earlier.step === data?.step ? layersOf(earlier, field).slice(0, 1) : [];
-    const compared = before.map((it): Layer => ({
-      label: `${it.label} before`,
-      values: overlaid(data!.time, earlier!, it.values, subject.timeZone),
+    if (!data) return [];
+    if (earlier?.step !== data.step) return layersOf(data, field);
+    const compared = layersOf(earlier, field).slice(0, 1).map((layer): Layer => ({
+      label: `${layer.label} before`,
+      values: overlaid(data.time, earlier, layer.values, subject.timeZone),
       kind: "line",
       tone: "quiet",
       pattern: "dashed",
     }));
-    return data ? [...layersOf(data, field), ...compared] : [];
+    return [...layersOf(data, field), ...compared];
   }, [data, earlier]);
   const show = (value: number | null | undefined): string => inWords(field ? measure(field, value) : power(value));
   return (

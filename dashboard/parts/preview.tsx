@@ -1,12 +1,13 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import type { ReplayReport } from "../../routes/schemas/replay.ts";
+import type { Rule } from "../../routes/schemas/rules.ts";
 import { send } from "../api.ts";
 import { energy, inWords, money, title } from "../format.ts";
-import type { Replay, Rule } from "../types.ts";
 import { Trouble } from "./basics.tsx";
 import { inRuleWords } from "./rule_card.tsx";
 
-type Result = Replay["plugs"][number];
+type Result = ReplayReport["plugs"][number];
 
 const ROWS: [label: string, show: (result: Result, currency: string | null) => string | false][] = [
   ["From the sun", (it) => inWords(energy(it.solar_wh))],
@@ -17,32 +18,37 @@ const ROWS: [label: string, show: (result: Result, currency: string | null) => s
 ];
 
 /** Replays some rules once the typing has paused. */
-function useReplay(rules: Rule[] | undefined, pauseMs: number): { replay?: Replay; error?: string } {
+function useReplay(rules: Rule[] | undefined, pauseMs: number): { replay?: ReplayReport; error?: string } {
   const asked = JSON.stringify(rules);
-  const [outcome, setOutcome] = useState<{ asked?: string; replay?: Replay; error?: string }>({});
+  const [outcome, setOutcome] = useState<{ asked?: string; replay?: ReplayReport; error?: string }>({});
   useEffect(() => {
     if (!rules || rules.some(({ watts }) => !watts)) return;
     let wanted = true;
     const timer = setTimeout(async () => {
-      const next = await send<Replay>("POST", "replay", { rules }).then(
+      const next = await send<ReplayReport>("POST", "replay", { rules }).then(
         (replay) => ({ replay }),
         (error) => ({ error: error.message }),
       );
       if (wanted) setOutcome({ asked, ...next });
     }, pauseMs);
-    return () => (wanted = false, clearTimeout(timer));
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
   }, [asked]);
   return outcome.asked === asked ? outcome : {};
 }
 
 /** What the saved rules would have done over the last 30 days, beside what the edited ones would. */
 export function Preview({ saved, edited }: { saved: Rule[]; edited: Rule[] | undefined }): JSX.Element {
-  const [before, after] = [useReplay(saved, 0), useReplay(edited, 700)];
+  const before = useReplay(saved, 0);
+  const after = useReplay(edited, 700);
   const known = before.replay ?? after.replay;
   const columns = edited ? [before.replay, after.replay] : [before.replay];
-  const cell = (replay: Replay | undefined, plug: unknown, show: typeof ROWS[number][1]): string | false => {
-    const result = replay?.plugs.find((it) => it.plug === plug);
-    return result ? show(result, replay!.currency) : replay ? "–" : "…";
+  const cell = (replay: ReplayReport | undefined, plug: unknown, show: typeof ROWS[number][1]): string | false => {
+    if (!replay) return "…";
+    const result = replay.plugs.find((it) => it.plug === plug);
+    return result ? show(result, replay.currency) : "–";
   };
   const error = inRuleWords(after.error ?? before.error);
   return (

@@ -1,14 +1,16 @@
 import type { JSX } from "preact";
+import type { FormKey } from "../../routes/schemas/dashboard.ts";
+import type { Live } from "../../routes/schemas/live.ts";
+import type { Rule, RuleKey } from "../../routes/schemas/rules.ts";
 import { title } from "../format.ts";
 import { valueOf } from "../house.ts";
-import type { FormKey, Live, Rule } from "../types.ts";
 import { Field, Trouble } from "./basics.tsx";
 import { Icon } from "./icon.tsx";
 
 /** A rule as it is typed. A list has commas between its parts. */
 export type Draft = Record<string, string> & { plug: string };
 
-const LISTS = ["window", "only_if"];
+const LISTS: readonly string[] = ["window", "only_if"] satisfies RuleKey[];
 
 const LABELS: Readonly<Record<string, string>> = {
   watts: "Load, in watts",
@@ -22,9 +24,9 @@ const LABELS: Readonly<Record<string, string>> = {
   top_up: "Top-up",
   min_on: "Shortest run",
   min_off: "Shortest rest",
-};
+} satisfies Partial<Record<RuleKey, string>>;
 
-const GROUPS: [name: string, keys: string[]][] = [
+const GROUPS: [name: string, keys: RuleKey[]][] = [
   ["Limits", ["window", "only_if", "daily_cap", "battery_above"]],
   ["Guarantee", ["guarantee", "by", "top_up"]],
   ["Timing", ["smoothing", "min_on", "min_off", "stale_after"]],
@@ -63,15 +65,16 @@ interface RuleCardProps {
 /** One rule's form. What few people need is folded away. */
 export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
   const name = title(draft.plug);
-  const fields = (names: string[]): JSX.Element => (
+  const formKeyOf = (key: RuleKey): FormKey | undefined => keys.find((it) => it.key === key);
+  const fields = (names: RuleKey[]): JSX.Element => (
     <div class="fields">
-      {names.map((key) => keys.find((it) => it.key === key)!).map((it) => (
+      {names.flatMap((key) => formKeyOf(key) ?? []).map((formKey) => (
         <Field
-          key={it.key}
-          of={it.kind === "yaml" ? { ...it, kind: "text" } : it}
-          label={LABELS[it.key] ?? title(it.key)}
-          value={draft[it.key] ?? ""}
-          onInput={(text) => onChange({ ...draft, [it.key]: text })}
+          key={formKey.key}
+          of={formKey.kind === "yaml" ? { ...formKey, kind: "text" } : formKey}
+          label={LABELS[formKey.key] ?? title(formKey.key)}
+          value={draft[formKey.key] ?? ""}
+          onInput={(text) => onChange({ ...draft, [formKey.key]: text })}
         />
       ))}
     </div>
@@ -79,7 +82,7 @@ export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: R
   const unknown = draft.only_if?.match(/[a-z][\w-]*\.[a-z]\w*(?=[\s<>])/g)?.find((column) =>
     valueOf(live, column) === undefined
   );
-  const isSet = (key: string): boolean => !!draft[key] && draft[key] !== keys.find((it) => it.key === key)!.default;
+  const isSet = (key: RuleKey): boolean => !!draft[key] && draft[key] !== formKeyOf(key)?.default;
   return (
     <section class="card" aria-label={`Rule for ${name}`}>
       <div class="heading">

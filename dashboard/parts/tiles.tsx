@@ -1,10 +1,11 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { Tile } from "../../routes/schemas/dashboard.ts";
+import type { Live } from "../../routes/schemas/live.ts";
 import { needToken, send } from "../api.ts";
 import { fieldTitle, inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { valueOf, type ViewProps } from "../house.ts";
-import type { Live, Tile } from "../types.ts";
 import { Dialog, Form, Stat, Trouble } from "./basics.tsx";
 
 /** The further figures that the owner has picked. */
@@ -26,7 +27,10 @@ export function Tiles({ live, settings, reloadSettings }: ViewProps): JSX.Elemen
         <Chooser
           live={live}
           tiles={settings.tiles}
-          onClose={() => (setChoosing(false), reloadSettings())}
+          onClose={() => {
+            setChoosing(false);
+            reloadSettings();
+          }}
         />
       )}
     </section>
@@ -41,6 +45,10 @@ function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(
   const columns = Object.entries(live.devices).flatMap(([device, { fields }]) =>
     Object.keys(fields).map((it) => `${device}.${it}`)
   );
+  function addPicked(): void {
+    setChosen(all);
+    setPicked("");
+  }
   const save = (): Promise<void> =>
     run(() => needToken().then(() => send("PUT", "dashboard", { tiles: all })).then(onClose));
   return (
@@ -79,14 +87,15 @@ function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(
               onChange={(event) => setPicked(event.currentTarget.value)}
             >
               <option value="">Choose a figure…</option>
-              {columns.filter((it) => !chosen.some(({ field }) => field === it)).map((it) => (
-                <option key={it} value={it}>
-                  {title(it.split(".")[0]!)}: {fieldTitle(it)} ({inWords(measure(it, valueOf(live, it)))})
+              {columns.filter((it) => !chosen.some(({ field }) => field === it)).map((column) => (
+                <option key={column} value={column}>
+                  {title(column.split(".")[0] ?? "")}: {fieldTitle(column)}{" "}
+                  ({inWords(measure(column, valueOf(live, column)))})
                 </option>
               ))}
             </select>
           </div>
-          <button type="button" disabled={!picked} onClick={() => (setChosen(all), setPicked(""))}>Add</button>
+          <button type="button" disabled={!picked} onClick={addPicked}>Add</button>
         </div>
         <Trouble text={error} />
         <div class="buttons">

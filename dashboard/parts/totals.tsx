@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
+import type { Energy } from "../../routes/schemas/history.ts";
 import { energy, inWords, money, type Quantity } from "../format.ts";
-import type { Energy, Value } from "../types.ts";
+import type { Value } from "../types.ts";
 import { Stat } from "./basics.tsx";
 
 type Reading = (of: Energy) => Quantity | undefined;
@@ -35,7 +36,8 @@ const STATS: [label: string, read: Reading, tone?: string][] = [
 export function Totals({ of, before }: { of: Energy | undefined; before?: Energy | undefined }): JSX.Element | null {
   if (!of) return null;
   const stats = STATS.flatMap(([label, read, tone]) => {
-    const [now, then] = [read(of), before && read(before)];
+    const now = read(of);
+    const then = before && read(before);
     return now
       ? [
         <Stat

@@ -1,5 +1,9 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { Forms } from "../../routes/schemas/dashboard.ts";
+import type { DeviceKeys } from "../../routes/schemas/devices.ts";
+import type { DeviceHealth, Health } from "../../routes/schemas/health.ts";
+import type { DeviceStatus, Live } from "../../routes/schemas/live.ts";
 import { get, needToken } from "../api.ts";
 import { ago, inWords, measure, title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
@@ -8,9 +12,8 @@ import { Trouble } from "../parts/basics.tsx";
 import { DeviceForm } from "../parts/device_form.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
 import { ImportBox } from "../parts/import_box.tsx";
-import type { DeviceKeys, Forms, Health, Live, Status } from "../types.ts";
 
-const STATES: Readonly<Record<Status, [words: string, icon: IconName]>> = {
+const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = {
   ok: ["Working", "ok"],
   waiting: ["Nothing yet", "waiting"],
   stale: ["Silent", "warning"],
@@ -45,7 +48,7 @@ export function Devices({ live, now }: ViewProps): JSX.Element {
       <Trouble text={error} />
       {others.map(({ who, message }) => <Trouble key={who} text={`${who}: ${message}`} />)}
       {isNew && health.data && (
-        <Welcome posting={Object.keys(devices).find((name) => devices[name]!.driver === "push")} />
+        <Welcome posting={Object.keys(devices).find((name) => devices[name]?.driver === "push")} />
       )}
       <div class="cards">
         {Object.entries(live.devices).map(([name, device]) => (
@@ -72,7 +75,10 @@ export function Devices({ live, now }: ViewProps): JSX.Element {
           drivers={drivers}
           device={editing.device}
           taken={Object.keys(devices)}
-          onClose={() => (setEditing(undefined), health.reload())}
+          onClose={() => {
+            setEditing(undefined);
+            health.reload();
+          }}
         />
       )}
     </>
@@ -96,7 +102,7 @@ interface DeviceCardProps {
   name: string;
   device: Live["devices"][string];
   /** A further unit behind another device has none. */
-  health: Health["devices"][string] | undefined;
+  health: DeviceHealth | undefined;
   faults: string[];
   now: number;
   onEdit(): void;

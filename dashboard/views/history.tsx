@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import type { Column, Energy } from "../../routes/schemas/history.ts";
 import { request } from "../api.ts";
 import { CLOCK, DATE, DAY, type Period, periodAt, type Range, rangeQuery, showTime, wallClock } from "../calendar.ts";
 import { fieldTitle, title } from "../format.ts";
@@ -11,7 +12,6 @@ import { zoomed } from "../parts/gestures.ts";
 import { Icon, type IconName } from "../parts/icon.tsx";
 import { columnsFor, PowerChart } from "../parts/power_chart.tsx";
 import { Totals } from "../parts/totals.tsx";
-import type { Column, Energy } from "../types.ts";
 
 /** A range, and the period that it is, unless it has been zoomed. */
 interface Shown extends Range {
@@ -97,14 +97,14 @@ export function History({ now, settings: { timezone: timeZone } }: ViewProps): J
     <>
       <div class="toolbar">
         <div class="choice" role="group" aria-label="Period">
-          {(Object.keys(PERIODS) as (keyof typeof PERIODS)[]).map((it) => (
+          {(Object.keys(PERIODS) as (keyof typeof PERIODS)[]).map((period) => (
             <button
-              key={it}
+              key={period}
               type="button"
-              aria-pressed={shown.period === it}
-              onClick={() => choose(it)}
+              aria-pressed={shown.period === period}
+              onClick={() => choose(period)}
             >
-              {PERIODS[it]}
+              {PERIODS[period]}
             </button>
           ))}
         </div>
@@ -146,7 +146,7 @@ export function History({ now, settings: { timezone: timeZone } }: ViewProps): J
         {columns && (
           <PowerChart
             {...subject}
-            label={field ? `${title(field.split(".")[0]!)}: ${fieldTitle(field)}` : "Power"}
+            label={field ? `${title(field.split(".")[0] ?? "")}: ${fieldTitle(field)}` : "Power"}
             plugs={plugs}
             field={field || undefined}
           />

@@ -1,4 +1,7 @@
 import type { JSX } from "preact";
+import type { Health } from "../../routes/schemas/health.ts";
+import type { Energy } from "../../routes/schemas/history.ts";
+import type { Plug } from "../../routes/schemas/plugs.ts";
 import { periodAt } from "../calendar.ts";
 import { title } from "../format.ts";
 import { useGet } from "../hooks.ts";
@@ -8,7 +11,6 @@ import { Icon } from "../parts/icon.tsx";
 import { PowerChart } from "../parts/power_chart.tsx";
 import { Tiles } from "../parts/tiles.tsx";
 import { Totals } from "../parts/totals.tsx";
-import type { Energy, Health, Plug } from "../types.ts";
 
 /** The page for the wall. */
 export function Now(props: ViewProps): JSX.Element {
@@ -16,16 +18,17 @@ export function Now(props: ViewProps): JSX.Element {
   const plugs = useGet<Plug[]>("plugs", 1000).data;
   const today = useGet<Energy>("energy", 60_000).data;
   const faults = useGet<Health>("health", 15_000).data?.faults ?? [];
+  const [firstFault] = faults;
   const range = periodAt("day", now, timeZone);
   const has = partsOf(live, props.recent);
   return (
     <>
       <div class="headline">
         <h1>{headline(live, plugs ?? [])}</h1>
-        {faults.length > 0 && (
+        {firstFault && (
           <a href="#devices" class="trouble">
             <Icon name="warning" />
-            {faults.length > 1 ? `${faults.length} faults` : `${title(faults[0]!.who)} has a fault`}
+            {faults.length > 1 ? `${faults.length} faults` : `${title(firstFault.who)} has a fault`}
           </a>
         )}
       </div>

@@ -1,9 +1,11 @@
 import type { JSX } from "preact";
+import type { Table } from "../../routes/schemas/history.ts";
+import type { Plug } from "../../routes/schemas/plugs.ts";
 import { needToken, send } from "../api.ts";
 import { countdown, energy, power, title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
 import { Stat, Trouble } from "../parts/basics.tsx";
-import type { Plug, Table, Value } from "../types.ts";
+import type { Value } from "../types.ts";
 
 const MODES: [label: string, order: { mode: Plug["mode"]; for?: string }][] = [
   ["Auto", { mode: "auto" }],
@@ -27,8 +29,13 @@ export function Plugs(): JSX.Element {
         </section>
       )}
       <div class="cards">
-        {plugs?.map((it) => (
-          <PlugCard key={it.name} plug={it} todayWh={today?.series[`${it.name}.energy_wh`]?.[0]} onChange={reload} />
+        {plugs?.map((plug) => (
+          <PlugCard
+            key={plug.name}
+            plug={plug}
+            todayWh={today?.series[`${plug.name}.energy_wh`]?.[0]}
+            onChange={reload}
+          />
         ))}
       </div>
     </>

@@ -1,5 +1,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { Forms } from "../../routes/schemas/dashboard.ts";
+import type { Decision, Plug } from "../../routes/schemas/plugs.ts";
+import type { Rule } from "../../routes/schemas/rules.ts";
 import { needToken, send } from "../api.ts";
 import { CLOCK, showTime } from "../calendar.ts";
 import { title } from "../format.ts";
@@ -8,7 +11,6 @@ import type { ViewProps } from "../house.ts";
 import { Form, Trouble } from "../parts/basics.tsx";
 import { Preview } from "../parts/preview.tsx";
 import { type Draft, inRuleWords, RuleCard, toDraft, toRule } from "../parts/rule_card.tsx";
-import type { Decision, Forms, Plug, Rule } from "../types.ts";
 
 /** An edit outlives a look at another view. */
 let unsaved: Draft[] | undefined;
@@ -19,20 +21,26 @@ export function Rules({ live, settings }: ViewProps): JSX.Element {
   const keys = useGet<Forms>("forms").data?.rule;
   const plugs = useGet<Plug[]>("plugs").data?.map(({ name }) => name);
   const [edited, setShown] = useState(unsaved);
-  const setEdited = (drafts: Draft[] | undefined): void => setShown(unsaved = drafts);
+  const setEdited = (drafts: Draft[] | undefined): void => {
+    unsaved = drafts;
+    setShown(drafts);
+  };
   const { busy, error, run } = useAction();
   if (!saved.data || !keys || !plugs) return <Trouble text={saved.error} />;
 
   const drafts = edited ?? saved.data.map(toDraft);
   const free = plugs.filter((plug) => !drafts.some((it) => it.plug === plug));
-  const swap = (i: number): void =>
-    setEdited(drafts.map((it, k) => k === i ? drafts[i + 1]! : k === i + 1 ? drafts[i]! : it));
+  function swap(i: number): void {
+    const pair = drafts.slice(i, i + 2);
+    setEdited([...drafts.slice(0, i), ...pair.reverse(), ...drafts.slice(i + 2)]);
+  }
   const save = (): Promise<void> =>
-    run(() =>
-      needToken().then(() => send("PUT", "rules", drafts.map(toRule))).then(
-        () => (saved.reload(), setEdited(undefined)),
-      )
-    );
+    run(async () => {
+      await needToken();
+      await send("PUT", "rules", drafts.map(toRule));
+      saved.reload();
+      setEdited(undefined);
+    });
   return (
     <>
       <h1>Rules</h1>
