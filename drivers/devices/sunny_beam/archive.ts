@@ -1,11 +1,12 @@
 // The copies that outlive the device's 90 days.
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { decodeText } from "../../../energy/text/text.ts";
 import { namedDate } from "../../files/sunny_beam/dates.ts";
 import { readWhole } from "../../files/sunny_beam/format.ts";
 import { OTHER_LOG_NAME } from "../../files/sunny_beam/header.ts";
 import { readTable, type Row, type Table } from "../../files/sunny_beam/table.ts";
 import { BadFile, type FileOptions, Findings } from "../../import.ts";
+import { writeAtomically } from "../../wire/write_file.ts";
 
 /** A CSV file. Its `stamp` changes when it is written. */
 export interface Listed {
@@ -62,7 +63,8 @@ export async function keep(
       if (hadAll && (!hasAll || bytes.length < held.length)) return "poorer";
       if (!hasAll) continue;
     }
-    await writeAtomically(path, bytes);
+    await Deno.mkdir(dirname(path), { recursive: true });
+    writeAtomically(path, bytes, 0o666);
     return "copied";
   }
 }
@@ -83,15 +85,4 @@ function covers(table: Table | undefined, other: Table | undefined): boolean {
   return rowsOf(other).every(({ wall, values }) =>
     values.every((value, cell) => Number.isNaN(value) || byTime.get(wall)?.some((row) => row.values[cell]! >= value))
   );
-}
-
-async function writeAtomically(path: string, bytes: Uint8Array): Promise<void> {
-  await Deno.mkdir(dirname(path), { recursive: true });
-  const draft = join(dirname(path), `.${basename(path)}.tmp`);
-  await Deno.writeFile(draft, bytes);
-  {
-    using file = await Deno.open(draft, { write: true });
-    await file.sync();
-  }
-  await Deno.rename(draft, path);
 }
