@@ -3,6 +3,7 @@ import { z } from "zod";
 import { isFieldName, tidy } from "../../energy/fields.ts";
 import { suggest } from "../../energy/text/text.ts";
 import { type Decoded, DeviceError } from "../driver.ts";
+import { sumOfAll } from "../loose_json.ts";
 import { listOf, number, setting } from "../options.ts";
 import { asNumber, parseBody } from "./posted.ts";
 
@@ -72,9 +73,10 @@ export function readTerm(document: unknown, { path, scale }: Term): number | und
   return value === undefined ? undefined : value * scale;
 }
 
-/** Adds up a field's terms. A part of the sum would be a false figure, so one unknown term makes it unknown. */
-export function sumOfAll(values: readonly (number | undefined)[]): number | undefined {
-  return values.includes(undefined) ? undefined : tidy(values.reduce<number>((sum, it) => sum + it!, 0));
+/** A field's value, rounded. A part of the sum would be a false figure, so one unknown term makes it unknown. */
+export function sumOfTerms(values: readonly (number | undefined)[]): number | undefined {
+  const sum = sumOfAll(values);
+  return sum === undefined ? undefined : tidy(sum);
 }
 
 /** For `decode`, which has no config: every number in a saved document, under the path that would map it. */

@@ -4,7 +4,7 @@ import { HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
 import { defineDriver, DeviceError, type Host, type Link } from "../../driver.ts";
 import { duration, secret, text } from "../../options.ts";
 import { fetchPage, pageUrl } from "../../wire/http/page.ts";
-import { decodePaths, fieldMap, parseDocument, readTerm, sumOfAll, termOptions } from "../../wire/json_path.ts";
+import { decodePaths, fieldMap, parseDocument, readTerm, sumOfTerms, termOptions } from "../../wire/json_path.ts";
 
 const options = z.strictObject({
   url: pageUrl.describe("The whole address, such as `http://meter.lan/api/v1/data`"),
@@ -54,7 +54,7 @@ function connect({ url, fields, secret_query, ...login }: Options, host: Host): 
         throw badReply(`the reply is not JSON, or is over 1 MB. It may be a login page. Check ${key}.url.`);
       }
       const values = Object.entries(fields)
-        .map(([field, terms]) => [field, sumOfAll(terms.map((term) => readTerm(document, term)))] as const);
+        .map(([field, terms]) => [field, sumOfTerms(terms.map((term) => readTerm(document, term)))] as const);
       const missing = values.filter(([, value]) => !Number.isFinite(value)).map(([field]) => field);
       const problem = `the reply has no number for ${missing.join(", ")}. Check ${key}.fields.`;
       if (missing.length === values.length) throw badReply(problem);

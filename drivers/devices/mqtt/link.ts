@@ -1,7 +1,7 @@
 import { kindOf, screen } from "../../../energy/fields.ts";
 import { formatDuration, type Instant, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link } from "../../driver.ts";
-import { parseDocument, readTerm, sumOfAll, type Term } from "../../wire/json_path.ts";
+import { parseDocument, readTerm, sumOfTerms, type Term } from "../../wire/json_path.ts";
 import type { Broker } from "../../wire/mqtt/options.ts";
 import { type Message, Session } from "../../wire/mqtt/session.ts";
 
@@ -55,7 +55,8 @@ export function listenTo(broker: Broker, terms: readonly TopicTerm[], maxGapMs: 
   /** A field's value, if all its terms are recent. Energy adds up in history, so each of its terms counts once. */
   function take(field: string): number | undefined {
     const own = termsOf.get(field)!;
-    const sum = sumOfAll(own.map((term) => held.get(term)).map((it) => it && isRecent(it.time) ? it.value : undefined));
+    const values = own.map((term) => held.get(term)).map((it) => it && isRecent(it.time) ? it.value : undefined);
+    const sum = sumOfTerms(values);
     if (sum !== undefined && kindOf(field) === "energy") own.forEach((term) => held.delete(term));
     return sum;
   }

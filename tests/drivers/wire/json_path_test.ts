@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { checkDevice } from "../../../config/devices.ts";
-import { decodePaths, formatPath, parseDocument, parsePath, readTerm } from "../../../drivers/wire/json_path.ts";
+import {
+  decodePaths,
+  formatPath,
+  parseDocument,
+  parsePath,
+  readTerm,
+  sumOfTerms,
+} from "../../../drivers/wire/json_path.ts";
 
 const read = (text, path, scale = 1) => readTerm(parseDocument(text), { path: parsePath(path), scale });
 
@@ -20,6 +27,10 @@ Deno.test("only a number, or a word for 1 or 0, is a value", () => {
   for (const bad of ["", "nan", "unavailable", "<html>", '{"a": 12', "a=1"]) {
     assert.equal(parseDocument(bad), undefined);
   }
+});
+
+Deno.test("a field's terms add up to a rounded figure, or to none if one is unknown", () => {
+  assert.deepEqual([sumOfTerms([0.1, 0.2]), sumOfTerms([-0]), sumOfTerms([1, undefined])], [0.3, 0, undefined]);
 });
 
 Deno.test("decode names every number by a path that maps it", async () => {
