@@ -1,9 +1,15 @@
 import { Buffer } from "node:buffer";
 import { type Clock, SECOND } from "../energy/time.ts";
-import { DeviceError } from "./driver.ts";
+import { type BaseHost, DeviceError } from "./driver.ts";
 
 /** The device did not answer at all, as opposed to answering badly. */
 export class Unreachable extends DeviceError {}
+
+/** Counts a reply that cannot be used, for /api/health, and gives the error to throw. */
+export function badReply(host: BaseHost, message: string): DeviceError {
+  host.count("bad_replies");
+  return new DeviceError(message);
+}
 
 /** A whole reply. The body is read as UTF-8, with anything else in it replaced. */
 export interface HttpReply {

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
-import { DAY, type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
+import { DAY, type Instant, SECOND } from "../../../energy/time.ts";
 import { type Decoded, defineDriver, DeviceError } from "../../driver.ts";
-import { duration, httpUrl, secret, text } from "../../options.ts";
+import { passwordKey, pollKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { parseAbout } from "./about.ts";
 import { instantOf, parseFeeds, type Row } from "./feeds.ts";
 import { connectAbb } from "./link.ts";
@@ -15,10 +15,10 @@ export const abbVsn = defineDriver({
   summary: "ABB, FIMER and Power-One inverters with a VSN300 card or a built-in logger, and their meter and battery.",
   hasUnits: true,
   options: z.strictObject({
-    url: httpUrl.describe("The logger's address, such as `http://abb.lan`"),
-    username: text.prefault("guest").describe("The login of the logger's own page"),
-    password: secret.optional().describe("Its password. Leave this out if it is empty"),
-    poll: duration(SECOND, 5 * MINUTE).prefault("30s").describe("How often it is read. Use 10s if rules use its meter"),
+    url: urlKey("http://abb.lan", "The logger's address"),
+    username: usernameKey("guest").describe("The login of the logger's own page"),
+    password: passwordKey.describe("Its password. Leave this out if it is empty"),
+    poll: pollKey("30s").describe("How often it is read. Use 10s if rules use its meter"),
   }),
   fields: {
     solar_w: "The AC output, or on a hybrid the PV input",
@@ -34,11 +34,11 @@ export const abbVsn = defineDriver({
     battery_w: "All batteries together, as are `battery_charge_total_wh` and `battery_discharge_total_wh`",
     battery_pct: "Their combined charge",
   },
-  setUp: (options) => ({
-    freshMs: Math.max(3 * options.poll, 30 * SECOND),
-    secrets: [options.password],
-    polled: { everyMs: options.poll, target: options.url, connect: (host) => connectAbb(options, host) },
-  }),
+  setUp: (options) =>
+    setUpHttp(options, {
+      pace: (pollMs) => ({ freshMs: Math.max(3 * pollMs, 30 * SECOND) }),
+      connect: (host) => connectAbb(options, host),
+    }),
   decode(saved, now) {
     const [rows, facts, sources] = [parseFeeds(saved), parseAbout(saved), parseLivedata(saved)];
     if (rows) return decodeHistory(rows, now);

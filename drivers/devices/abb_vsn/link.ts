@@ -1,7 +1,7 @@
 import { quote } from "../../../energy/text/text.ts";
 import { DAY, SECOND } from "../../../energy/time.ts";
 import { Asleep, DeviceError, type Feed, type Host, type Link, type Values } from "../../driver.ts";
-import { Unreachable } from "../../http.ts";
+import { badReply, Unreachable } from "../../http.ts";
 import { HttpLogin } from "../../wire/http/login.ts";
 import { ABOUT_PATHS, type Facts, parseAbout } from "./about.ts";
 import { History } from "./history.ts";
@@ -35,13 +35,12 @@ export function connectAbb({ url, username, password = "" }: LoggerAddress, host
     if (status === 401 || status === 403) {
       throw new DeviceError(`the logger refused the login. Check ${key}.username and ${key}.password.`);
     }
-    if (status !== 404) badReply(status);
+    if (status !== 404) strangeReply(status);
     throw new DeviceError(`this logger has no REST API, so it is not supported. Check that ${key}.url is the logger.`);
   }
 
-  function badReply(status: number): never {
-    host.count("bad_replies");
-    throw new DeviceError(`the reply (HTTP ${status}) is not an ABB logger's. Check ${key}.url.`);
+  function strangeReply(status: number): never {
+    throw badReply(host, `the reply (HTTP ${status}) is not an ABB logger's. Check ${key}.url.`);
   }
 
   async function about(path: string): Promise<Facts | undefined> {
@@ -68,7 +67,7 @@ export function connectAbb({ url, username, password = "" }: LoggerAddress, host
   }
 
   async function read(): Promise<void> {
-    const sources = parseLivedata(await get("/v1/livedata").catch(explain)) ?? badReply(200);
+    const sources = parseLivedata(await get("/v1/livedata").catch(explain)) ?? strangeReply(200);
     answering = true;
     const readings = new Map<Feed, Values>();
     for (const [source, feed] of await feedsFor(host, sources)) {

@@ -1,45 +1,33 @@
 import { z } from "zod";
-import type { Fields } from "../../../energy/fields.ts";
 import { HOUR, MINUTE } from "../../../energy/time.ts";
-import { defineDriver, DeviceError } from "../../driver.ts";
-import { duration } from "../../options.ts";
-import { fetchPage, pageUrl } from "../../wire/http/page.ts";
+import { pollKey } from "../../http_device.ts";
+import { defineHttpDriver, textPage } from "../../http_table.ts";
+import { pageUrl } from "../../wire/http/page.ts";
 import { readStatusPage } from "./status_page.ts";
 
 /** The mobile data that is left on an EE connection. */
-export const eeAllowance = defineDriver({
+export const eeAllowance = defineHttpDriver({
   name: "ee-allowance",
   summary: "The data left on an EE mobile broadband plan, from EE's status page.",
   options: z.strictObject({
     url: pageUrl.describe("The status page, such as `http://add-on.ee.co.uk/status`"),
-    poll: duration(MINUTE, HOUR).prefault("1h").describe("How often it is read"),
+    poll: pollKey("1h", { leastMs: MINUTE, mostMs: HOUR }),
   }),
-  fields: {
-    allowance_gb: "The plan's data for this period",
-    remaining_gb: "What is left of it",
-    time_left_h: "Hours until the period ends",
+  pages: [
+    textPage({
+      path: "", // `url` is the whole address.
+      parse: readStatusPage,
+      fields: {
+        allowance_gb: { about: "The plan's data for this period", read: (page) => page.allowance_gb },
+        remaining_gb: { about: "What is left of it", read: (page) => page.remaining_gb, required: true },
+        time_left_h: { about: "Hours until the period ends", read: (page) => page.time_left_h },
+      },
+    }),
+  ],
+  // So one failed read makes the figures unknown.
+  pace: (pollMs) => ({ freshMs: pollMs + MINUTE, maxGapMs: pollMs + MINUTE }),
+  strangeReply: {
+    problem: "the page shows no data allowance, or EE has changed it",
+    check: "that the hub reaches it over EE",
   },
-  setUp: ({ url, poll }) => ({
-    // So one failed read makes the figures unknown.
-    freshMs: poll + MINUTE,
-    maxGapMs: poll + MINUTE,
-    polled: {
-      everyMs: poll,
-      target: url,
-      connect: (host) => ({
-        async poll(): Promise<void> {
-          const fields = readStatusPage(await fetchPage(url, host));
-          if (fields.remaining_gb === undefined) host.count("bad_replies");
-          host.emit(fields);
-          expectAllowance(fields, `. Check that the hub reaches it over EE, and devices.${host.name}.url.`);
-        },
-      }),
-    },
-  }),
-  decode: (saved) => [{ fields: expectAllowance(readStatusPage(saved), "") }],
 });
-
-function expectAllowance(fields: Fields, advice: string): Fields {
-  if (fields.remaining_gb !== undefined) return fields;
-  throw new DeviceError(`the page shows no data allowance, or EE has changed it${advice}`);
-}

@@ -1,18 +1,20 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
-import { HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
-import { defineDriver, DeviceError, type Host, type Link } from "../../driver.ts";
-import { duration, secret, text } from "../../options.ts";
+import { HOUR } from "../../../energy/time.ts";
+import { defineDriver, type Host, type Link } from "../../driver.ts";
+import { badReply } from "../../http.ts";
+import { passwordKey, pollKey, setUpHttp, tokenKey } from "../../http_device.ts";
+import { secret, text } from "../../options.ts";
 import { fetchPage, pageUrl } from "../../wire/http/page.ts";
 import { decodePaths, fieldMap, parseDocument, readTerm, sumOfTerms, termOptions } from "../../wire/json_path.ts";
 
 const options = z.strictObject({
   url: pageUrl.describe("The whole address, such as `http://meter.lan/api/v1/data`"),
   fields: fieldMap(termOptions).describe("For each field: a path, `{ path, scale }`, or a list of those to add up"),
-  poll: duration(SECOND, HOUR).prefault("10s").describe("How often it is read"),
+  poll: pollKey("10s", { mostMs: HOUR }),
   username: text.optional().describe("For Basic authentication"),
-  password: secret.optional().describe("Its password"),
-  token: secret.optional().describe("Sent as `Authorization: Bearer <token>`, in place of a login"),
+  password: passwordKey.describe("Its password"),
+  token: tokenKey.describe("Sent as `Authorization: Bearer <token>`, in place of a login"),
   secret_query: secret.optional().describe("Added to the address's query and never shown, such as `apikey=…`"),
 });
 
@@ -24,16 +26,12 @@ export const httpJson = defineDriver({
   summary: "Anything that answers a GET with JSON. `fields` says which of its numbers to keep.",
   options,
   fields: {},
-  setUp: (options) => ({
-    freshMs: Math.max(3 * options.poll, 15 * SECOND),
-    maxGapMs: Math.min(Math.max(3 * options.poll, MINUTE), 90 * MINUTE),
-    secrets: [options.password, options.token, options.secret_query],
-    polled: {
-      everyMs: options.poll,
-      target: `${options.url}, ${JSON.stringify(Object.values(options.fields))}`,
+  setUp: (options) =>
+    setUpHttp(options, {
+      part: JSON.stringify(Object.values(options.fields)),
+      secrets: [options.secret_query],
       connect: (host) => connect(options, host),
-    },
-  }),
+    }),
   decode: decodePaths,
 });
 
@@ -42,22 +40,17 @@ function connect({ url, fields, secret_query, ...login }: Options, host: Host): 
   const address = secret_query ? `${url}${url.includes("?") ? "&" : "?"}${secret_query}` : url;
   const headers = { accept: "application/json", ...authorization(login) };
 
-  function badReply(message: string): DeviceError {
-    host.count("bad_replies");
-    return new DeviceError(message);
-  }
-
   return {
     async poll(): Promise<void> {
-      const document = parseDocument(await fetchPage(address, host, headers));
+      const document = parseDocument(await fetchPage(address, host, { headers }));
       if (document === undefined) {
-        throw badReply(`the reply is not JSON, or is over 1 MB. It may be a login page. Check ${key}.url.`);
+        throw badReply(host, `the reply is not JSON, or is over 1 MB. It may be a login page. Check ${key}.url.`);
       }
       const values = Object.entries(fields)
         .map(([field, terms]) => [field, sumOfTerms(terms.map((term) => readTerm(document, term)))] as const);
       const missing = values.filter(([, value]) => !Number.isFinite(value)).map(([field]) => field);
       const problem = `the reply has no number for ${missing.join(", ")}. Check ${key}.fields.`;
-      if (missing.length === values.length) throw badReply(problem);
+      if (missing.length === values.length) throw badReply(host, problem);
       host.emit(Object.fromEntries(values));
       host.alert("fields", missing.length > 0 ? problem : undefined);
     },

@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { quote } from "../../../energy/text/text.ts";
-import { MINUTE, SECOND } from "../../../energy/time.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
-import { duration, httpUrl, integer, secret, text } from "../../options.ts";
+import { setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
+import { integer, secret } from "../../options.ts";
+import { plugPollKey } from "../../wire/plugs/off_timer.ts";
 import { connectMpower } from "./link.ts";
 import { parseReply } from "./replies.ts";
 
@@ -14,27 +15,19 @@ export const mpower = defineDriver({
   summary: "One outlet of a Ubiquiti mFi mPower plug or strip. Give each outlet its own device.",
   switches: true,
   options: z.strictObject({
-    url: httpUrl.describe("The plug's address, such as `http://plug.lan`"),
-    username: text.prefault(FACTORY_LOGIN).describe("The login of the plug's own page"),
+    url: urlKey("http://plug.lan", "The plug's address"),
+    username: usernameKey(FACTORY_LOGIN).describe("The login of the plug's own page"),
     password: secret.prefault(FACTORY_LOGIN).describe("Its password"),
     outlet: integer(1, 8).prefault(1).describe("Counted from 1"),
-    poll: duration(SECOND, MINUTE).prefault("5s").describe("How often it is read, and put right if it differs"),
+    poll: plugPollKey,
   }),
   fields: {
     on: "1 or 0",
     power_w: "Unknown while the outlet is on with its metering off",
     energy_total_wh: "Starts again at a power cut. Not every firmware gives it",
   },
-  setUp: (options) => ({
-    freshMs: Math.max(3 * options.poll, 15 * SECOND),
-    maxGapMs: Math.max(3 * options.poll, MINUTE),
-    secrets: [options.password],
-    polled: {
-      everyMs: options.poll,
-      target: `${options.url}, outlet ${options.outlet}`,
-      connect: (host) => connectMpower(options, host),
-    },
-  }),
+  setUp: (options) =>
+    setUpHttp(options, { part: `outlet ${options.outlet}`, connect: (host) => connectMpower(options, host) }),
   decode(saved) {
     const reply = parseReply(saved);
     if (!reply) throw new DeviceError("it is not the JSON that an mPower sends. It may be the login page");

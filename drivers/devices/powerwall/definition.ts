@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { quote } from "../../../energy/text/text.ts";
-import { MINUTE, SECOND } from "../../../energy/time.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
-import { duration, host, integer, secret } from "../../options.ts";
+import { pollKey, setUpHttp } from "../../http_device.ts";
+import { host, integer, secret } from "../../options.ts";
 import { connectPowerwall } from "./link.ts";
 import { fingerprint } from "./pin.ts";
 import { appPercent, parseBody, readCharge, readGrid, readMeters, readToken } from "./replies.ts";
@@ -22,7 +22,7 @@ export const powerwall = defineDriver({
     fingerprint: fingerprint.optional().describe(
       "The SHA-256 fingerprint of the one certificate to trust. If left out, the first one seen is pinned",
     ),
-    poll: duration(SECOND, 5 * MINUTE).prefault("5s").describe("How often it is read"),
+    poll: pollKey("5s"),
   }),
   fields: {
     solar_w: "The gateway's solar meter. A standby draw of up to 50 W is 0",
@@ -38,17 +38,11 @@ export const powerwall = defineDriver({
     battery_discharge_total_wh: "Lifetime",
     load_total_wh: "Lifetime",
   },
-  setUp: (options) => ({
-    freshMs: Math.max(3 * options.poll, 15 * SECOND),
-    maxGapMs: Math.max(3 * options.poll, MINUTE),
-    solarMeter: true,
-    secrets: [options.password],
-    polled: {
-      everyMs: options.poll,
-      target: `${options.host}:${options.port}`,
-      connect: (hub) => connectPowerwall(options, hub),
-    },
-  }),
+  setUp(options) {
+    const url = `${options.host}:${options.port}`;
+    const setup = setUpHttp({ ...options, url }, { connect: (hub) => connectPowerwall(options, hub) });
+    return { ...setup, solarMeter: true };
+  },
   decode(saved) {
     const reply = parseBody(saved);
     const { code, error, backup_reserve_percent: reserve } = reply;

@@ -1,5 +1,6 @@
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
+import { badReply } from "../../http.ts";
 import { type Answer, Connection } from "./connection.ts";
 import { checkPin } from "./pin.ts";
 import { type Meters, parseBody, PATHS, readCharge, readGrid, readMeters, STOPPED_AFTER_MS } from "./replies.ts";
@@ -31,8 +32,8 @@ export function connectPowerwall(gateway: Gateway, host: Host): Link {
     if (answer.status === 502) {
       return new DeviceError("the battery system is stopped or starting (HTTP 502). Check it in the Tesla app.");
     }
-    host.count("bad_replies");
-    return new DeviceError(
+    return badReply(
+      host,
       isRefused(answer)
         ? `the gateway does not let the hub read ${path} (HTTP ${answer.status}).`
         : `the reply to ${path} (HTTP ${answer.status}) is not a Powerwall's. Check devices.${host.name}.host and port.`,

@@ -1,5 +1,6 @@
 import { pause, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
+import { badReply } from "../../http.ts";
 import { HttpLogin } from "../../wire/http/login.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
 import { type Identity, parseIdentity, parseStatus, type Status } from "./replies.ts";
@@ -88,9 +89,9 @@ export class ShellyClient {
     }
     const parsed = status === 200 ? parse(body) : undefined;
     if (parsed !== undefined) return parsed;
-    count("bad_replies");
     this.#inDoubt = true;
-    throw new DeviceError(
+    throw badReply(
+      this.host,
       `the reply (HTTP ${status}) is not that of a Shelly plug, relay or energy meter. Check devices.${name}.url.`,
     );
   }

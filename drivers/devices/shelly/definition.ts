@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { type Decoded, defineDriver, DeviceError, type Values } from "../../driver.ts";
-import { flag, httpUrl, integer, oneOf, secret, text } from "../../options.ts";
-import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
+import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
+import { flag, integer, oneOf } from "../../options.ts";
+import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { clampFields, phaseFields, relayFields } from "./fields.ts";
 import { connectShelly } from "./link.ts";
 import { parseIdentity, parseStatus } from "./replies.ts";
@@ -13,9 +14,9 @@ export const shelly = defineDriver({
   summary: "One channel of a Shelly plug or relay, or an EM or 3EM meter. The generation and kind are detected.",
   switches: true,
   options: z.strictObject({
-    url: httpUrl.describe("Its address, such as `http://shelly.lan`"),
-    username: text.prefault("admin").describe("The login of a Gen1. On later ones it is always `admin`"),
-    password: secret.optional().describe("The password of its own page, if it has one"),
+    url: urlKey("http://shelly.lan"),
+    username: usernameKey("admin").describe("The login of a Gen1. On later ones it is always `admin`"),
+    password: passwordKey,
     channel: integer(0, 7).optional().describe(
       "The relay of a plug or the clamp of a meter, counted from 0. Without it: the first, or all phases of a 3EM",
     ),
@@ -38,14 +39,8 @@ export const shelly = defineDriver({
     load_w: "With `measures: load`, as is `load_total_wh`",
   },
   setUp: (options) => ({
-    ...plugPace(options.poll),
+    ...setUpHttp(options, { part: `channel ${options.channel ?? 0}`, connect: (host) => connectShelly(options, host) }),
     solarMeter: options.measures === "solar",
-    secrets: [options.password],
-    polled: {
-      everyMs: options.poll,
-      target: `${options.url}, channel ${options.channel ?? 0}`,
-      connect: (host) => connectShelly(options, host),
-    },
   }),
   decode(saved) {
     const identity = parseIdentity(saved);

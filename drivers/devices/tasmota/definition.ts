@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
-import { httpUrl, integer, secret, text } from "../../options.ts";
-import { outlastsPolls, plugPace, timerOptions } from "../../wire/plugs/off_timer.ts";
+import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
+import { integer } from "../../options.ts";
+import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { connectTasmota } from "./link.ts";
 import { meterFields, meterIn, parseReply, relaysIn } from "./replies.ts";
 
@@ -12,9 +13,9 @@ export const tasmota = defineDriver({
   summary: "One relay of a plug that runs Tasmota. Give each relay its own device.",
   switches: true,
   options: z.strictObject({
-    url: httpUrl.describe("The plug's address, such as `http://plug.lan`"),
-    username: text.prefault("admin").describe("The login of the plug's own page"),
-    password: secret.optional().describe("Its web admin password, if it has one"),
+    url: urlKey("http://plug.lan", "The plug's address"),
+    username: usernameKey("admin").describe("The login of the plug's own page"),
+    password: passwordKey.describe("Its web admin password, if it has one"),
     relay: integer(1, 8).prefault(1).describe("Counted from 1"),
     ...timerOptions,
   }).superRefine(outlastsPolls),
@@ -23,15 +24,8 @@ export const tasmota = defineDriver({
     power_w: "Also while the relay reports off. Unknown without a meter, or if several relays share one",
     energy_total_wh: "What the load has used, from the same meter",
   },
-  setUp: (options) => ({
-    ...plugPace(options.poll),
-    secrets: [options.password],
-    polled: {
-      everyMs: options.poll,
-      target: `${options.url}, relay ${options.relay}`,
-      connect: (host) => connectTasmota(options, host),
-    },
-  }),
+  setUp: (options) =>
+    setUpHttp(options, { part: `relay ${options.relay}`, connect: (host) => connectTasmota(options, host) }),
   decode(saved) {
     const reply = parseReply(saved) ?? {};
     if ("WARNING" in reply) throw new DeviceError("the plug refused the login");

@@ -1,6 +1,6 @@
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link } from "../../driver.ts";
-import { request } from "../../http.ts";
+import { badReply, request } from "../../http.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { type Meter, meterFields, meterIn, parseReply, relaysIn, type Reply, timerIn, toPulseTime } from "./replies.ts";
@@ -34,8 +34,8 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
       throw new DeviceError(`the plug refused the login. Check ${key}.password.`);
     }
     if (status === 200 && reply) return reply;
-    host.count("bad_replies");
-    throw new DeviceError(
+    throw badReply(
+      host,
       `the reply (HTTP ${status}) is not Tasmota's. Check ${key}.url, and that HTTP API is on under Configure Other.`,
     );
   }
@@ -45,8 +45,8 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
     const relays = relaysIn(await command("Status 11"));
     const on = relays.get(relay);
     if (on === undefined) {
-      host.count("bad_replies");
-      throw new DeviceError(
+      throw badReply(
+        host,
         `the plug gave no ON or OFF for relay ${relay}, and lists ${relays.size}. Check ${key}.relay.`,
       );
     }

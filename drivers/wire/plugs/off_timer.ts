@@ -1,15 +1,20 @@
 // What plugs with an off timer of their own have in common. The timer ends the heating if the hub dies.
 import type { z } from "zod";
 import { HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
-import type { Host, Setup } from "../../driver.ts";
+import type { Host } from "../../driver.ts";
+import { pollKey } from "../../http_device.ts";
 import { duration } from "../../options.ts";
 
 /** A timer that was just restarted may have run this long by the time that it is read. */
 const SLACK_S = 5;
 
+/** The `poll` key of a plug. */
+export const plugPollKey = pollKey("5s", { mostMs: MINUTE })
+  .describe("How often it is read, and put right if it differs");
+
 /** The keys that set how often the timer is restarted, and how long it runs. */
 export const timerOptions = {
-  poll: duration(SECOND, MINUTE).prefault("5s").describe("How often it is read, and put right if it differs"),
+  poll: plugPollKey,
   auto_off: duration(15 * SECOND, HOUR).prefault("3m").describe(
     "The plug switches itself off this long after the hub last told it to be on. At least three times `poll`",
   ),
@@ -19,11 +24,6 @@ export const timerOptions = {
 export function outlastsPolls(options: { poll: number; auto_off: number }, context: z.RefinementCtx): void {
   if (options.auto_off >= 3 * options.poll) return;
   context.addIssue({ code: "custom", path: ["auto_off"], message: "must be at least three times poll" });
-}
-
-/** How long the values of a plug that is read this often count. */
-export function plugPace(pollMs: number): Pick<Setup, "freshMs" | "maxGapMs"> {
-  return { freshMs: Math.max(3 * pollMs, 15 * SECOND), maxGapMs: Math.max(3 * pollMs, MINUTE) };
 }
 
 /** Raises or ends the alert on a timer that was just set to `wantedS`, by what the plug says is left of it. */
