@@ -1,10 +1,10 @@
-import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { HOUR } from "../../../energy/time.ts";
-import { defineDriver, type Host, type Link } from "../../driver.ts";
+import { defineDriver, type Host, type Link, type Values } from "../../driver.ts";
 import { badReply } from "../../http.ts";
 import { passwordKey, pollKey, setUpHttp, tokenKey } from "../../http_device.ts";
 import { secret, text } from "../../options.ts";
+import { basicAuthorization } from "../../wire/http/login.ts";
 import { fetchPage, pageUrl } from "../../wire/http/page.ts";
 import { decodePaths, fieldMap, parseDocument, readTerm, sumOfTerms, termOptions } from "../../wire/json_path.ts";
 
@@ -35,30 +35,45 @@ export const httpJson = defineDriver({
   decode: decodePaths,
 });
 
-function connect({ url, fields, secret_query, ...login }: Options, host: Host): Link {
+function connect(options: Options, host: Host): Link {
   const key = `devices.${host.name}`;
-  const address = secret_query ? `${url}${url.includes("?") ? "&" : "?"}${secret_query}` : url;
-  const headers = { accept: "application/json", ...authorization(login) };
+  const address = addressOf(options);
+  const headers = { accept: "application/json", ...authorization(options) };
 
   return {
     async poll(): Promise<void> {
-      const document = parseDocument(await fetchPage(address, host, { headers }));
+      const body = await fetchPage(address, host, { headers });
+      const document = parseDocument(body);
       if (document === undefined) {
         throw badReply(host, `the reply is not JSON, or is over 1 MB. It may be a login page. Check ${key}.url.`);
       }
-      const values = Object.entries(fields)
-        .map(([field, terms]) => [field, sumOfTerms(terms.map((term) => readTerm(document, term)))] as const);
-      const missing = values.filter(([, value]) => !Number.isFinite(value)).map(([field]) => field);
+      const values = valuesIn(document, options.fields);
+      const fields = Object.keys(values);
+      const missing = fields.filter((field) => !Number.isFinite(values[field]));
       const problem = `the reply has no number for ${missing.join(", ")}. Check ${key}.fields.`;
-      if (missing.length === values.length) throw badReply(host, problem);
-      host.emit(Object.fromEntries(values));
+      if (missing.length === fields.length) throw badReply(host, problem);
+      host.emit(values);
       host.alert("fields", missing.length > 0 ? problem : undefined);
     },
   };
 }
 
-function authorization({ token, username, password }: Partial<Options>): Record<string, string> {
+function valuesIn(document: unknown, fields: Options["fields"]): Values {
+  const values: Record<string, number | undefined> = {};
+  for (const [field, terms] of Object.entries(fields)) {
+    values[field] = sumOfTerms(terms.map((term) => readTerm(document, term)));
+  }
+  return values;
+}
+
+function addressOf({ url, secret_query }: Options): string {
+  if (!secret_query) return url;
+  const separator = url.includes("?") ? "&" : "?";
+  return url + separator + secret_query;
+}
+
+function authorization({ token, username = "", password = "" }: Options): Record<string, string> {
   if (token) return { authorization: `Bearer ${token}` };
-  if (!username && !password) return {};
-  return { authorization: `Basic ${Buffer.from(`${username ?? ""}:${password ?? ""}`).toString("base64")}` };
+  if (username || password) return { authorization: basicAuthorization({ username, password }) };
+  return {};
 }

@@ -1,6 +1,6 @@
 import { pause, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
-import { badReply } from "../../http.ts";
+import { badReply, type HttpReply } from "../../http.ts";
 import { HttpLogin } from "../../wire/http/login.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
 import { type Identity, parseIdentity, parseStatus, type Status } from "./replies.ts";
@@ -46,35 +46,43 @@ export class ShellyClient {
 
   /** Asks what it is, the first time. */
   async identify(): Promise<Identity> {
-    return this.#identity ??= await this.#get("/shelly", parseIdentity);
+    this.#identity ??= await this.#get("/shelly", parseIdentity);
+    return this.#identity;
   }
 
   async status(): Promise<Status> {
     // After a strange reply, another model may have taken this address.
     if (this.#inDoubt) this.#identity = await this.#get("/shelly", parseIdentity);
     this.#inDoubt = false;
-    return await this.#get((await this.#paths()).status, parseStatus);
+    const paths = await this.#paths();
+    return await this.#get(paths.status, parseStatus);
   }
 
   /** Orders a relay on for so many seconds, or with none, off. The reply may hold the old state, and is not read. */
   async order(relay: number, onForS: number | undefined): Promise<void> {
     const paths = await this.#paths();
-    await this.#get(onForS ? paths.on(relay, onForS) : paths.off(relay), () => true);
+    const path = onForS ? paths.on(relay, onForS) : paths.off(relay);
+    await this.#get(path, () => true);
   }
 
   async #paths(): Promise<typeof PATHS.rpc> {
-    return (await this.identify()).generation === 1 ? PATHS.gen1 : PATHS.rpc;
+    const { generation } = await this.identify();
+    return generation === 1 ? PATHS.gen1 : PATHS.rpc;
+  }
+
+  /** Asks, and once more after a wait if the Shelly is busy. */
+  async #send(path: string): Promise<HttpReply> {
+    const setting = `devices.${this.host.name}.url`;
+    const first = await this.#login.get(path, setting);
+    if (first.status !== 429) return first;
+    this.host.count("busy");
+    await pause(this.host.clock, BUSY_WAIT_MS);
+    return await this.#login.get(path, setting);
   }
 
   async #get<T>(path: string, parse: (body: string) => T | undefined): Promise<T> {
-    const { name, clock, count } = this.host;
-    const send = (): ReturnType<HttpLogin["get"]> => this.#login.get(path, `devices.${name}.url`);
-    const { status, body } = await this.#queue.run(async () => {
-      const first = await send();
-      if (first.status !== 429) return first;
-      count("busy");
-      return await pause(clock, BUSY_WAIT_MS).then(send);
-    });
+    const { name } = this.host;
+    const { status, body } = await this.#queue.run(() => this.#send(path));
     if (status === 401) {
       throw new DeviceError(
         this.#login.credentials

@@ -6,7 +6,7 @@ import { flag, integer, oneOf } from "../../options.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { clampFields, phaseFields, relayFields } from "./fields.ts";
 import { connectShelly } from "./link.ts";
-import { parseIdentity, parseStatus } from "./replies.ts";
+import { parseIdentity, parseStatus, type Status } from "./replies.ts";
 
 /** Shelly plugs, relays and clamp meters. */
 export const shelly = defineDriver({
@@ -42,21 +42,29 @@ export const shelly = defineDriver({
     ...setUpHttp(options, { part: `channel ${options.channel ?? 0}`, connect: (host) => connectShelly(options, host) }),
     solarMeter: options.measures === "solar",
   }),
-  decode(saved) {
-    const identity = parseIdentity(saved);
-    if (identity) return [{ fields: {}, details: { ...identity } }];
-    const status = parseStatus(saved);
-    if (!status) throw new DeviceError("it is not the status of a Shelly plug, relay or energy meter");
-    const { relays, clamps, allPhases } = status;
-    const entry = (values: Values, details: Decoded["details"]): Decoded => ({
-      fields: screen(values).fields,
-      details,
-    });
-    return [
-      ...allPhases
-        ? [entry(phaseFields(allPhases, clamps, {}), { phases: 3 })]
-        : [...clamps].map(([clamp, it]) => entry(clampFields(it, {}), { clamp })),
-      ...[...relays].map(([relay, it]) => entry(relayFields(it), { relay, timer: it.timer, errors: it.errors })),
-    ];
-  },
+  decode,
 });
+
+function decode(saved: string): Decoded[] {
+  const identity = parseIdentity(saved);
+  if (identity) return [{ fields: {}, details: { ...identity } }];
+  const status = parseStatus(saved);
+  if (!status) throw new DeviceError("it is not the status of a Shelly plug, relay or energy meter");
+  return [...decodeClamps(status), ...decodeRelays(status)];
+}
+
+function decodeClamps({ clamps, allPhases }: Status): Decoded[] {
+  if (allPhases) return [entry(phaseFields(allPhases, clamps, {}), { phases: 3 })];
+  return [...clamps].map(([id, clamp]) => entry(clampFields(clamp, {}), { clamp: id }));
+}
+
+function decodeRelays({ relays }: Status): Decoded[] {
+  return [...relays].map(([id, relay]) => {
+    const details = { relay: id, timer: relay.timer, errors: relay.errors };
+    return entry(relayFields(relay), details);
+  });
+}
+
+function entry(values: Values, details: Decoded["details"]): Decoded {
+  return { fields: screen(values).fields, details };
+}

@@ -16,18 +16,19 @@ export function relayFields({ on, powerW, energyWh }: Relay): Values {
 /** The stored fields of one clamp. */
 export function clampFields({ powerW, forwardWh, returnedWh }: Clamp, { measures, reversed }: Fitting): Values {
   const watts = times(powerW, reversed ? -1 : 1);
-  const [inWh, outWh] = reversed ? [returnedWh, forwardWh] : [forwardWh, returnedWh];
-  if (measures && measures !== "grid") return { [`${measures}_w`]: watts, [`${measures}_total_wh`]: inWh };
-  return { grid_w: watts, grid_import_total_wh: inWh, grid_export_total_wh: outWh };
+  const [importWh, exportWh] = reversed ? [returnedWh, forwardWh] : [forwardWh, returnedWh];
+  if (measures && measures !== "grid") return { [`${measures}_w`]: watts, [`${measures}_total_wh`]: importWh };
+  return { grid_w: watts, grid_import_total_wh: importWh, grid_export_total_wh: exportWh };
 }
 
 /** The stored fields of three phases together. */
 export function phaseFields(allPhases: Clamp, clamps: Status["clamps"], fitting: Fitting): Values {
   const { grid_import_total_wh, grid_export_total_wh, ...rest } = clampFields(allPhases, fitting);
-  const each = [...clamps].map(([i, { powerW }]) => [`l${i + 1}_w`, times(powerW, fitting.reversed ? -1 : 1)]);
+  const sign = fitting.reversed ? -1 : 1;
+  const phases = [...clamps].map(([index, { powerW }]) => [`l${index + 1}_w`, times(powerW, sign)]);
   return {
     ...rest,
-    ...Object.fromEntries(each),
+    ...Object.fromEntries(phases),
     // These count each phase apart, where the utility's meter nets them. Under these names they stay out of the balance.
     phases_import_total_wh: grid_import_total_wh,
     phases_export_total_wh: grid_export_total_wh,

@@ -16,6 +16,9 @@ export interface ShellyOptions extends ShellyAddress, Fitting {
 /** Trips that mean too much load. Switching on again would clear them, over and over. */
 const OVERLOADS = ["overpower", "overcurrent", "overtemp"];
 
+/** Settings that mean nothing to a plug. */
+const METER_KEYS = ["measures", "reversed", "relay"] as const;
+
 /** Reads one channel, and switches it if it is a plug. */
 export function connectShelly(options: ShellyOptions, host: Host): Link {
   const client = new ShellyClient(options, host);
@@ -23,17 +26,17 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   const key = `devices.${host.name}`;
   /** The relay that may be switched, as it was last read. A meter has none unless the config names it. */
   let relay: Relay & { id: number } | undefined;
-  let timerSeen: { startedAt: number; at: number } | undefined;
+  let timerSeen: { startedAt: number; seenAt: number } | undefined;
 
   function choose<T>(parts: Map<number, T>, id: number, kind: string, setting: string): T {
     const part = parts.get(id);
     if (part) return part;
-    const has = [...parts.keys()].join(", ") || "none";
-    throw new DeviceError(`the Shelly has no ${kind} ${id}. It has: ${has}. Check ${key}.${setting}.`);
+    const available = [...parts.keys()].join(", ") || "none";
+    throw new DeviceError(`the Shelly has no ${kind} ${id}. It has: ${available}. Check ${key}.${setting}.`);
   }
 
   function asPlug({ relays }: Status): Values {
-    const stray = (["measures", "reversed", "relay"] as const).find((it) => options[it] !== undefined);
+    const stray = METER_KEYS.find((it) => options[it] !== undefined);
     if (stray) throw new DeviceError(`this Shelly has no clamp, so it is a plug. Remove ${key}.${stray}.`);
     const id = options.channel ?? 0;
     relay = { id, ...choose(relays, id, "relay", "channel") };
@@ -64,14 +67,16 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   /** A Shelly with no time server has no useful clock, so a start time counts from when the hub first saw it. */
   function timerLeftS({ leftS, lengthS, startedAt }: Relay["timer"]): number | undefined {
     if (lengthS === undefined || startedAt === undefined) return leftS;
-    if (timerSeen?.startedAt !== startedAt) timerSeen = { startedAt, at: host.clock.now() };
-    return lengthS - (host.clock.now() - timerSeen.at) / SECOND;
+    if (timerSeen?.startedAt !== startedAt) timerSeen = { startedAt, seenAt: host.clock.now() };
+    const elapsedS = (host.clock.now() - timerSeen.seenAt) / SECOND;
+    return lengthS - elapsedS;
   }
 
   async function switchTo(on: boolean): Promise<void> {
     if (!relay) await read();
     if (!relay) throw new DeviceError(`this Shelly is a meter. To switch its relay, set ${key}.relay to 0.`);
-    const overload = OVERLOADS.find((it) => relay!.errors.includes(it));
+    const { errors } = relay;
+    const overload = OVERLOADS.find((it) => errors.includes(it));
     if (on && !relay.on && overload) {
       throw new DeviceError(`the Shelly has tripped (${overload}). Check its load, then switch it on once by hand.`);
     }
@@ -82,7 +87,9 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   }
 
   return {
-    poll: async () => void await read(),
+    async poll(): Promise<void> {
+      await read();
+    },
     switchTo,
     keepOn: () => switchTo(true),
     async check(): Promise<string> {

@@ -1,5 +1,6 @@
 // The replies of both generations, read into one shape.
 import { z } from "zod";
+import type { Values } from "../../driver.ts";
 import { label, measured, readJson, sumOfAll, times } from "../../loose_json.ts";
 
 /** A relay, and its own meter if it has one. */
@@ -39,40 +40,66 @@ const flag = z.boolean().optional().catch(undefined);
 const counter = z.object({ total: measured }).optional();
 const numbers = z.record(z.string(), measured);
 
-const identity = z.union([
-  z.object({ gen: z.int().min(2), model: label, auth_en: flag })
-    .transform((it) => ({ generation: it.gen, model: it.model ?? "", passwordSet: it.auth_en ?? false })),
-  z.object({ type: z.string(), auth: flag })
-    .transform((it) => ({ generation: 1, model: it.type, passwordSet: it.auth ?? false })),
-]);
+const gen1Identity = z.object({ type: z.string(), auth: flag }).transform((reply): Identity => ({
+  generation: 1,
+  model: reply.type,
+  passwordSet: reply.auth ?? false,
+}));
 
-const meters = z.array(z.object({ power: measured, total: measured, total_returned: measured, is_valid: flag }));
+const rpcIdentity = z.object({ gen: z.int().min(2), model: label, auth_en: flag }).transform((reply): Identity => ({
+  generation: reply.gen,
+  model: reply.model ?? "",
+  passwordSet: reply.auth_en ?? false,
+}));
 
-const gen1 = z.object({
+const gen1Meter = z.object({ power: measured, total: measured, total_returned: measured, is_valid: flag });
+
+const gen1Reply = z.object({
   relays: z.array(z.object({ ison: z.boolean(), timer_remaining: measured, overpower: flag })).default([]),
-  meters: meters.default([]),
-  emeters: meters.default([]),
+  meters: z.array(gen1Meter).default([]),
+  emeters: z.array(gen1Meter).default([]),
   overtemperature: flag,
-}).transform(({ relays, meters, emeters, overtemperature }): Status => {
-  const clamps = emeters.map((it) => it.is_valid === false ? undefined : it)
-    .map((it) => ({ powerW: it?.power, forwardWh: it?.total, returnedWh: it?.total_returned }));
-  const sum = (key: keyof Clamp): number | undefined => sumOfAll(clamps.map((it) => it[key]));
-  const switches = relays.map(({ ison, timer_remaining, overpower }, i): Relay => {
-    // A Shelly 1 has no meter, and gives a power that its owner typed in, with no total.
-    const meter = meters[i]?.total === undefined || meters[i].is_valid === false ? undefined : meters[i];
-    const errors = [...overpower ? ["overpower"] : [], ...overtemperature ? ["overtemp"] : []];
-    // A plug counts watt-minutes, though a clamp counts watt-hours.
-    const energyWh = times(meter?.total, 1 / 60);
-    return { on: ison, powerW: meter?.power, energyWh, timer: { leftS: timer_remaining }, errors };
-  });
+});
+
+type Gen1Meter = z.output<typeof gen1Meter>;
+type Gen1Reply = z.output<typeof gen1Reply>;
+
+const gen1Status = gen1Reply.transform((reply): Status => {
+  const clamps = reply.emeters.map(gen1Clamp);
   return {
-    relays: new Map(switches.entries()),
+    relays: new Map(gen1Relays(reply).entries()),
     clamps: new Map(clamps.entries()),
-    allPhases: clamps.length === 3
-      ? { powerW: sum("powerW"), forwardWh: sum("forwardWh"), returnedWh: sum("returnedWh") }
-      : undefined,
+    allPhases: clamps.length === 3 ? sumOfClamps(clamps) : undefined,
   };
 });
+
+function gen1Relays({ relays, meters, overtemperature }: Gen1Reply): Relay[] {
+  return relays.map((relay, index) => {
+    const meter = ifMeasuring(meters[index]);
+    const errors: string[] = [];
+    if (relay.overpower) errors.push("overpower");
+    if (overtemperature) errors.push("overtemp");
+    // A plug counts watt-minutes, though a clamp counts watt-hours.
+    const energyWh = times(meter?.total, 1 / 60);
+    return { on: relay.ison, powerW: meter?.power, energyWh, timer: { leftS: relay.timer_remaining }, errors };
+  });
+}
+
+function ifMeasuring(meter: Gen1Meter | undefined): Gen1Meter | undefined {
+  // A Shelly 1 has no meter, and gives a power that its owner typed in, with no total.
+  if (meter?.total === undefined) return undefined;
+  return meter.is_valid === false ? undefined : meter;
+}
+
+function gen1Clamp(meter: Gen1Meter): Clamp {
+  if (meter.is_valid === false) return { powerW: undefined, forwardWh: undefined, returnedWh: undefined };
+  return { powerW: meter.power, forwardWh: meter.total, returnedWh: meter.total_returned };
+}
+
+function sumOfClamps(clamps: readonly Clamp[]): Clamp {
+  const sum = (key: keyof Clamp): number | undefined => sumOfAll(clamps.map((clamp) => clamp[key]));
+  return { powerW: sum("powerW"), forwardWh: sum("forwardWh"), returnedWh: sum("returnedWh") };
+}
 
 const rpcSwitch = z.object({
   output: z.boolean(),
@@ -82,44 +109,78 @@ const rpcSwitch = z.object({
   timer_started_at: measured,
   timer_duration: measured,
   errors: z.array(z.string()).catch([]),
-}).transform((it): Relay => ({
-  on: it.output,
-  powerW: it.apower,
+}).transform((reply): Relay => {
   // The total includes what was fed back.
-  energyWh: sumOfAll([it.aenergy?.total, -(it.ret_aenergy?.total ?? 0)]),
-  timer: { lengthS: it.timer_duration, startedAt: it.timer_started_at },
-  errors: it.errors,
-}));
-
-const rpc = z.record(z.string(), z.unknown()).transform((reply): Status => {
-  const ids = (kind: string): number[] =>
-    Object.keys(reply).flatMap((key) => key.match(`^${kind}:(\\d+)$`)?.[1] ?? []).map(Number);
-  const part = (key: string): z.output<typeof numbers> => numbers.parse(reply[key] ?? {});
-  const clamp = (live: string, data: string, prefix = ""): Clamp => ({
-    powerW: part(live)[`${prefix}act_power`],
-    forwardWh: part(data)[`${prefix}total_act_energy`],
-    returnedWh: part(data)[`${prefix}total_act_ret_energy`],
-  });
-  const relays = new Map(ids("switch").map((id) => [id, rpcSwitch.parse(reply[`switch:${id}`])]));
-  // `Switch.GetStatus` gives one switch with nothing around it.
-  if ("output" in reply) relays.set(Number(reply.id ?? 0), rpcSwitch.parse(reply));
-  if (!("em:0" in reply)) {
-    return { relays, clamps: new Map(ids("em1").map((id) => [id, clamp(`em1:${id}`, `em1data:${id}`)])) };
-  }
-  const { total_act, total_act_ret } = part("emdata:0");
+  const returnedWh = reply.ret_aenergy?.total ?? 0;
   return {
-    relays,
-    clamps: new Map(["a_", "b_", "c_"].map((phase, i) => [i, clamp("em:0", "emdata:0", phase)])),
-    allPhases: { powerW: part("em:0").total_act_power, forwardWh: total_act, returnedWh: total_act_ret },
+    on: reply.output,
+    powerW: reply.apower,
+    energyWh: sumOfAll([reply.aenergy?.total, -returnedWh]),
+    timer: { lengthS: reply.timer_duration, startedAt: reply.timer_started_at },
+    errors: reply.errors,
   };
 });
 
+/** A device's components, under keys such as `switch:0`. */
+type RpcReply = Record<string, unknown>;
+
+const rpcStatus = z.record(z.string(), z.unknown()).transform((reply): Status => {
+  const relays = rpcRelays(reply);
+  if ("em:0" in reply) return { relays, ...rpcPhases(reply) };
+  return { relays, clamps: rpcClamps(reply) };
+});
+
+function rpcRelays(reply: RpcReply): Status["relays"] {
+  const relays = new Map<number, Relay>();
+  for (const id of idsOf(reply, "switch")) relays.set(id, rpcSwitch.parse(reply[`switch:${id}`]));
+  // `Switch.GetStatus` gives one switch with nothing around it.
+  if ("output" in reply) relays.set(Number(reply.id ?? 0), rpcSwitch.parse(reply));
+  return relays;
+}
+
+function rpcClamps(reply: RpcReply): Status["clamps"] {
+  const clamps = new Map<number, Clamp>();
+  for (const id of idsOf(reply, "em1")) {
+    clamps.set(id, rpcClamp(numbersOf(reply, `em1:${id}`), numbersOf(reply, `em1data:${id}`)));
+  }
+  return clamps;
+}
+
+function rpcPhases(reply: RpcReply): Pick<Status, "clamps" | "allPhases"> {
+  const live = numbersOf(reply, "em:0");
+  const totals = numbersOf(reply, "emdata:0");
+  const phases = ["a_", "b_", "c_"].map((prefix) => rpcClamp(live, totals, prefix));
+  return {
+    clamps: new Map(phases.entries()),
+    allPhases: { powerW: live.total_act_power, forwardWh: totals.total_act, returnedWh: totals.total_act_ret },
+  };
+}
+
+function rpcClamp(live: Values, totals: Values, prefix = ""): Clamp {
+  return {
+    powerW: live[`${prefix}act_power`],
+    forwardWh: totals[`${prefix}total_act_energy`],
+    returnedWh: totals[`${prefix}total_act_ret_energy`],
+  };
+}
+
+function idsOf(reply: RpcReply, kind: string): number[] {
+  const pattern = new RegExp(`^${kind}:(\\d+)$`);
+  const ids = Object.keys(reply).flatMap((key) => pattern.exec(key)?.[1] ?? []);
+  return ids.map(Number);
+}
+
+function numbersOf(reply: RpcReply, component: string): Values {
+  return numbers.parse(reply[component] ?? {});
+}
+
 /** Reads the reply to `/shelly`. */
 export function parseIdentity(body: string): Identity | undefined {
-  return readJson(identity, body);
+  return readJson(rpcIdentity, body) ?? readJson(gen1Identity, body);
 }
 
 /** Reads a status of either generation. One with neither a relay nor a clamp gives undefined. */
 export function parseStatus(body: string): Status | undefined {
-  return [readJson(gen1, body), readJson(rpc, body)].find((it) => it && it.relays.size + it.clamps.size > 0);
+  const readings = [readJson(gen1Status, body), readJson(rpcStatus, body)];
+  return readings.find((status) => status && status.relays.size + status.clamps.size > 0);
 }

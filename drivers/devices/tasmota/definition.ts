@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
-import { defineDriver, DeviceError } from "../../driver.ts";
+import { type Decoded, defineDriver, DeviceError } from "../../driver.ts";
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { integer } from "../../options.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
@@ -26,15 +26,20 @@ export const tasmota = defineDriver({
   },
   setUp: (options) =>
     setUpHttp(options, { part: `relay ${options.relay}`, connect: (host) => connectTasmota(options, host) }),
-  decode(saved) {
-    const reply = parseReply(saved) ?? {};
-    if ("WARNING" in reply) throw new DeviceError("the plug refused the login");
-    const [relays, meter] = [relaysIn(reply), meterIn(reply)];
-    const numbers = relays.size > 0 ? [...relays.keys()] : meter?.Power.map((_, i) => i + 1) ?? [];
-    if (numbers.length === 0) throw new DeviceError("it is not a reply of Tasmota's with a relay or a meter in it");
-    return numbers.map((relay) => {
-      const on = relays.has(relay) ? Number(relays.get(relay)) : undefined;
-      return { fields: screen({ on, ...meterFields(meter, relay, numbers.length) }).fields, details: { relay } };
-    });
-  },
+  decode,
 });
+
+function decode(saved: string): Decoded[] {
+  const reply = parseReply(saved) ?? {};
+  if ("WARNING" in reply) throw new DeviceError("the plug refused the login");
+  const relays = relaysIn(reply);
+  const meter = meterIn(reply);
+  const meteredRelays = meter?.Power.map((_, index) => index + 1) ?? [];
+  const numbers = relays.size > 0 ? [...relays.keys()] : meteredRelays;
+  if (numbers.length === 0) throw new DeviceError("it is not a reply of Tasmota's with a relay or a meter in it");
+  return numbers.map((relay) => {
+    const on = relays.has(relay) ? Number(relays.get(relay)) : undefined;
+    const { fields } = screen({ on, ...meterFields(meter, relay, numbers.length) });
+    return { fields, details: { relay } };
+  });
+}

@@ -40,6 +40,7 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
     );
   }
 
+  /** Emits the relay's values, and says whether it is on. */
   async function read(): Promise<boolean> {
     // Never a bare `Power`, which cancels the timer on some firmware.
     const relays = relaysIn(await command("Status 11"));
@@ -60,7 +61,8 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
   }
 
   async function setTimer(): Promise<Reply> {
-    if ((await command("PowerOnState")).PowerOnState === INVERTED_TIMER) {
+    const { PowerOnState } = await command("PowerOnState");
+    if (PowerOnState === INVERTED_TIMER) {
       throw new DeviceError("the plug's timer would switch the load on, not off. Enter PowerOnState 0 in its console.");
     }
     timerIsSet = true;
@@ -76,16 +78,24 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
     confirmTimer(host, autoOffS, timer.leftS);
   }
 
-  return {
-    poll: async () => void await read(),
-    keepOn,
-    async switchTo(on: boolean): Promise<void> {
+  async function switchTo(on: boolean): Promise<void> {
+    if (on) {
       // The timer is set first, so that the load is never on without it.
-      await (on ? setTimer().then(keepOn) : command(`Power${relay} Off`));
-      if (await read() === on) return;
-      throw new DeviceError(
-        `relay ${relay} stayed ${on ? "off" : "on"}. Check PowerOnState, PowerLock and Interlock in its console.`,
-      );
-    },
-  };
+      await setTimer();
+      await keepOn();
+    } else {
+      await command(`Power${relay} Off`);
+    }
+    const isOn = await read();
+    if (isOn === on) return;
+    throw new DeviceError(
+      `relay ${relay} stayed ${on ? "off" : "on"}. Check PowerOnState, PowerLock and Interlock in its console.`,
+    );
+  }
+
+  async function poll(): Promise<void> {
+    await read();
+  }
+
+  return { poll, keepOn, switchTo };
 }

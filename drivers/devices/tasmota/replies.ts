@@ -22,9 +22,12 @@ export function parseReply(body: string): Reply | undefined {
 /** The relays in a reply to `Status 11` or `Power`, by their number from 1. An only relay may have no number. */
 export function relaysIn(reply: Reply): Map<number, boolean> {
   const relays = new Map<number, boolean>();
-  for (const [key, state] of Object.entries(object.safeParse(reply.StatusSTS).data ?? reply)) {
-    const number = /^POWER(\d*)$/.exec(key)?.[1];
-    if (number !== undefined && (state === "ON" || state === "OFF")) relays.set(Number(number || 1), state === "ON");
+  const states = object.safeParse(reply.StatusSTS).data ?? reply;
+  for (const [key, state] of Object.entries(states)) {
+    const digits = /^POWER(\d*)$/.exec(key)?.[1];
+    if (digits === undefined) continue;
+    const relay = digits === "" ? 1 : Number(digits);
+    if (state === "ON" || state === "OFF") relays.set(relay, state === "ON");
   }
   return relays;
 }
@@ -36,9 +39,11 @@ export function meterIn(reply: Reply): Meter | undefined {
 
 /** What a meter says of one relay out of `count`. A figure that several relays share is none of theirs. */
 export function meterFields(meter: Meter | undefined, relay: number, count: number): Values {
-  const own = (values: Meter["Power"] = []): number | undefined =>
-    values.length > 1 || count === 1 ? values[relay - 1] : undefined;
-  return { power_w: own(meter?.Power), energy_total_wh: times(own(meter?.Total), WH_PER_KWH) };
+  function ofRelay(values: Meter["Power"] = []): number | undefined {
+    const isPerRelay = values.length > 1 || count === 1;
+    return isPerRelay ? values[relay - 1] : undefined;
+  }
+  return { power_w: ofRelay(meter?.Power), energy_total_wh: times(ofRelay(meter?.Total), WH_PER_KWH) };
 }
 
 /** `PulseTime` counts tenths of a second up to 111, and above that seconds plus 100. This is for 12 s or more. */
@@ -46,14 +51,18 @@ export function toPulseTime(seconds: number): number {
   return seconds + 100;
 }
 
-const pulseTime = z.union([
+function fromPulseTime(pulseTime: number): number {
+  return pulseTime > 111 ? pulseTime - 100 : pulseTime / 10;
+}
+
+const timerSeconds = z.union([
   z.object({ Set: z.number(), Remaining: z.number() }).transform((it) => [it.Set, it.Remaining]),
   // Older firmware says `400 (Active 398)`, and the oldest only `400`.
   z.union([z.string(), z.number()]).transform((it) => (String(it).match(/\d+/g) ?? []).map(Number)),
-]).transform((values) => values.map((it) => it > 111 ? it - 100 : it / 10));
+]).transform((values) => values.map(fromPulseTime));
 
 /** The length of a relay's timer and what is left of it, from a reply to `PulseTime`. */
 export function timerIn(reply: Reply, relay: number): { lengthS: number | undefined; leftS: number | undefined } {
-  const [lengthS, leftS] = pulseTime.safeParse(reply[`PulseTime${relay}`]).data ?? [];
+  const [lengthS, leftS] = timerSeconds.safeParse(reply[`PulseTime${relay}`]).data ?? [];
   return { lengthS, leftS };
 }

@@ -4,13 +4,22 @@ import { Unreachable } from "../../http.ts";
 export class OneAtATime {
   #last: Promise<unknown> | undefined;
 
-  /** Runs `work` in its turn. Those that wait behind an unreachable device fail with it, and not each in its own time. */
+  /** Runs `work` after those before it. Those behind an unreachable device fail with it, and not each in its own time. */
   run<T>(work: () => Promise<T>): Promise<T> {
-    const turn = Promise.resolve(this.#last).catch((error) => {
-      if (error instanceof Unreachable) throw error;
-    }).then(work).finally(() => {
-      if (this.#last === turn) this.#last = undefined;
+    const result = runAfter(this.#last, work).finally(() => {
+      // Once the queue is empty, the next request tries the device afresh.
+      if (this.#last === result) this.#last = undefined;
     });
-    return this.#last = turn;
+    this.#last = result;
+    return result;
   }
+}
+
+async function runAfter<T>(previous: Promise<unknown> | undefined, work: () => Promise<T>): Promise<T> {
+  try {
+    await previous;
+  } catch (error) {
+    if (error instanceof Unreachable) throw error;
+  }
+  return await work();
 }
