@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import type { Log } from "../actors/runtime/log.ts";
 import { secretsOf, warningsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
-import { writeAtomically } from "../config/write_file.ts";
+import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Hub } from "../hub/hub.ts";
 import { startHub } from "../hub/start.ts";
 import { stopHub } from "../hub/stop.ts";

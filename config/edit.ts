@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Document, isMap, isScalar, isSeq, YAMLMap, YAMLSeq } from "yaml";
+import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import type { DashboardSettings } from "./dashboard.ts";
 import { parseConfig, readConfigText } from "./load.ts";
 import { ruleOptions, toKeys, toRule } from "./rules.ts";
 import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
-import { writeAtomically } from "./write_file.ts";
 
 /** A change to the config file. */
 export interface ConfigEdit {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
+import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Environment } from "./source.ts";
-import { writeAtomically } from "./write_file.ts";
 
 /** The token, and where the owner can find it. It is `WATTSHED_TOKEN`, or is made once and kept in the data folder. */
 export function loadToken(dataFolder: string, environment: Environment): { token: string; origin: string } {

@@ -1,1 +1,0 @@
-export { writeAtomically } from "../drivers/wire/write_file.ts";
