@@ -5,7 +5,7 @@ import { currentOverrides } from "../energy/diverter/overrides.ts";
 import { type Memory, withDecision } from "../energy/diverter/plug_memory.ts";
 import { explain } from "../energy/diverter/reasons.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
-import { type Decision, off, type Override, type PlugState } from "../energy/diverter/situation.ts";
+import { type Decision, off, type Override, type RelayReport } from "../energy/diverter/situation.ts";
 import { SECOND } from "../energy/time.ts";
 import type { HubSystem, Topics } from "./messages.ts";
 import type { Actor } from "./runtime/actor.ts";
@@ -13,7 +13,7 @@ import type { Actor } from "./runtime/actor.ts";
 /** One plug: what it should do and why, and what it last said. */
 export interface PlugView extends Decision {
   name: string;
-  state: PlugState | undefined;
+  state: RelayReport | undefined;
   override: Override | undefined;
 }
 

@@ -55,8 +55,7 @@ export class PlugKeeper {
   takeOrder(on: boolean | undefined): boolean {
     const before = this.#order;
     if (on) {
-      const overduePolls = before.kind === "on" ? before.overduePolls : 0;
-      this.#order = { kind: "on", repeatedAt: this.#system.clock.now(), overduePolls };
+      this.#order = { kind: "on", repeatedAt: this.#system.clock.now(), overduePolls: 0 };
     } else {
       // A plug that drops out of the orders while it is on, as when it is removed, is not left so.
       this.#order = { kind: on === false || this.mayBeOn ? "off" : "none" };

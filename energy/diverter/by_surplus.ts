@@ -2,7 +2,7 @@
 import type { Instant } from "../time.ts";
 import { sizeW, startingSizeW } from "./draw.ts";
 import { noRoomForMinimumRun } from "./limits.ts";
-import { heldUntil, isRunning, type Load } from "./load.ts";
+import { heldOnUntil, isOrderedOn, type Load, restingUntil } from "./load.ts";
 import { isOnByHand } from "./load_state.ts";
 import { comesBeforeBattery, type Rule } from "./rules.ts";
 import { type Decision, type GridReading, off, on } from "./situation.ts";
@@ -38,7 +38,7 @@ const KEEP_BESIDE_BATTERY = 1.01;
 
 /** Decides by the surplus. In each list, the first reason that applies wins. */
 export function bySurplus(load: Load, offer: Offer, now: Instant): Decision {
-  if (isRunning(load)) {
+  if (isOrderedOn(load)) {
     return enoughToKeepRunning(load, offer, now) ??
       finishingMinimumRun(load, offer, now) ??
       ridingOutDip(load, offer, now) ??
@@ -59,7 +59,7 @@ function enoughToKeepRunning(load: Load, offer: Offer, now: Instant): Decision |
 }
 
 function finishingMinimumRun(load: Load, { spareW }: Offer, now: Instant): Decision | undefined {
-  const until = heldUntil(load, now);
+  const until = heldOnUntil(load, now);
   return until === undefined ? undefined : on({ kind: "running-out", spareW, until });
 }
 
@@ -76,7 +76,7 @@ function tooLittleToStart(load: Load, offer: Offer, now: Instant): Decision | un
 }
 
 function resting(load: Load, { spareW }: Offer, now: Instant): Decision | undefined {
-  const until = heldUntil(load, now);
+  const until = restingUntil(load, now);
   return until === undefined ? undefined : off({ kind: "resting", spareW, until });
 }
 

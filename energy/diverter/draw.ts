@@ -1,6 +1,10 @@
-// How much power a load takes, as far as its plug's meter and its rule can tell.
+// How much power a load takes, as far as its plug's meter and its rule can tell. Each question has its own answer:
+//
+//   drawOf         How much of the grid reading is this load?    What its meter says now, else `watts`
+//   sizeW          How much surplus does it use up while on?     What its meter says once settled, else startingSizeW
+//   startingSizeW  How much will it take when it starts?         `watts`, unless it was seen to take much more
 import { type Instant, MINUTE, SECOND } from "../time.ts";
-import { isRunning, type Load } from "./load.ts";
+import { isOrderedOn, type Load } from "./load.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
 import type { Situation } from "./situation.ts";
@@ -35,7 +39,7 @@ export function drawOf(rule: Rule, plug: PlugMemory, house: Situation, now: Inst
 
 /** What a load takes of the surplus if it is on after this decision. */
 export function sizeW(load: Load, now: Instant): number {
-  const meteredW = isRunning(load) ? trustedMeteredW(load.rule, load.plug, now) : undefined;
+  const meteredW = isOrderedOn(load) ? trustedMeteredW(load.rule, load.plug, now) : undefined;
   return meteredW ?? startingSizeW(load);
 }
 

@@ -4,7 +4,7 @@ import { HOUR, type Instant } from "../time.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import { type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
 import type { Rule } from "./rules.ts";
-import type { PlugState, Situation } from "./situation.ts";
+import type { RelayReport, Situation } from "./situation.ts";
 import { type Draw, type Surplus, updateSurplus } from "./surplus.ts";
 
 /** A plug and its rule, brought up to this moment. */
@@ -31,26 +31,25 @@ export function loadOf(rule: Rule, plug: PlugMemory, house: Situation, draws: re
 }
 
 /** Whether the hub's last order was for it to be on. */
-export function isRunning({ plug }: Load): boolean {
+export function isOrderedOn({ plug }: Load): boolean {
   return plug.state.kind === "on";
 }
 
-/** Until when `min_on` keeps a running load on, or `min_off` keeps a stopped one off. Undefined if it may switch now. */
-export function heldUntil(load: Load, now: Instant): Instant | undefined {
-  const end = isRunning(load) ? endOfMinimumRun(load) : endOfRest(load);
-  return end !== undefined && now < end ? end : undefined;
-}
-
-function endOfMinimumRun({ rule, plug: { state } }: Load): Instant | undefined {
-  // A run by hand ends when the owner said it would.
+/** When `min_on` is over for a load that is on. Undefined if it may go off now. A run by hand has no minimum. */
+export function heldOnUntil({ rule, plug: { state } }: Load, now: Instant): Instant | undefined {
   if (state.kind !== "on" || state.cause === "hand" || state.since === undefined) return undefined;
-  return state.since + rule.minOnMs;
+  const end = state.since + rule.minOnMs;
+  return now < end ? end : undefined;
 }
 
-/** A condition must hold for as long as a rest, or a sensor that dithers at its limit would flick the relay. */
-function endOfRest({ rule, plug }: Load): Instant | undefined {
+/** When `min_off` is over for a load that is off. Undefined if it may start now. */
+export function restingUntil({ rule, plug }: Load, now: Instant): Instant | undefined {
+  if (plug.state.kind === "on") return undefined;
+  // A condition must hold for as long as a rest, or a sensor that dithers at its limit would flick the relay.
   const starts = [plug.state.since, plug.progress.conditionUnmetAt].filter((time) => time !== undefined);
-  return starts.length > 0 ? Math.max(...starts) + rule.minOffMs : undefined;
+  if (starts.length === 0) return undefined;
+  const end = Math.max(...starts) + rule.minOffMs;
+  return now < end ? end : undefined;
 }
 
 /** A new day, rule or tariff ends a top-up that has begun. A new `watts` may be a new appliance, so its draw is forgotten. */
@@ -69,7 +68,7 @@ function inCurrentDay(rule: Rule, plug: PlugMemory, house: Situation, now: Insta
 }
 
 /** The day's usage, with the time since the last decision added. Moving a deadline does not begin a new day. */
-function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, report: PlugState | undefined, now: Instant): Usage {
+function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, report: RelayReport | undefined, now: Instant): Usage {
   const { usage } = plug.progress;
   const isSameDay = usage !== undefined && now < usage.until;
   const soFar = isSameDay ? usage : { wh: 0, ms: 0, unseenMs: 0 };

@@ -2,7 +2,7 @@
 import { type Instant, MINUTE, SECOND } from "../time.ts";
 import { type LoadState, stateAfter } from "./load_state.ts";
 import type { RuleDay, Usage } from "./rule_day.ts";
-import type { Decision, PlugState } from "./situation.ts";
+import type { Decision, RelayReport } from "./situation.ts";
 import { SETTLE_MS, type Surplus } from "./surplus.ts";
 
 /** What `decide` remembers of one plug. */
@@ -61,7 +61,7 @@ const PLUG_METER_LAG_MS = 2 * SECOND;
 const LONGEST_CYCLE_MS = 2 * MINUTE;
 
 /** Takes in what a plug reports now. `report` is undefined if it is not answering. */
-export function observe(before: PlugMemory, report: PlugState | undefined, now: Instant): PlugMemory {
+export function observe(before: PlugMemory, report: RelayReport | undefined, now: Instant): PlugMemory {
   const switchedAt = notAfter(now, lastSwitch(before, report));
   const meteredW = settledPowerW(report, switchedAt);
   const cycleMs = now - (before.decidedAt ?? now);
@@ -98,19 +98,19 @@ export function withDecision(
   };
 }
 
-function lastSwitch({ seenOn, switchedAt }: PlugMemory, report: PlugState | undefined): Instant | undefined {
+function lastSwitch({ seenOn, switchedAt }: PlugMemory, report: RelayReport | undefined): Instant | undefined {
   const hasChanged = report !== undefined && seenOn !== undefined && report.on !== seenOn;
   return hasChanged ? Math.max(report.time, switchedAt ?? report.time) : switchedAt;
 }
 
-function settledPowerW(report: PlugState | undefined, switchedAt: Instant | undefined): number | undefined {
+function settledPowerW(report: RelayReport | undefined, switchedAt: Instant | undefined): number | undefined {
   if (!report?.on) return undefined;
   const hasSettled = switchedAt === undefined || report.time >= switchedAt + PLUG_METER_LAG_MS;
   return hasSettled ? report.powerW : undefined;
 }
 
 /** An off that was read before the last order had settled may be from before the plug came on. */
-function isConfirmedOff(state: LoadState, report: PlugState | undefined, now: Instant): boolean {
+function isConfirmedOff(state: LoadState, report: RelayReport | undefined, now: Instant): boolean {
   if (state.kind === "on" || !report || report.on) return false;
   const orderedAt = notAfter(now, state.since) ?? 0;
   return report.time >= orderedAt + SETTLE_MS;

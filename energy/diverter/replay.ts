@@ -5,7 +5,7 @@ import { decide } from "./decide.ts";
 import type { Memory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
 import { Optimum, scoreOf } from "./score.ts";
-import type { PlugState, Situation } from "./situation.ts";
+import type { RelayReport, Situation } from "./situation.ts";
 import { exportableW } from "./surplus.ts";
 
 /** The house over a stretch of time, with its diverted loads off. */
@@ -35,7 +35,7 @@ export interface PlugResult {
 interface Track {
   rule: Rule;
   result: PlugResult;
-  state: PlugState;
+  state: RelayReport;
   optimum: Optimum;
   minuteScore: number;
   minuteOnMs: number;
@@ -47,7 +47,7 @@ export class Replay {
   coveredMs = 0;
   readonly rules: readonly Rule[];
   readonly #tracks: Track[];
-  readonly #house: Situation & { plugs: Map<string, PlugState> };
+  readonly #house: Situation & { plugs: Map<string, RelayReport> };
   readonly #zone: Zone;
   #memory: Memory = new Map();
   #minute: Minute | undefined;

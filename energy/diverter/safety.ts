@@ -1,6 +1,6 @@
 // The states of the house in which no automatic load may run, whatever its rule says.
 import { type Instant, SECOND } from "../time.ts";
-import { isRunning, type Load } from "./load.ts";
+import { isOrderedOn, type Load } from "./load.ts";
 import { type Decision, type GridReading, off, type Situation } from "./situation.ts";
 
 /** A battery that gives this much while the house exports as much is being emptied on purpose. */
@@ -56,7 +56,7 @@ function batteryBeingEmptied(load: Load, { forcedDischarge, grid }: Situation): 
   if (forcedDischarge) return off({ kind: "forced-discharge" });
   const since = batteryExportingSince(load, grid);
   if (!grid || since === undefined) return undefined;
-  const mayBeAMoment = isRunning(load) && grid.time - since < BATTERY_EXPORT_MS;
+  const mayBeAMoment = isOrderedOn(load) && grid.time - since < BATTERY_EXPORT_MS;
   return mayBeAMoment ? undefined : off({ kind: "forced-discharge" });
 }
 

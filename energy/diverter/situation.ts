@@ -15,7 +15,7 @@ export interface GridReading {
 }
 
 /** A plug as it last answered. */
-export interface PlugState {
+export interface RelayReport {
   on: boolean;
   /** Unknown where the plug has no meter. */
   powerW: number | undefined;
@@ -45,7 +45,7 @@ export interface Situation {
   /** The fresh values that conditions ask about. */
   values?: ReadonlyMap<string, number | undefined>;
   /** Every plug. One that is not answering has no state. */
-  plugs: ReadonlyMap<string, PlugState | undefined>;
+  plugs: ReadonlyMap<string, RelayReport | undefined>;
   overrides: ReadonlyMap<string, Override>;
   timeZone?: string;
   tariff?: Tariff | undefined;

@@ -16,7 +16,7 @@ export interface Draw {
 interface Sample {
   readW: number;
   averageW: number;
-  ms: number;
+  standsForMs: number;
 }
 
 /** The moving average of the surplus. */
@@ -37,8 +37,8 @@ export interface Surplus {
 /** A meter read this soon after a switch may or may not show it yet. A slow logger gets a fifth of its interval. */
 export const SETTLE_MS = 5 * SECOND;
 
-/** Readings must agree with the average for this long, or for `smoothing` if that is less. A 20 s cloud is shorter. */
-const CONFIRM_MS = 30 * SECOND;
+/** The recent readings that must bear the average out. A cloud of 20 s fills less than half of it. */
+const WINDOW_MS = 60 * SECOND;
 
 /** Readings this close together are kept as one, so that a sender that floods the hub cannot make `recent` long. */
 const FLOOD_MS = SECOND / 4;
@@ -70,22 +70,22 @@ export function updateSurplus(
   const readW = Math.min(Math.max(before.averageW, leastW), mostW);
   // One bright reading after a silence stands for the meter's usual interval. A dull one stands for the whole silence.
   const usualMs = withoutSilence(before, elapsedMs);
-  const ms = readW > before.averageW ? usualMs : elapsedMs;
-  const weight = 1 - Math.exp(-ms / rule.smoothingMs);
+  const standsForMs = readW > before.averageW ? usualMs : elapsedMs;
+  const weight = 1 - Math.exp(-standsForMs / rule.smoothingMs);
   const averageW = before.averageW + weight * (readW - before.averageW);
   return {
     averageW,
     since: before.since,
     time,
-    intervalMs: before.lateReadings > 0 ? usualMs : Math.max(usualMs, INTERVAL_DECAY * before.intervalMs),
+    intervalMs: nextInterval(before, usualMs),
     lateReadings: 0,
-    recent: withSample(rule, before.recent, { readW, averageW, ms }),
+    recent: withSample(rule, before.recent, { readW, averageW, standsForMs }),
   };
 }
 
 /**
- * Whether the surplus is truly above or below a level. The average and the newest reading must both be, and then either
- * half of the last minute's readings too, or the average all through that minute.
+ * Whether the surplus is truly above or below a level. The average and the newest reading must both be. So must the
+ * readings for half of the recent window, or else the average for all of it.
  */
 export function isConfirmed(rule: Rule, { recent }: Surplus, side: "above" | "below", levelW: number): boolean {
   const isPast = (watts: number): boolean => side === "above" ? watts >= levelW : watts < levelW;
@@ -93,14 +93,14 @@ export function isConfirmed(rule: Rule, { recent }: Surplus, side: "above" | "be
   if (!isPast(newest.averageW) || !isPast(newest.readW)) return false;
   let readingsPastMs = 0;
   let averagePastMs = 0;
-  for (const { readW, averageW, ms } of recent) {
-    if (isPast(readW)) readingsPastMs += ms;
-    if (isPast(averageW)) averagePastMs += ms;
+  for (const { readW, averageW, standsForMs } of recent) {
+    if (isPast(readW)) readingsPastMs += standsForMs;
+    if (isPast(averageW)) averagePastMs += standsForMs;
   }
-  return readingsPastMs >= confirmMs(rule) || averagePastMs >= 2 * confirmMs(rule);
+  return readingsPastMs >= windowMs(rule) / 2 || averagePastMs >= windowMs(rule);
 }
 
-/** What one reading says of the surplus with every load off. Power that comes out of the battery is never surplus. */
+/** The surplus in one reading, before the loads' draw is added back. Power that comes out of the battery is never surplus. */
 export function exportableW(rule: Rule, { gridW, batteryW, batteryPct }: Omit<GridReading, "time">): number {
   const dischargeW = Math.max(batteryW, 0);
   // A charging battery's power is negative, so taking it away adds it to the surplus.
@@ -125,7 +125,14 @@ function possibleSurplus(
 }
 
 function startAverage(readW: number, time: Instant, intervalMs: number, lateReadings: number): Surplus {
-  return { averageW: readW, since: time, time, intervalMs, lateReadings, recent: [{ readW, averageW: readW, ms: 0 }] };
+  return {
+    averageW: readW,
+    since: time,
+    time,
+    intervalMs,
+    lateReadings,
+    recent: [{ readW, averageW: readW, standsForMs: 0 }],
+  };
 }
 
 /** The time since the last reading, but no more than twice the meter's usual interval, where that is known. */
@@ -134,19 +141,25 @@ function withoutSilence({ lateReadings, intervalMs }: Surplus, elapsedMs: number
   return intervalIsKnown ? Math.min(elapsedMs, Math.max(2 * intervalMs, SHORTEST_SILENCE_MS)) : elapsedMs;
 }
 
-function confirmMs(rule: Rule): number {
-  return Math.min(rule.smoothingMs, CONFIRM_MS);
+/** After a late reading, `intervalMs` was the length of that silence, and says nothing of the meter's pace. */
+function nextInterval({ lateReadings, intervalMs }: Surplus, newestMs: number): number {
+  return lateReadings > 0 ? newestMs : Math.max(newestMs, INTERVAL_DECAY * intervalMs);
+}
+
+/** A `smoothing` under 30 s shortens the window. */
+function windowMs(rule: Rule): number {
+  return Math.min(2 * rule.smoothingMs, WINDOW_MS);
 }
 
 /** Puts a sample in front, and drops those that are too old for `isConfirmed`. */
 function withSample(rule: Rule, earlier: Surplus["recent"], sample: Sample): Surplus["recent"] {
   const newest = { ...sample };
   const recent: [Sample, ...Sample[]] = [newest];
-  let roomMs = 2 * confirmMs(rule) - sample.ms;
+  let roomMs = windowMs(rule) - sample.standsForMs;
   for (const older of earlier) {
     if (roomMs <= 0) break;
-    roomMs -= older.ms;
-    if (older === earlier[0] && older.ms < FLOOD_MS) newest.ms += older.ms;
+    roomMs -= older.standsForMs;
+    if (older === earlier[0] && older.standsForMs < FLOOD_MS) newest.standsForMs += older.standsForMs;
     else recent.push(older);
   }
   return recent;

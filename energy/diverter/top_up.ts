@@ -1,7 +1,7 @@
 // A rule's guarantee: what the sun has not given by the deadline is topped up from the grid, as late as possible.
 import type { Interval } from "../calendar/zone.ts";
 import { type Instant, MINUTE } from "../time.ts";
-import { heldUntil, isRunning, type Load } from "./load.ts";
+import { type Load, restingUntil } from "./load.ts";
 import { amountLeft } from "./rule_day.ts";
 import { type Amount, runMs } from "./rules.ts";
 import { type Decision, on } from "./situation.ts";
@@ -28,14 +28,23 @@ export function runningIntoTopUp(load: Load, now: Instant): Decision | undefined
   return restWouldMakeItLate || tooLittleForAnotherRun ? on({ kind: "topping-up", owed, by: load.day.to }) : undefined;
 }
 
-/** The latest end of a top-up that has begun, or begins now. A rest is served out first. */
+/**
+ * When the load's top-up must end at the latest. Once one has begun, that time is remembered, so that the load runs
+ * until its guarantee is met and is not stopped by a new plan. The time may be past.
+ */
 export function topUpEnd(load: Load, now: Instant): Instant | undefined {
   if (!stillOwed(load)) return undefined;
-  const begunUntil = load.plug.progress.topUpUntil;
+  const rememberedEnd = load.plug.progress.topUpUntil;
+  const due = dueTopUp(load, now);
+  if (!due) return rememberedEnd;
+  return Math.max(rememberedEnd ?? due.to, due.to);
+}
+
+/** The planned run, if it is time for it. A rest is served out first. */
+function dueTopUp(load: Load, now: Instant): Interval | undefined {
   const run = nextTopUp(load, now);
-  const isResting = !isRunning(load) && heldUntil(load, now) !== undefined;
-  if (!run || run.from > now || isResting) return begunUntil;
-  return Math.max(begunUntil ?? run.to, run.to);
+  const isDue = run !== undefined && run.from <= now && restingUntil(load, now) === undefined;
+  return isDue ? run : undefined;
 }
 
 /** The next run that the guarantee needs if no more sun comes. It may have begun already. */

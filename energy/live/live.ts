@@ -1,4 +1,4 @@
-import type { GridReading, PlugState } from "../diverter/situation.ts";
+import type { GridReading, RelayReport } from "../diverter/situation.ts";
 import type { Reading } from "../fields.ts";
 import { type Balance, balanceOf, wirePower } from "../history/balance.ts";
 import { BALANCE_FIELDS } from "../history/flows.ts";
@@ -102,7 +102,7 @@ export class Live {
   }
 
   /** A plug's state, if it is fresh. */
-  plug(device: string, now: Instant): PlugState | undefined {
+  plug(device: string, now: Instant): RelayReport | undefined {
     const relay = this.values.fresh(device, "on", now);
     if (!relay) return undefined;
     const power = this.values.fresh(device, "power_w", now);
