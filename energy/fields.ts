@@ -43,19 +43,21 @@ export function splitColumn(column: string): [device: string, field: string] {
   return [column.slice(0, dot), column.slice(dot + 1)];
 }
 
-const RANGES: readonly [name: RegExp, least: number, most: number][] = [
-  [/^(on|off_grid|forced_discharge)$/, 0, 1],
-  [/^battery_pct$/, 0, 100],
-  [/_total_wh$/, 0, 1e12],
-  [/_wh$/, 0, 1e7],
-  [/^(grid_import|battery_discharge)_w$/, 0, 1e6],
-  [/_w$/, -1e6, 1e6],
-  [/^/, -1e15, 1e15],
+/** What a house could measure, by the field's name. The first match counts. */
+const RANGES: readonly { name: RegExp; least: number; most: number }[] = [
+  { name: /^(on|off_grid|forced_discharge)$/, least: 0, most: 1 },
+  { name: /^battery_pct$/, least: 0, most: 100 },
+  { name: /_total_wh$/, least: 0, most: 1e12 },
+  { name: /_wh$/, least: 0, most: 1e7 },
+  { name: /^(grid_import|battery_discharge)_w$/, least: 0, most: 1e6 },
+  { name: /_w$/, least: -1e6, most: 1e6 },
 ];
+
+const ANY_OTHER_RANGE = { least: -1e15, most: 1e15 };
 
 /** The least and the most that a house could measure in a field. */
 export function rangeOf(field: string): [least: number, most: number] {
-  const [, least, most] = RANGES.find(([name]) => name.test(field))!;
+  const { least, most } = RANGES.find(({ name }) => name.test(field)) ?? ANY_OTHER_RANGE;
   return [least, most];
 }
 
@@ -74,17 +76,21 @@ export function screen(values: Readonly<Record<string, number | undefined>>): { 
 
 /** Rounds to a millionth. Sums of such values come out the same in any order. */
 export function tidy(value: number): number {
+  // From 1e9 up, a count of millionths nears the limit of a double. Adding zero turns -0 into 0.
   return Math.abs(value) < 1e9 ? Math.round(value * 1e6) / 1e6 + 0 : value;
 }
 
 /** The stored name of a further unit behind a device. Whatever the id holds, the name is safe in a column. */
 export function unitName(device: string, id: string): string {
-  return `${device}-${id.toLowerCase().replace(/[^a-z0-9_-]/g, "_").slice(0, 24)}`;
+  const safeId = id.toLowerCase().replace(/[^a-z0-9_-]/g, "_").slice(0, 24);
+  return `${device}-${safeId}`;
 }
 
 /** Adds up the known values. The sum of none is unknown, not zero. */
 export function sumKnown(values: Iterable<number | undefined>): number | undefined {
   let sum: number | undefined;
-  for (const value of values) if (value !== undefined) sum = (sum ?? 0) + value;
+  for (const value of values) {
+    if (value !== undefined) sum = (sum ?? 0) + value;
+  }
   return sum;
 }

@@ -18,55 +18,80 @@ const FROM_ZERO_W = 10_000;
 
 /** The energy between two values of a counter. It is unknown if the counter fell, or rose faster than a house can. */
 export function gainWh(from: CounterValue, to: CounterValue): number | undefined {
-  const hours = (to.time - from.time) / HOUR;
   const gain = to.value - from.value;
-  const most = COARSEST_STEP_WH +
-    (from.value === 0 ? FROM_ZERO_W * hours : BURST_W * Math.min(hours, 1) + SUSTAINED_W * hours);
-  return gain >= 0 && gain <= most ? gain : undefined;
+  const isPossible = gain >= 0 && gain <= mostGainWh(from, to);
+  return isPossible ? gain : undefined;
+}
+
+function mostGainWh(from: CounterValue, to: CounterValue): number {
+  const hours = (to.time - from.time) / HOUR;
+  if (from.value === 0) return COARSEST_STEP_WH + FROM_ZERO_W * hours;
+  const flowedWh = BURST_W * Math.min(hours, 1) + SUSTAINED_W * hours;
+  return COARSEST_STEP_WH + flowedWh;
+}
+
+/** Whether a counter can have gone from one value to the other by counting. */
+export function continues(from: CounterValue, to: CounterValue): boolean {
+  return gainWh(from, to) !== undefined;
 }
 
 /**
- * Says which of a counter's values, in time order, are good. `lastGood` is the good value before them.
+ * Says which of a counter's values, in time order, are good. `goodBefore` is the last good value before them.
  *
  * A value that breaks from the series is believed only if the counter carries on from it and does not soon return to
  * the old series. So a false zero, a dip or a spike is left out, and a wrap or a new meter starts a new series.
  */
-export function judge(values: readonly CounterValue[], lastGood?: CounterValue): boolean[] {
-  let good = lastGood;
-  return values.map((value, i) => {
-    const ahead = values.slice(i + 1, i + 1 + LOOK_AHEAD);
-    const believed = good ? follows(good, value, ahead) : starts(value, ahead);
-    if (believed) good = value;
-    return believed;
+export function judge(values: readonly CounterValue[], goodBefore?: CounterValue): boolean[] {
+  let lastGood = goodBefore;
+  return values.map((candidate, index) => {
+    const ahead = values.slice(index + 1, index + 1 + LOOK_AHEAD);
+    const verdict = isGood(candidate, lastGood, ahead);
+    if (verdict) lastGood = candidate;
+    return verdict;
   });
 }
 
-function continues(from: CounterValue, to: CounterValue): boolean {
-  return gainWh(from, to) !== undefined;
+function isGood(candidate: CounterValue, lastGood: CounterValue | undefined, ahead: readonly CounterValue[]): boolean {
+  if (!lastGood) return !isFalseFirstZero(candidate, ahead);
+  if (continues(lastGood, candidate)) return !isSmallSpike(candidate, lastGood, ahead);
+  return startsNewSeries(candidate, lastGood, ahead);
 }
 
 /** A first value is good, unless it is a zero that the counter then leaps from. */
-function starts(value: CounterValue, ahead: readonly CounterValue[]): boolean {
-  return value.value > 0 || ahead.every((later, i) => later.value === 0 || continues(ahead[i - 1] ?? value, later));
+function isFalseFirstZero(first: CounterValue, ahead: readonly CounterValue[]): boolean {
+  if (first.value > 0) return false;
+  let previous = first;
+  for (const later of ahead) {
+    if (later.value !== 0 && !continues(previous, later)) return true;
+    previous = later;
+  }
+  return false;
 }
 
-function follows(good: CounterValue, value: CounterValue, ahead: readonly CounterValue[]): boolean {
+/** A spike small enough to be possible shows itself when the counter carries on below it. */
+function isSmallSpike(candidate: CounterValue, lastGood: CounterValue, ahead: readonly CounterValue[]): boolean {
+  const below = ahead.filter(({ value }) => value > 0 && value >= lastGood.value && value < candidate.value);
+  return below.length >= 2;
+}
+
+/** Whether a value that breaks from the series is a wrap or a new meter. */
+function startsNewSeries(candidate: CounterValue, lastGood: CounterValue, ahead: readonly CounterValue[]): boolean {
   const [next] = ahead;
-  if (continues(good, value)) {
-    // A spike small enough to be possible shows itself when the counter carries on below it.
-    const below = (later: CounterValue): boolean =>
-      later.value > 0 && later.value < value.value && later.value >= good.value;
-    return ahead.filter(below).length < 2;
-  }
-  if (!next || !continues(value, next)) return false;
+  if (!next || !continues(candidate, next)) return false;
+
+  const backInOldSeries = ahead.filter((it) => continues(lastGood, it));
   // A leap up must be settled at once: given time, it would look like a possible gain.
-  if (value.value > good.value) return !ahead.some((later) => continues(good, later) && later.value < value.value);
-  return next.value > value.value && !ahead.some((later) => continues(good, later));
+  const isLeapUp = candidate.value > lastGood.value;
+  if (isLeapUp) return !backInOldSeries.some((it) => it.value < candidate.value);
+
+  const isCounting = next.value > candidate.value;
+  return isCounting && backInOldSeries.length === 0;
 }
 
 /** The value that stands for a minute: its last good one. Zeros count only where there is nothing else. */
 export function lastGoodValue(values: readonly CounterValue[]): number {
   const candidates = values.filter(({ value }) => value > 0);
   const verdicts = judge(candidates);
-  return candidates.findLast((_, i) => verdicts[i])?.value ?? 0;
+  const lastGood = candidates.findLast((_, index) => verdicts[index]);
+  return lastGood?.value ?? 0;
 }
