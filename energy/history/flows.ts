@@ -14,25 +14,28 @@ export interface Flow {
  * A minute that both imports and exports cannot be told from its mean `grid_w`, so such a minute also stores the mean
  * of the positive part. A meter that sees only imports reports that part alone.
  */
-export const POSITIVE_PART: Readonly<Record<string, string>> = {
+export const POSITIVE_PART = {
   grid_w: "grid_import_w",
   battery_w: "battery_discharge_w",
-};
+} as const;
 
-function flow(name: string, power: string, sign?: 1 | -1): Flow {
-  const side = sign && { sign, positivePart: POSITIVE_PART[power]! };
-  return { energy: `${name}_wh`, counter: `${name}_total_wh`, power, side };
+function oneWay(name: string, power: string): Flow {
+  return { energy: `${name}_wh`, counter: `${name}_total_wh`, power };
+}
+
+function sideOf(name: string, power: keyof typeof POSITIVE_PART, sign: 1 | -1): Flow {
+  return { ...oneWay(name, power), side: { sign, positivePart: POSITIVE_PART[power] } };
 }
 
 /** Every flow that the hub accounts for. */
 export const FLOWS = {
-  solar: flow("solar", "solar_w"),
-  gridImport: flow("grid_import", "grid_w", 1),
-  gridExport: flow("grid_export", "grid_w", -1),
-  load: flow("load", "load_w"),
-  batteryCharge: flow("battery_charge", "battery_w", -1),
-  batteryDischarge: flow("battery_discharge", "battery_w", 1),
-  plug: flow("energy", "power_w"),
+  solar: oneWay("solar", "solar_w"),
+  gridImport: sideOf("grid_import", "grid_w", 1),
+  gridExport: sideOf("grid_export", "grid_w", -1),
+  load: oneWay("load", "load_w"),
+  batteryCharge: sideOf("battery_charge", "battery_w", -1),
+  batteryDischarge: sideOf("battery_discharge", "battery_w", 1),
+  plug: oneWay("energy", "power_w"),
 } as const;
 
 /** The fields of a device that take part in the house's balance. */
@@ -43,25 +46,32 @@ export const BALANCE_FIELDS: ReadonlySet<string> = new Set([
 ]);
 
 /** Flows that the house stores together or not at all: one stored side beside an empty one means "the other is unknown". */
-export const HOUSE_FLOW_GROUPS = [
+export const HOUSE_FLOW_GROUPS: readonly (readonly Flow[])[] = [
   [FLOWS.solar],
   [FLOWS.load],
   [FLOWS.gridImport, FLOWS.gridExport],
   [FLOWS.batteryCharge, FLOWS.batteryDischarge],
-] as const;
+];
 
 /** The energy that each minute's mean power implies. Undefined if `column` gives no field that could tell. */
 export function impliedWh(
   { power, side }: Flow,
   column: (field: string) => Float64Array | undefined,
 ): Float64Array | undefined {
-  const [means, parts] = [column(power), side && column(side.positivePart)];
-  if (!means && (!parts || side?.sign === -1)) return undefined;
-  const energy = new Float64Array((means ?? parts!).length);
-  for (let i = 0; i < energy.length; i++) {
-    const mean = means ? means[i]! : NaN;
-    const positive = parts && !Number.isNaN(parts[i]) ? parts[i]! : Math.max(mean, 0);
-    energy[i] = (side?.sign === -1 ? Math.max(positive - mean, 0) : positive) / 60;
+  const meansW = column(power);
+  const positivePartsW = side && column(side.positivePart);
+  const isNegativeSide = side?.sign === -1;
+  // The positive part alone tells nothing of what flowed the other way.
+  const telling = isNegativeSide ? meansW : meansW ?? positivePartsW;
+  if (!telling) return undefined;
+
+  const wh = new Float64Array(telling.length);
+  for (let i = 0; i < wh.length; i++) {
+    const meanW = meansW?.[i] ?? NaN;
+    const storedPartW = positivePartsW?.[i] ?? NaN;
+    const positiveW = Number.isNaN(storedPartW) ? Math.max(meanW, 0) : storedPartW;
+    const flowW = isNegativeSide ? Math.max(positiveW - meanW, 0) : positiveW;
+    wh[i] = flowW / 60;
   }
-  return energy;
+  return wh;
 }

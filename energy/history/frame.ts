@@ -1,4 +1,4 @@
-import type { Span } from "../time.ts";
+import type { Minute, Span } from "../time.ts";
 
 /** Values by name, an entry for each minute. NaN is unknown. */
 export type Columns = Map<string, Float64Array>;
@@ -21,16 +21,26 @@ export function hasValue(values: Float64Array): boolean {
   return values.some((value) => !Number.isNaN(value));
 }
 
-/** The part of a frame that lies in a span. The two share their values. */
-export function within(frame: Frame, { from, to }: Span): Frame {
-  const parts = [...frame.columns].map(([name, it]) =>
-    [name, it.subarray(from - frame.from, to - frame.from)] as const
-  );
-  return { from, to, columns: new Map(parts) };
+/** The column of this name, which is added with `length` unknown values if it is new. */
+export function ensureColumn(columns: Columns, name: string, length: number): Float64Array {
+  const existing = columns.get(name);
+  if (existing) return existing;
+  const added = unknowns(length);
+  columns.set(name, added);
+  return added;
 }
 
-/** The span from a column's first known value to its last. */
-export function knownSpan(values: Float64Array, from: number): Span | undefined {
+/** The part of a frame that lies in a span. The two share their values. */
+export function within(frame: Frame, { from, to }: Span): Frame {
+  const columns: Columns = new Map();
+  for (const [name, values] of frame.columns) columns.set(name, values.subarray(from - frame.from, to - frame.from));
+  return { from, to, columns };
+}
+
+/** The span from a column's first known value to its last. The column starts at the minute `from`. */
+export function knownSpan(values: Float64Array, from: Minute): Span | undefined {
   const first = values.findIndex(Number.isFinite);
-  return first < 0 ? undefined : { from: from + first, to: from + values.findLastIndex(Number.isFinite) + 1 };
+  if (first < 0) return undefined;
+  const last = values.findLastIndex(Number.isFinite);
+  return { from: from + first, to: from + last + 1 };
 }

@@ -3,6 +3,7 @@ import { type Instant, MINUTE, type Minute, minuteOf, SECOND, type Span } from "
 import type { Frame } from "./frame.ts";
 import { MinuteSum } from "./minute_sum.ts";
 import { regularIntervals } from "./regular_intervals.ts";
+import { coveredMs, standingEnds } from "./standing.ts";
 
 /** A value for each column at one time. NaN is unknown. */
 export interface TimedRow {
@@ -15,36 +16,57 @@ const CLOSE_MS = 90 * SECOND;
 const SLOWEST_MS = 65 * MINUTE;
 
 const ROWS_PER_PASS = 1024;
+const DAY_MINUTES = 1440;
+const NO_MINUTES: Span = { from: 0, to: 0 };
 
 /** Rows in time order. Of two at the same time the later counts, so a row that is there twice adds no energy. */
 export function inOrder<Row extends TimedRow>(rows: readonly Row[], onClash: (row: Row) => void): Row[] {
   const unique: Row[] = [];
   for (const row of rows.toSorted((a, b) => a.time - b.time)) {
-    const last = unique.at(-1);
-    if (last?.time !== row.time) unique.push(row);
-    else {
-      if (last.values.some((value, c) => Math.abs(value - row.values[c]!) > 0)) onClash(row);
-      last.values = last.values.map((value, c) => Number.isNaN(row.values[c]) ? value : row.values[c]!);
+    const previous = unique.at(-1);
+    if (previous?.time === row.time) {
+      if (disagree(previous, row)) onClash(row);
+      previous.values = mergedValues(previous, row);
+    } else {
+      unique.push(row);
     }
   }
   return unique;
 }
 
-/** When each of some rising times stops standing: at the next, or before a gap, after one more interval at the pace. */
-export function endsOf(times: readonly Instant[], maxGapMs: number | undefined): Instant[] {
-  const regular = regularIntervals(times, maxGapMs ?? CLOSE_MS, maxGapMs ?? SLOWEST_MS);
-  return times.map((time, i) =>
-    Math.min(time + (regular[i] ?? Math.max(regular[i - 1] ?? 0, MINUTE - time % MINUTE)), times[i + 1] ?? Infinity)
-  );
+/** Whether two rows both know a column, and differ in it. */
+function disagree(earlier: TimedRow, later: TimedRow): boolean {
+  return earlier.values.some((value, column) => Math.abs(value - (later.values[column] ?? NaN)) > 0);
 }
 
-/** Folds a stream of rows in bounded memory. They may run forwards or backwards in time. */
+/** The later row's values, and the earlier one's where those are unknown. */
+function mergedValues(earlier: TimedRow, later: TimedRow): number[] {
+  return earlier.values.map((earlierValue, column) => {
+    const laterValue = later.values[column] ?? NaN;
+    return Number.isNaN(laterValue) ? earlierValue : laterValue;
+  });
+}
+
+/** When each of some rising times stops standing: at the next, or before a gap, after one more interval at the pace. */
+export function endsOf(times: readonly Instant[], maxGapMs: number | undefined): Instant[] {
+  const regularMs = regularIntervals(times, maxGapMs ?? CLOSE_MS, maxGapMs ?? SLOWEST_MS);
+  return standingEnds(times, regularMs);
+}
+
+/**
+ * Folds a stream of rows in bounded memory. They may run forwards or backwards in time.
+ *
+ * Rows are folded in passes. A pass leaves open the minutes around the row that came last, since rows still to come can
+ * change them, and carries the rows around those minutes into the next pass.
+ */
 export class RowFolder<Row extends TimedRow> {
+  /** The carried rows, and those taken since. */
   #rows: Row[] = [];
-  /** A mark for each minute that has been given, by day. */
-  readonly #given = new Map<number, Uint8Array>();
   /** Rows from the pass before. They give only the minutes that it left open. */
-  #carried = { rows: new Set<TimedRow>(), open: { from: 0, to: 0 } };
+  #carried = new Set<Row>();
+  #leftOpen = NO_MINUTES;
+  readonly #given = new MinuteSet();
+  /** The longest that one row can stand. */
   readonly #reachMinutes: number;
 
   /** `onClash` hears of a row that replaces other values: at the same time, or in a minute from far back in the file. */
@@ -59,54 +81,91 @@ export class RowFolder<Row extends TimedRow> {
   /** Takes rows, and gives the minutes that no later row can change. */
   *take(rows: readonly Row[]): Generator<Frame> {
     for (const row of rows) this.#rows.push(row);
-    if (this.#rows.length < 2 * this.#carried.rows.size + ROWS_PER_PASS) return;
-    const edge = minuteOf(this.#rows.at(-1)!.time);
+    const lastRow = this.#rows.at(-1);
+    const isWorthAPass = this.#rows.length >= 2 * this.#carried.size + ROWS_PER_PASS;
+    if (!lastRow || !isWorthAPass) return;
+
+    const edge = minuteOf(lastRow.time);
     const open = { from: edge - 2 * this.#reachMinutes, to: edge + 3 * this.#reachMinutes };
     const sorted = inOrder(this.#rows, this.onClash);
     yield* this.#fold(sorted, open);
+
     this.#rows = sorted.filter(({ time }) => Math.abs(minuteOf(time) - edge) <= 6 * this.#reachMinutes);
-    this.#carried = { rows: new Set(this.#rows), open };
+    this.#carried = new Set(this.#rows);
+    this.#leftOpen = open;
   }
 
   /** Gives the rest. */
   end(): Generator<Frame> {
-    return this.#fold(inOrder(this.#rows, this.onClash), { from: 0, to: 0 });
+    return this.#fold(inOrder(this.#rows, this.onClash), NO_MINUTES);
   }
 
+  /** One pass over rows in time order. It gives no minute that is `open`. */
   *#fold(rows: readonly Row[], open: Span): Generator<Frame> {
-    const ends = endsOf(rows.map(({ time }) => time), this.maxGapMs);
-    const isIn = (minute: Minute, { from, to }: Span): boolean => minute >= from && minute < to;
+    const ends = endsOf(rows.map((it) => it.time), this.maxGapMs);
     const sum = new MinuteSum(this.names);
-    let [current, wanted] = [NaN, false];
-    const close = (): Frame | undefined => sum.close(wanted && !isIn(current, open) ? this.#give(current) : undefined);
-    for (let i = 0; i < rows.length; i++) {
-      const { time, values } = rows[i]!;
-      const isNew = !this.#carried.rows.has(rows[i]!);
-      if (isNew && this.#isGiven(minuteOf(time))) this.onClash(rows[i]!);
-      for (let minute = minuteOf(time); minute * MINUTE < ends[i]!; minute++) {
-        if (minute !== current) {
-          const full = close();
-          if (full) yield full;
-          [current, wanted] = [minute, isIn(minute, this.#carried.open)];
+    let current: CurrentMinute | undefined;
+
+    for (const [index, row] of rows.entries()) {
+      const firstMinute = minuteOf(row.time);
+      const end = ends[index] ?? row.time;
+      const isNew = !this.#carried.has(row);
+      if (isNew && this.#given.has(firstMinute)) this.onClash(row);
+
+      for (let minute = firstMinute; minute * MINUTE < end; minute++) {
+        if (minute !== current?.minute) {
+          const fullFrame = current && this.#close(sum, current, open);
+          if (fullFrame) yield fullFrame;
+          current = { minute, isOwed: isIn(minute, this.#leftOpen) };
         }
-        wanted ||= isNew;
-        sum.add(
-          values,
-          Math.min(ends[i]!, (minute + 1) * MINUTE) - Math.max(time, minute * MINUTE),
-          minute === minuteOf(time),
-        );
+        if (isNew) current.isOwed = true;
+        sum.add(row.values, coveredMs(minute, row.time, end), minute === firstMinute);
       }
     }
-    yield* [close(), sum.frame()].filter((it) => it !== undefined);
+
+    const fullFrame = current && this.#close(sum, current, open);
+    if (fullFrame) yield fullFrame;
+    const lastFrame = sum.takeFrame();
+    if (lastFrame) yield lastFrame;
   }
 
-  #isGiven(minute: Minute): boolean {
-    return this.#given.get(Math.floor(minute / 1440))?.[minute % 1440] === 1;
+  /** Ends a minute, and keeps it if this pass is to give it. Returns the frame before it, if that is now full. */
+  #close(sum: MinuteSum, { minute, isOwed }: CurrentMinute, open: Span): Frame | undefined {
+    if (!isOwed || isIn(minute, open)) {
+      sum.discard();
+      return undefined;
+    }
+    this.#given.add(minute);
+    return sum.keepAs(minute);
+  }
+}
+
+/** The minute that a pass is adding up. It is owed if the pass before left it open, or a new row covers it. */
+interface CurrentMinute {
+  minute: Minute;
+  isOwed: boolean;
+}
+
+function isIn(minute: Minute, { from, to }: Span): boolean {
+  return minute >= from && minute < to;
+}
+
+/** A set of minutes that takes a byte for each, since a file can hold millions. */
+class MinuteSet {
+  readonly #marksByDay = new Map<number, Uint8Array>();
+
+  has(minute: Minute): boolean {
+    const marks = this.#marksByDay.get(Math.floor(minute / DAY_MINUTES));
+    return marks?.[minute % DAY_MINUTES] === 1;
   }
 
-  #give(minute: Minute): Minute {
-    const day = Math.floor(minute / 1440);
-    (this.#given.get(day) ?? this.#given.set(day, new Uint8Array(1440)).get(day)!)[minute % 1440] = 1;
-    return minute;
+  add(minute: Minute): void {
+    const day = Math.floor(minute / DAY_MINUTES);
+    let marks = this.#marksByDay.get(day);
+    if (!marks) {
+      marks = new Uint8Array(DAY_MINUTES);
+      this.#marksByDay.set(day, marks);
+    }
+    marks[minute % DAY_MINUTES] = 1;
   }
 }
