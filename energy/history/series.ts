@@ -1,10 +1,11 @@
 import { columnOf, HOUSE, splitColumn } from "../fields.ts";
-import { FLOWS, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
+import { type Flow, FLOWS, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
 import type { Columns } from "./frame.ts";
 
 /** Something that can be asked for by the minute, and the stored columns that it is made from. */
 export interface Derived {
   needs: readonly string[];
+  /** Its values, from columns that include all that it needs. */
   of(columns: Columns): Float64Array;
 }
 
@@ -16,43 +17,81 @@ export const DIVERTED_SOLAR = "house.diverted_solar_wh";
  * stored, because it would double the size of the table.
  */
 export function seriesOf(stored: ReadonlySet<string>): Map<string, Derived> {
-  const series = new Map<string, Derived>(
-    [...stored].map((name) => [name, { needs: [name], of: (it) => it.get(name)! }]),
-  );
-  for (const device of new Set([...stored].map((name) => splitColumn(name)[0]))) {
-    const having = (...fields: (string | undefined)[]): string[] =>
-      fields.map((field) => columnOf(device, field ?? "")).filter((name) => stored.has(name));
+  const series = new Map<string, Derived>();
+  const devices = new Set<string>();
+  for (const name of stored) {
+    series.set(name, { needs: [name], of: (columns) => columns.get(name) ?? notLoaded(name) });
+    const [device] = splitColumn(name);
+    devices.add(device);
+  }
+
+  for (const device of devices) {
     for (const flow of Object.values(FLOWS)) {
-      const powers = having(flow.power, flow.side?.positivePart);
-      if (having(flow.power).length === 0 && (powers.length === 0 || flow.side?.sign === -1)) continue;
-      const group = device === HOUSE ? HOUSE_FLOW_GROUPS.find((flows) => flows.some((it) => it === flow)) : undefined;
-      const written = having(...(group ?? [flow]).map((it) => it.energy));
-      const name = columnOf(device, flow.energy);
-      // A device that reports energy is taken at its word. The house stores energy only where power would mislead.
-      if (written.length > 0 && !group) continue;
-      series.set(name, {
-        needs: [...powers, ...written],
-        of(columns): Float64Array {
-          const energy = impliedWh(flow, (field) => columns.get(columnOf(device, field)))!;
-          const own = columns.get(name);
-          for (const side of written.map((it) => columns.get(it)!)) {
-            for (let i = 0; i < side.length; i++) if (!Number.isNaN(side[i])) energy[i] = own?.[i] ?? NaN;
-          }
-          return energy;
-        },
-      });
+      const energy = impliedEnergy(stored, device, flow);
+      if (energy) series.set(columnOf(device, flow.energy), energy);
     }
   }
-  const diverted = series.get("house.diverted_wh");
-  const bought = ["house.grid_import_wh", "house.battery_discharge_wh"].flatMap((name) => series.get(name) ?? []);
-  if (diverted && series.has("house.grid_import_wh")) {
-    series.set(DIVERTED_SOLAR, {
-      needs: [diverted, ...bought].flatMap((it) => it.needs),
-      of(columns): Float64Array {
-        const [grid, battery] = bought.map((it) => it.of(columns));
-        return diverted.of(columns).map((wh, i) => Math.max(wh - grid![i]! - (battery?.[i] || 0), 0));
-      },
-    });
-  }
+
+  const fromSun = divertedSolar(series);
+  if (fromSun) series.set(DIVERTED_SOLAR, fromSun);
   return series;
+}
+
+/** A device's energy in one flow, if that is to be worked out from its power. */
+function impliedEnergy(stored: ReadonlySet<string>, device: string, flow: Flow): Derived | undefined {
+  const isStored = (field: string): boolean => stored.has(columnOf(device, field));
+  const storedColumns = (fields: string[]): string[] => fields.filter(isStored).map((it) => columnOf(device, it));
+
+  const { power, side } = flow;
+  const powerTells = isStored(power) || (side?.sign === 1 && isStored(side.positivePart));
+  if (!powerTells) return undefined;
+
+  // A device that reports energy is taken at its word. The house stores energy only where power would mislead.
+  const houseGroup = device === HOUSE ? HOUSE_FLOW_GROUPS.find((it) => it.includes(flow)) : undefined;
+  if (!houseGroup && isStored(flow.energy)) return undefined;
+
+  const name = columnOf(device, flow.energy);
+  const powerColumns = storedColumns(side ? [power, side.positivePart] : [power]);
+  const groupColumns = storedColumns((houseGroup ?? []).map((it) => it.energy));
+  return {
+    needs: [...powerColumns, ...groupColumns],
+    of(columns): Float64Array {
+      const wh = impliedWh(flow, (field) => columns.get(columnOf(device, field))) ?? notLoaded(name);
+      for (const sideName of groupColumns) {
+        const sideWh = columns.get(sideName) ?? notLoaded(sideName);
+        preferStored(wh, columns.get(name), sideWh);
+      }
+      return wh;
+    },
+  };
+}
+
+/** In a minute that stores a side of the flow's group, the flow's stored energy counts, even if that is unknown. */
+function preferStored(wh: Float64Array, storedWh: Float64Array | undefined, sideWh: Float64Array): void {
+  for (let i = 0; i < sideWh.length; i++) {
+    if (!Number.isNaN(sideWh[i])) wh[i] = storedWh?.[i] ?? NaN;
+  }
+}
+
+function divertedSolar(series: ReadonlyMap<string, Derived>): Derived | undefined {
+  const diverted = series.get("house.diverted_wh");
+  const imported = series.get("house.grid_import_wh");
+  const discharged = series.get("house.battery_discharge_wh");
+  if (!diverted || !imported) return undefined;
+  return {
+    needs: [...diverted.needs, ...imported.needs, ...discharged?.needs ?? []],
+    of(columns): Float64Array {
+      const importedWh = imported.of(columns);
+      const dischargedWh = discharged?.of(columns);
+      return diverted.of(columns).map((divertedWh, index) => {
+        const fromGridWh = importedWh[index] ?? NaN;
+        const fromBatteryWh = dischargedWh?.[index] || 0;
+        return Math.max(divertedWh - fromGridWh - fromBatteryWh, 0);
+      });
+    },
+  };
+}
+
+function notLoaded(name: string): never {
+  throw new Error(`A column that ${name} needs was not loaded.`);
 }
