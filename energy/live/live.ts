@@ -1,6 +1,6 @@
 import type { GridReading, RelayReport } from "../diverter/situation.ts";
 import type { Reading } from "../fields.ts";
-import { type Balance, balanceOf, wirePower } from "../history/balance.ts";
+import { type Balance, powerBalance } from "../history/balance.ts";
 import { BALANCE_FIELDS } from "../history/flows.ts";
 import { type Expected, type HousePlan, type Part, PART_FIELDS, PARTS } from "../history/house_plan.ts";
 import { type Instant, SECOND } from "../time.ts";
@@ -52,7 +52,7 @@ export class Live {
     for (const device of this.#expected.solar) {
       if (this.#isAsleep(device)) devices.set(device, { solar_w: 0, ...devices.get(device) });
     }
-    return balanceOf(wirePower, this.plan, devices, this.#expected);
+    return powerBalance(this.plan, devices, this.#expected);
   }
 
   /**

@@ -1,0 +1,65 @@
+// What the house uses: a sole source's figure, else the sum of what feeds the house, else a clamp's figure.
+import { columnsOf, type Figure, type Snapshot, sumOf, unknown } from "./figures.ts";
+import { PART_FIELDS } from "./house_plan.ts";
+import { type Inputs, isAnySilent, isSolarSilent, type Sources } from "./sources.ts";
+
+/** What feeds the house, and the devices that say so. A flow into the house is positive. */
+export interface Supply {
+  sources: Sources;
+  grid: Figure;
+  solar: Figure;
+  battery: Figure;
+}
+
+/** The house's load, as a power or as a minute's energy. */
+export function loadOf(field: "load_w" | "load_wh", inputs: Inputs, supply: Supply): Figure {
+  const { sources } = supply;
+  const solarIsSilent = isSolarSilent(inputs, sources.solar);
+  const batteryIsSilent = isAnySilent(inputs, "battery", sources.battery);
+  if (!solarIsSilent && !batteryIsSilent) {
+    const reported = soleSourceLoad(field, inputs.snapshot, sources);
+    if (reported) return reported;
+  }
+
+  const hasBattery = sources.battery.length > 0;
+  const canExport = hasBattery || sources.solar.length > 0;
+  // Many inverters are silent all night. Leaving those minutes out would take the nights out of every total.
+  const silenceMayBeSleep = field === "load_wh";
+
+  function summedLoad(index: number): number {
+    if (batteryIsSilent) return NaN;
+    const grid = supply.grid(index);
+    // A house that exports with no known source has one that nobody measures.
+    if (grid < 0 && !canExport) return NaN;
+
+    const battery = hasBattery ? supply.battery(index) : 0;
+    const solar = supply.solar(index) || 0;
+    const sum = grid + battery + solar;
+    if (!solarIsSilent) return sum;
+    const isAsleep = silenceMayBeSleep && sum >= 0;
+    return isAsleep ? sum : NaN;
+  }
+
+  const clampedLoad = clampLoad(field, inputs.snapshot);
+  return (index) => {
+    const sum = summedLoad(index);
+    return Number.isNaN(sum) ? clampedLoad(index) : sum;
+  };
+}
+
+/** A device that is the house's only source knows the load best: it leaves out its own conversion losses. */
+function soleSourceLoad(field: string, snapshot: Snapshot, sources: Sources): Figure | undefined {
+  const feeding = [...new Set([...sources.grid, ...sources.solar, ...sources.battery])];
+  if (feeding.length !== 1) return undefined;
+  const columns = columnsOf(snapshot, feeding, field);
+  return columns.length > 0 ? sumOf(columns) : undefined;
+}
+
+/** A clamp on the house's own supply says the load directly. It is the first device with a load and no grid figure. */
+function clampLoad(field: string, snapshot: Snapshot): Figure {
+  for (const columns of snapshot.values()) {
+    const load = columns.get(field);
+    if (load && !PART_FIELDS.grid.some((it) => columns.has(it))) return sumOf([load]);
+  }
+  return unknown;
+}
