@@ -1,14 +1,11 @@
 import { columnOf, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
-import {
-  type DeviceFrame,
-  MOST_SPREAD_MINUTES,
-  REPORT_REACH_MINUTES,
-  SHAPED_MINUTES,
-} from "../energy/history/device_energy.ts";
+import { type CounterEnds, type DeviceFrame, REPORT_REACH_MINUTES } from "../energy/history/device_energy.ts";
 import { BALANCE_FIELDS } from "../energy/history/flows.ts";
-import { type Columns, ERASE, type Frame, unknowns, within } from "../energy/history/frame.ts";
+import { type Frame, unknowns, within } from "../energy/history/frame.ts";
+import { FrameEdit } from "../energy/history/frame_edit.ts";
+import { MOST_SPREAD_MINUTES, SHAPED_MINUTES } from "../energy/history/gain_shares.ts";
 import { houseMinutes } from "../energy/history/house_minutes.ts";
-import { type Expected, type HousePlan, type Part, PART_FIELDS } from "../energy/history/house_plan.ts";
+import { type Expected, type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/history/house_plan.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 
@@ -17,85 +14,114 @@ import type { Minutes } from "./minutes.ts";
  * span is written in the same pass. Returns every column as it then stands.
  */
 export function reworkHouse(minutes: Minutes, plan: HousePlan, span: Span, overlay?: Frame): Frame {
-  const balanced = [...minutes.columns.keys()]
-    .filter((name) => splitColumn(name)[0] !== HOUSE && BALANCE_FIELDS.has(splitColumn(name)[1])).sort();
-  const { reach, ends } = surroundings(minutes, balanced, span);
-  const frame = minutes.loader([...minutes.columns.keys()])(reach);
-  const inSpan = within(frame, span);
-  const changed = new Uint8Array(span.to - span.from);
-  const toSave: Columns = new Map();
+  const stored = [...minutes.columns.keys()];
+  const balanced = stored.filter(takesPartInBalance).sort();
+  const frame = minutes.loader(stored)(reachAround(minutes, balanced, span));
 
-  function lay(name: string, values: Float64Array, offset: number, keepsKnown: boolean): void {
-    const stored = inSpan.columns.get(name) ?? inSpan.columns.set(name, unknowns(changed.length)).get(name)!;
-    let differs = false;
-    for (let i = 0; i < values.length; i++) {
-      if (keepsKnown && Number.isNaN(values[i])) continue;
-      const is = values[i] === ERASE ? NaN : values[i]!;
-      if (stored[offset + i] === is || (Number.isNaN(is) && Number.isNaN(stored[offset + i]))) continue;
-      stored[offset + i] = is;
-      changed[offset + i] = 1;
-      differs = true;
-    }
-    if (differs) toSave.set(name, stored);
+  // The edited part shares its values with `frame`, so the house is worked out from what the overlay brings too.
+  const edit = new FrameEdit(within(frame, span));
+  if (overlay) edit.layOver(overlay);
+
+  const house = houseMinutes(plan, deviceFrames(minutes, balanced, frame), span, expectedSources(minutes, plan));
+  const storedFields = minutes.columnsOf(HOUSE).map((name) => splitColumn(name)[1]);
+  for (const field of new Set([...storedFields, ...house.keys()])) {
+    edit.replace(columnOf(HOUSE, field), house.get(field) ?? unknowns(span.to - span.from));
   }
 
-  for (const [name, values] of overlay?.columns ?? []) lay(name, values, overlay!.from - span.from, true);
-  const devices = [...Map.groupBy(balanced, (name) => splitColumn(name)[0])].map(
-    ([device, names]): [string, DeviceFrame] => {
-      const byField = <T>(all: ReadonlyMap<string, T>): Map<string, T> =>
-        new Map(names.filter((name) => all.has(name)).map((name) => [splitColumn(name)[1], all.get(name)!]));
-      return [device, { ...reach, columns: byField(frame.columns), ends: byField(ends) }];
-    },
-  );
-  const house = houseMinutes(plan, new Map(devices), span, expectedSources(minutes, plan));
-  for (const field of new Set([...minutes.columnsOf(HOUSE).map((name) => splitColumn(name)[1]), ...house.keys()])) {
-    lay(columnOf(HOUSE, field), house.get(field) ?? unknowns(changed.length), 0, false);
-  }
-  minutes.save({ ...span, columns: toSave }, changed);
-  return { ...span, columns: new Map([...inSpan.columns].filter(([name]) => minutes.columns.has(name))) };
+  minutes.save({ ...span, columns: edit.changedColumns }, edit.changedMinutes);
+  const columns = [...edit.frame.columns].filter(([name]) => minutes.columns.has(name));
+  return { ...span, columns: new Map(columns) };
 }
 
-/** How far around a span `deviceEnergy` has to see, and the counters' values beyond that. */
-function surroundings(minutes: Minutes, columns: string[], span: Span): { reach: Span; ends: DeviceFrame["ends"] } {
-  const counters = columns.filter((name) => kindOf(name) === "counter");
-  const beside = ({ from, to }: Span): DeviceFrame["ends"] =>
-    new Map(counters.map((name) => [name, {
-      before: minutes.nearest(name, "before", from, 1)[0],
-      after: minutes.nearest(name, "from", to, 1)[0],
-    }]));
-  const near = [...beside(span).values()].flatMap(({ before, after }) =>
-    [before?.minute ?? [], after?.minute ?? []].flat()
-  )
-    .filter((minute) => minute >= span.from - SHAPED_MINUTES && minute <= span.to + SHAPED_MINUTES);
-  const margin = columns.some((name) => kindOf(name) === "energy") ? REPORT_REACH_MINUTES + 1 : 0;
-  const reach = { from: Math.min(span.from, ...near) - margin, to: Math.max(span.to, ...near) + margin };
-  return { reach, ends: beside(reach) };
+function takesPartInBalance(column: string): boolean {
+  const [device, field] = splitColumn(column);
+  return device !== HOUSE && BALANCE_FIELDS.has(field);
+}
+
+/** How far around a span `deviceEnergy` has to see: to the counters' values nearby, and to the reports around those. */
+function reachAround(minutes: Minutes, columns: readonly string[], span: Span): Span {
+  let { from, to } = span;
+  for (const counter of columns.filter((name) => kindOf(name) === "counter")) {
+    const { before, after } = endsAround(minutes, counter, span);
+    if (before && before.minute >= span.from - SHAPED_MINUTES) from = Math.min(from, before.minute);
+    if (after && after.minute <= span.to + SHAPED_MINUTES) to = Math.max(to, after.minute);
+  }
+  const hasReports = columns.some((name) => kindOf(name) === "energy");
+  const marginMinutes = hasReports ? REPORT_REACH_MINUTES + 1 : 0;
+  return { from: from - marginMinutes, to: to + marginMinutes };
+}
+
+function endsAround(minutes: Minutes, counter: string, { from, to }: Span): CounterEnds {
+  const [before] = minutes.nearest(counter, "before", from, 1);
+  const [after] = minutes.nearest(counter, "from", to, 1);
+  return { before, after };
+}
+
+/** Sorts some columns of a frame by device, and adds each counter's values beyond the frame. */
+function deviceFrames(minutes: Minutes, names: readonly string[], frame: Frame): Map<string, DeviceFrame> {
+  const devices = new Map<string, DeviceFrame>();
+  for (const [device, deviceNames] of Map.groupBy(names, (name) => splitColumn(name)[0])) {
+    const columns = new Map<string, Float64Array>();
+    const ends = new Map<string, CounterEnds>();
+    for (const name of deviceNames) {
+      const [, field] = splitColumn(name);
+      const values = frame.columns.get(name);
+      if (values) columns.set(field, values);
+      if (kindOf(name) === "counter") ends.set(field, endsAround(minutes, name, frame));
+    }
+    devices.set(device, { from: frame.from, to: frame.to, columns, ends });
+  }
+  return devices;
 }
 
 /** If a span has no rows and no counter's gain reaches it: the minute from which that has been so. */
 export function emptySince(minutes: Minutes, span: Span): Minute | undefined {
-  const from = (minutes.lastRowBefore(span.to) ?? -1) + 1;
-  if (from >= span.from) return undefined;
-  const reaches = (counter: string, first = Infinity): boolean =>
-    first < span.to &&
-    (minutes.nearest(counter, "from", span.to, 1)[0]?.minute ?? Infinity) <= span.to + MOST_SPREAD_MINUTES;
-  return [...minutes.columns].some(([name, it]) => kindOf(name) === "counter" && reaches(name, it?.first))
-    ? undefined
-    : from;
+  const lastRow = minutes.lastRowBefore(span.to);
+  const emptyFrom = lastRow === undefined ? 0 : lastRow + 1;
+  if (emptyFrom >= span.from) return undefined;
+  const counters = [...minutes.columns.keys()].filter((name) => kindOf(name) === "counter");
+  return counters.some((counter) => gainReaches(minutes, counter, span)) ? undefined : emptyFrom;
+}
+
+/** Whether a counter began before an empty span's end, and has its next value soon enough to be spread back into it. */
+function gainReaches(minutes: Minutes, counter: string, span: Span): boolean {
+  const extent = minutes.columns.get(counter);
+  if (!extent || extent.first >= span.to) return false;
+  const [next] = minutes.nearest(counter, "from", span.to, 1);
+  return next !== undefined && next.minute <= span.to + MOST_SPREAD_MINUTES;
+}
+
+/** The first minute in which a device reported a part. */
+interface FirstReport {
+  device: string;
+  part: Part;
+  minute: Minute;
 }
 
 /** A configured device is expected to report a part from the first minute that it ever did. */
 export function expectedSources(minutes: Minutes, plan: HousePlan): (minute: Minute) => Expected {
-  const firsts = (part: Part): [string, Minute][] =>
-    plan.devices.map((device) => [
-      device,
-      Math.min(...PART_FIELDS[part].map((field) => minutes.columns.get(columnOf(device, field))?.first ?? Infinity)),
-    ]);
-  const since = { grid: firsts("grid"), solar: firsts("solar"), battery: firsts("battery") };
-  const starts = Object.values(since).flat().map(([, first]) => first).sort((a, b) => a - b);
-  const stages = [-Infinity, ...starts].map((minute): Expected => {
-    const at = (part: Part): string[] => since[part].filter(([, first]) => first <= minute).map(([device]) => device);
-    return { grid: at("grid"), solar: at("solar"), battery: at("battery") };
-  });
-  return (minute) => stages[starts.findLastIndex((first) => first <= minute) + 1]!;
+  const reports = firstReports(minutes, plan);
+  // Minutes with the same answer get the same object, by which `houseMinutes` knows to reuse its wiring.
+  const starts = reports.map((it) => it.minute).sort((a, b) => a - b);
+  const stages = starts.map((from) => ({ from, expected: expectedAt(reports, from) }));
+  const nobody: Expected = { grid: [], solar: [], battery: [] };
+  return (minute) => stages.findLast((it) => it.from <= minute)?.expected ?? nobody;
+}
+
+function firstReports(minutes: Minutes, plan: HousePlan): FirstReport[] {
+  const reports: FirstReport[] = [];
+  for (const device of plan.devices) {
+    for (const part of PARTS) {
+      const extents = PART_FIELDS[part].map((field) => minutes.columns.get(columnOf(device, field)));
+      const firsts = extents.filter((it) => it !== undefined).map((it) => it.first);
+      if (firsts.length > 0) reports.push({ device, part, minute: Math.min(...firsts) });
+    }
+  }
+  return reports;
+}
+
+function expectedAt(reports: readonly FirstReport[], minute: Minute): Expected {
+  const begun = reports.filter((it) => it.minute <= minute);
+  const devicesOf = (part: Part): string[] => begun.filter((it) => it.part === part).map((it) => it.device);
+  return { grid: devicesOf("grid"), solar: devicesOf("solar"), battery: devicesOf("battery") };
 }
