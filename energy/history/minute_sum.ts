@@ -6,7 +6,7 @@ import { type Columns, ERASE, type Frame, unknowns, within } from "./frame.ts";
 const FRAME_MINUTES = 1440;
 
 /** One column of a file, added up over the current minute. The minute's value is `total / weight`. */
-interface Tally {
+interface ColumnSum {
   name: string;
   kind: FieldKind;
   total: number;
@@ -16,10 +16,10 @@ interface Tally {
   positiveTotal: number;
 }
 
-/** A column that is being filled from a tally. */
+/** A column that is being filled from a sum. */
 interface Collected {
   name: string;
-  tally: Tally;
+  sum: ColumnSum;
   values: Float64Array;
 }
 
@@ -34,20 +34,20 @@ interface Block {
 
 /** Adds up the rows of a file one minute at a time, and collects the minutes in frames. */
 export class MinuteSum {
-  readonly #tallies: Tally[];
+  readonly #sums: ColumnSum[];
   #block: Block | undefined;
 
   constructor(readonly names: readonly string[]) {
-    this.#tallies = names.map((name) => ({ name, kind: kindOf(name), total: 0, weight: 0, positiveTotal: 0 }));
+    this.#sums = names.map((name) => ({ name, kind: kindOf(name), total: 0, weight: 0, positiveTotal: 0 }));
   }
 
   /** Takes a row that stands for `coveredMs` of the minute. Energy and counters count only in the row's first minute. */
   add(values: readonly number[], coveredMs: number, isFirstMinute: boolean): void {
-    this.#tallies.forEach((tally, column) => {
+    this.#sums.forEach((sum, column) => {
       const value = values[column] ?? NaN;
       if (Number.isNaN(value)) return;
-      if (tally.kind === "gauge") addGauge(tally, value, coveredMs);
-      else if (isFirstMinute) addEnergyOrCounter(tally, value);
+      if (sum.kind === "gauge") addGauge(sum, value, coveredMs);
+      else if (isFirstMinute) addEnergyOrCounter(sum, value);
     });
   }
 
@@ -59,18 +59,18 @@ export class MinuteSum {
     this.#block ??= this.#startBlock(minute);
     this.#block.lastKept = minute;
     const index = minute - this.#block.from;
-    for (const { tally, values } of this.#block.columns) values[index] = tidy(tally.total / tally.weight);
-    for (const { tally, values } of this.#block.positiveParts) values[index] = positiveMean(tally);
+    for (const { sum, values } of this.#block.columns) values[index] = tidy(sum.total / sum.weight);
+    for (const { sum, values } of this.#block.positiveParts) values[index] = positiveMean(sum);
     this.discard();
     return fullFrame;
   }
 
   /** Ends the minute and forgets it. */
   discard(): void {
-    for (const tally of this.#tallies) {
-      tally.total = 0;
-      tally.weight = 0;
-      tally.positiveTotal = 0;
+    for (const sum of this.#sums) {
+      sum.total = 0;
+      sum.weight = 0;
+      sum.positiveTotal = 0;
     }
   }
 
@@ -89,33 +89,33 @@ export class MinuteSum {
   #startBlock(minute: Minute): Block {
     const columns: Collected[] = [];
     const positiveParts: Collected[] = [];
-    for (const tally of this.#tallies) {
-      columns.push({ name: tally.name, tally, values: unknowns(FRAME_MINUTES) });
+    for (const sum of this.#sums) {
+      columns.push({ name: sum.name, sum, values: unknowns(FRAME_MINUTES) });
       // A two-way power gains the column of its positive part, unless the file has that itself.
-      const part = positivePartOf(tally.name);
+      const part = positivePartOf(sum.name);
       if (part && !this.names.includes(part)) {
-        positiveParts.push({ name: part, tally, values: unknowns(FRAME_MINUTES) });
+        positiveParts.push({ name: part, sum, values: unknowns(FRAME_MINUTES) });
       }
     }
     return { from: minute - minute % FRAME_MINUTES, firstKept: minute, lastKept: minute, columns, positiveParts };
   }
 }
 
-function addGauge(tally: Tally, value: number, coveredMs: number): void {
-  tally.total += value * coveredMs;
-  tally.weight += coveredMs;
-  if (value > 0) tally.positiveTotal += value * coveredMs;
+function addGauge(sum: ColumnSum, value: number, coveredMs: number): void {
+  sum.total += value * coveredMs;
+  sum.weight += coveredMs;
+  if (value > 0) sum.positiveTotal += value * coveredMs;
 }
 
 /** Energy adds up. A counter keeps its last value, and a zero only if there is nothing else. */
-function addEnergyOrCounter(tally: Tally, value: number): void {
-  if (tally.kind === "energy") tally.total += value;
-  else if (value !== 0) tally.total = value;
-  tally.weight = 1;
+function addEnergyOrCounter(sum: ColumnSum, value: number): void {
+  if (sum.kind === "energy") sum.total += value;
+  else if (value !== 0) sum.total = value;
+  sum.weight = 1;
 }
 
 /** Only a minute that flowed both ways stores its positive part. In another, one that was stored before must go. */
-function positiveMean({ total, weight, positiveTotal }: Tally): number {
+function positiveMean({ total, weight, positiveTotal }: ColumnSum): number {
   if (weight === 0) return NaN;
   const flowedBothWays = positiveTotal !== Math.max(total, 0);
   return flowedBothWays ? tidy(positiveTotal / weight) : ERASE;
