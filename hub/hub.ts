@@ -1,6 +1,6 @@
 import type { Caretaker } from "../actors/caretaker.ts";
-import type { Diverter } from "../actors/diverter.ts";
-import type { House } from "../actors/house.ts";
+import type { Diverter } from "../actors/diverter/diverter.ts";
+import type { House } from "../actors/house/house.ts";
 import type { OutputActor } from "../actors/output.ts";
 import type { ConfigEdit } from "../config/edit.ts";
 import type { Devices } from "./devices.ts";

@@ -1,6 +1,6 @@
 import { startCaretaker } from "../actors/caretaker.ts";
-import { startDiverter } from "../actors/diverter.ts";
-import { startHouse } from "../actors/house.ts";
+import { startDiverter } from "../actors/diverter/diverter.ts";
+import { startHouse } from "../actors/house/house.ts";
 import type { Topics } from "../actors/messages.ts";
 import { type OutputActor, startOutputActor } from "../actors/output.ts";
 import { KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";

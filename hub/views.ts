@@ -1,6 +1,6 @@
 import { relayOf } from "../actors/device/stuck_relay.ts";
-import type { Diverter } from "../actors/diverter.ts";
-import type { House } from "../actors/house.ts";
+import type { Diverter } from "../actors/diverter/diverter.ts";
+import type { House } from "../actors/house/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
 import type { LiveReport, PlugReport } from "../drivers/reports.ts";
 import { explain, timerEnd } from "../energy/diverter/reasons.ts";

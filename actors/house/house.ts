@@ -1,14 +1,14 @@
-import { ownerOf } from "../config/devices.ts";
-import { type Config, planOf } from "../config/settings.ts";
-import type { DeviceStatus } from "../drivers/reports.ts";
-import type { GridReading } from "../energy/diverter/situation.ts";
-import { HOUSE, splitColumn } from "../energy/fields.ts";
-import type { Balance } from "../energy/history/balance.ts";
-import { type Expected, PARTS } from "../energy/history/house_plan.ts";
-import { Live } from "../energy/live/live.ts";
-import { type Instant, iso, SECOND } from "../energy/time.ts";
-import type { HubSystem, Topics } from "./messages.ts";
-import type { Actor } from "./runtime/actor.ts";
+import { ownerOf } from "../../config/devices.ts";
+import { type Config, planOf } from "../../config/settings.ts";
+import type { DeviceStatus } from "../../drivers/reports.ts";
+import type { GridReading } from "../../energy/diverter/situation.ts";
+import { HOUSE, splitColumn } from "../../energy/fields.ts";
+import type { Balance } from "../../energy/history/balance.ts";
+import { type Expected, PARTS } from "../../energy/history/house_plan.ts";
+import { Live } from "../../energy/live/live.ts";
+import { type Instant, iso, SECOND } from "../../energy/time.ts";
+import type { HubSystem, Topics } from "../messages.ts";
+import type { Actor } from "../runtime/actor.ts";
 
 /** One device now. */
 export interface DeviceView {

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import { decide } from "../energy/diverter/decide.ts";
-import { keptPlug, restoredPlug } from "../energy/diverter/kept.ts";
-import { currentOverrides } from "../energy/diverter/overrides.ts";
-import { type Memory, withDecision } from "../energy/diverter/plug_memory.ts";
-import { explain } from "../energy/diverter/reasons.ts";
-import type { Rule } from "../energy/diverter/rules.ts";
-import { type Decision, off, type Override, type RelayReport } from "../energy/diverter/situation.ts";
-import { SECOND } from "../energy/time.ts";
-import type { HubSystem, Topics } from "./messages.ts";
-import type { Actor } from "./runtime/actor.ts";
+import { decide } from "../../energy/diverter/decide.ts";
+import { keptPlug, restoredPlug } from "../../energy/diverter/kept.ts";
+import { currentOverrides } from "../../energy/diverter/overrides.ts";
+import { type Memory, withDecision } from "../../energy/diverter/plug_memory.ts";
+import { explain } from "../../energy/diverter/reasons.ts";
+import type { Rule } from "../../energy/diverter/rules.ts";
+import { type Decision, off, type Override, type RelayReport } from "../../energy/diverter/situation.ts";
+import { SECOND } from "../../energy/time.ts";
+import type { HubSystem, Topics } from "../messages.ts";
+import type { Actor } from "../runtime/actor.ts";
 
 /** One plug: what it should do and why, and what it last said. */
 export interface PlugView extends Decision {
