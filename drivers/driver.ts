@@ -81,6 +81,8 @@ export interface Link {
   switchTo?(on: boolean): Promise<void>;
   /** For a plug with an off timer of its own: called after each poll while it is on by order, to restart that timer. */
   keepOn?(): Promise<void>;
+  /** For a plug: how long it had been running at its last reading, if it says. It tells a power cut from a trip. */
+  uptimeMs?(): number | undefined;
   /** What the `check` command runs in place of `poll`. It gives a line for the owner, and may emit too. */
   check?(): Promise<string>;
   /** The device's settings. `unit` is the id of a further unit, if one was asked for. */

@@ -1,6 +1,7 @@
 import { quote } from "../../../energy/text/text.ts";
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
+import { times } from "../../loose_json.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { type ShellyAddress, ShellyClient } from "./client.ts";
 import { clampFields, type Fitting, phaseFields, relayFields } from "./fields.ts";
@@ -27,6 +28,7 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   /** The relay that may be switched, as it was last read. A meter has none unless the config names it. */
   let relay: Relay & { id: number } | undefined;
   let timerSeen: { startedAt: number; seenAt: number } | undefined;
+  let uptimeS: number | undefined;
 
   function choose<T>(parts: Map<number, T>, id: number, kind: string, setting: string): T {
     const part = parts.get(id);
@@ -54,6 +56,7 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
 
   async function read(): Promise<Status> {
     const status = await client.status();
+    uptimeS = status.uptimeS;
     const values = status.clamps.size > 0 ? asMeter(status) : asPlug(status);
     host.emit(values);
     if (Object.values(values).every((it) => it === undefined)) {
@@ -92,6 +95,7 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
     },
     switchTo,
     keepOn: () => switchTo(true),
+    uptimeMs: () => times(uptimeS, SECOND),
     async check(): Promise<string> {
       const { clamps, allPhases } = await read();
       const { generation, model } = await client.identify();

@@ -27,6 +27,7 @@ export interface Status {
   clamps: Map<number, Clamp>;
   /** The three clamps together, where they are the phases of one supply. */
   allPhases?: Clamp | undefined;
+  uptimeS: number | undefined;
 }
 
 /** The reply to `/shelly`. */
@@ -37,6 +38,7 @@ export interface Identity {
 }
 
 const flag = z.boolean().optional().catch(undefined);
+const seconds = z.number().min(0).optional().catch(undefined);
 const counter = z.object({ total: measured }).optional();
 const numbers = z.record(z.string(), measured);
 
@@ -59,6 +61,7 @@ const gen1Reply = z.object({
   meters: z.array(gen1Meter).default([]),
   emeters: z.array(gen1Meter).default([]),
   overtemperature: flag,
+  uptime: seconds,
 });
 
 type Gen1Meter = z.output<typeof gen1Meter>;
@@ -70,6 +73,7 @@ const gen1Status = gen1Reply.transform((reply): Status => {
     relays: new Map(gen1Relays(reply).entries()),
     clamps: new Map(clamps.entries()),
     allPhases: clamps.length === 3 ? sumOfClamps(clamps) : undefined,
+    uptimeS: reply.uptime,
   };
 });
 
@@ -121,13 +125,16 @@ const rpcSwitch = z.object({
   };
 });
 
+const rpcSystem = z.object({ uptime: seconds });
+
 /** A device's components, under keys such as `switch:0`. */
 type RpcReply = Record<string, unknown>;
 
 const rpcStatus = z.record(z.string(), z.unknown()).transform((reply): Status => {
   const relays = rpcRelays(reply);
-  if ("em:0" in reply) return { relays, ...rpcPhases(reply) };
-  return { relays, clamps: rpcClamps(reply) };
+  const uptimeS = rpcSystem.safeParse(reply.sys).data?.uptime;
+  if ("em:0" in reply) return { relays, uptimeS, ...rpcPhases(reply) };
+  return { relays, uptimeS, clamps: rpcClamps(reply) };
 });
 
 function rpcRelays(reply: RpcReply): Status["relays"] {

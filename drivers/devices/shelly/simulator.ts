@@ -1,6 +1,7 @@
 import { type Clock, SECOND } from "../../../energy/time.ts";
-import { digestUse, isBasic, SimulatedHttp, type SimulatedReply } from "../../wire/http/simulator.ts";
-import { SimulatedRelay } from "../../wire/plugs/simulated_relay.ts";
+import { digestUse, isBasic, type SimulatedReply } from "../../wire/http/simulator.ts";
+import { SimulatedPlug } from "../../wire/plugs/simulated_plug.ts";
+import type { SimulatedRelay } from "../../wire/plugs/simulated_relay.ts";
 
 /** What to simulate. With `clampsW` it is a meter, and with three of them a 3EM. */
 export interface ShellyModel {
@@ -15,9 +16,8 @@ const REALM = "shellysimulator-000000000000";
 const MOST_NONCES = 32;
 
 /** A Shelly on a loopback socket. Its digest login is as strict as that of firmware 2.0. */
-export class ShellySimulator extends SimulatedHttp {
+export class ShellySimulator extends SimulatedPlug {
   generation: number;
-  readonly relays: SimulatedRelay[];
   readonly clamps: { powerW: number; forwardWh: number; returnedWh: number }[];
   password: string | undefined;
   /** Old firmware says nothing of its timer. */
@@ -31,9 +31,8 @@ export class ShellySimulator extends SimulatedHttp {
   readonly nonces = new Map<string, number>();
 
   constructor(clock: Clock, { generation = 2, loadsW = [0], clampsW = [] }: ShellyModel) {
-    super();
+    super(clock, loadsW);
     this.generation = generation;
-    this.relays = loadsW.map((loadW) => new SimulatedRelay(loadW, clock));
     this.clamps = clampsW.map((powerW) => ({ powerW, forwardWh: 0, returnedWh: 0 }));
   }
 
@@ -75,11 +74,14 @@ export class ShellySimulator extends SimulatedHttp {
     const emeters = this.clamps.map((it) => (
       { power: it.powerW, is_valid: true, total: it.forwardWh, total_returned: it.returnedWh }
     ));
-    return { body: { relays: this.relays.map(state), ...emeters.length > 0 ? { emeters } : { meters } } };
+    const metering = emeters.length > 0 ? { emeters } : { meters };
+    return { body: { relays: this.relays.map(state), ...metering, uptime: this.uptimeS } };
   }
 
   #rpc({ pathname, searchParams: query }: URL): SimulatedReply {
-    if (pathname === "/rpc/Shelly.GetStatus") return { body: { ...this.#switches(), ...this.#meters(), sys: {} } };
+    if (pathname === "/rpc/Shelly.GetStatus") {
+      return { body: { ...this.#switches(), ...this.#meters(), sys: { uptime: this.uptimeS } } };
+    }
     const relay = this.relays[Number(query.get("id"))];
     if (pathname !== "/rpc/Switch.Set" || !relay) return { status: 404, body: { code: 404, message: "No handler" } };
     const body = { was_on: relay.on };

@@ -3,7 +3,17 @@ import { DeviceError, type Host, type Link } from "../../driver.ts";
 import { badReply, request } from "../../http.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
-import { type Meter, meterFields, meterIn, parseReply, relaysIn, type Reply, timerIn, toPulseTime } from "./replies.ts";
+import {
+  type Meter,
+  meterFields,
+  meterIn,
+  parseReply,
+  relaysIn,
+  type Reply,
+  timerIn,
+  toPulseTime,
+  uptimeMsIn,
+} from "./replies.ts";
 
 /** One relay of a Tasmota device, as the config has it. */
 export interface TasmotaOptions {
@@ -24,6 +34,7 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
   const key = `devices.${host.name}`;
   const login = password ? `&user=${encodeURIComponent(username)}&password=${encodeURIComponent(password)}` : "";
   let timerIsSet = false;
+  let uptimeMs: number | undefined;
 
   async function command(text: string): Promise<Reply> {
     const address = `${url}/cm?cmnd=${encodeURIComponent(text)}${login}`;
@@ -43,7 +54,9 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
   /** Emits the relay's values, and says whether it is on. */
   async function read(): Promise<boolean> {
     // Never a bare `Power`, which cancels the timer on some firmware.
-    const relays = relaysIn(await command("Status 11"));
+    const status = await command("Status 11");
+    uptimeMs = uptimeMsIn(status);
+    const relays = relaysIn(status);
     const on = relays.get(relay);
     if (on === undefined) {
       throw badReply(
@@ -97,5 +110,5 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
     await read();
   }
 
-  return { poll, keepOn, switchTo };
+  return { poll, keepOn, switchTo, uptimeMs: () => uptimeMs };
 }

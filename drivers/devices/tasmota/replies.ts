@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { DAY, HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
 import type { Values } from "../../driver.ts";
 import { measured, readJson, times } from "../../loose_json.ts";
 
@@ -30,6 +31,16 @@ export function relaysIn(reply: Reply): Map<number, boolean> {
     if (state === "ON" || state === "OFF") relays.set(relay, state === "ON");
   }
   return relays;
+}
+
+/** How long the plug has been running, from a reply to `Status 11`. Older firmware gives only text, as `1T02:03:04`. */
+export function uptimeMsIn(reply: Reply): number | undefined {
+  const { UptimeSec, Uptime } = object.safeParse(reply.StatusSTS).data ?? {};
+  if (typeof UptimeSec === "number") return UptimeSec * SECOND;
+  const parts = /^(\d+)[T ](\d+):(\d+):(\d+)$/.exec(String(Uptime));
+  if (!parts) return undefined;
+  const [, days, hours, minutes, seconds] = parts;
+  return Number(days) * DAY + Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND;
 }
 
 /** The meter in a reply to `Status 10`, if the plug has one. */

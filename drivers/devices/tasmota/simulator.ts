@@ -1,10 +1,9 @@
 import type { Clock } from "../../../energy/time.ts";
-import { SimulatedHttp, type SimulatedReply } from "../../wire/http/simulator.ts";
-import { SimulatedRelay } from "../../wire/plugs/simulated_relay.ts";
+import type { SimulatedReply } from "../../wire/http/simulator.ts";
+import { SimulatedPlug } from "../../wire/plugs/simulated_plug.ts";
 
 /** A Tasmota plug on a loopback socket, with the faults of older firmware. */
-export class TasmotaSimulator extends SimulatedHttp {
-  readonly relays: SimulatedRelay[];
+export class TasmotaSimulator extends SimulatedPlug {
   /** Each relay's `PulseTime`, in Tasmota's own unit. */
   readonly pulseTimes: number[];
   password: string | undefined;
@@ -12,11 +11,10 @@ export class TasmotaSimulator extends SimulatedHttp {
   meters: "each" | "shared" | "none" = "each";
   /** How `PulseTime` answers: as an object, as text, or with its setting alone. */
   timerReply: "object" | "text" | "number" = "object";
-  powerOnState = 3;
+  powerOnState = 0;
 
   constructor(clock: Clock, loadsW: readonly number[]) {
-    super();
-    this.relays = loadsW.map((loadW) => new SimulatedRelay(loadW, clock));
+    super(clock, loadsW);
     this.pulseTimes = loadsW.map(() => 0);
   }
 
@@ -40,7 +38,8 @@ export class TasmotaSimulator extends SimulatedHttp {
     if (name === "poweronstate") return { PowerOnState: this.powerOnState };
     if (name === "status" && value === "10") return { StatusSNS: { ENERGY: this.#energy() } };
     if (name === "status" && value === "11") {
-      return { StatusSTS: Object.assign({}, ...this.relays.map((_, each) => this.#state(each))) };
+      const states = this.relays.map((_, each) => this.#state(each));
+      return { StatusSTS: Object.assign({ UptimeSec: this.uptimeS }, ...states) };
     }
     if (name === "power") {
       // With no value it is only a question, but one that cancels the timer.

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { tasmota } from "../../../../drivers/devices/tasmota/definition.ts";
 import { TasmotaSimulator } from "../../../../drivers/devices/tasmota/simulator.ts";
+import { canned } from "../../../support/canned.ts";
 import { FakeClock } from "../../../support/clock.ts";
 import { simulated } from "../../../support/hub.ts";
 import { testLink } from "../../../support/link.ts";
@@ -47,4 +48,11 @@ Deno.test("a relay has its own meter's figures, and none from a shared one", asy
 Deno.test("an only relay does not answer for a second", async () => {
   await using plug = await start(100);
   await assert.rejects(testLink(tasmota, { url: plug.url, relay: 2 }).poll(), /relay 2, and lists 1.*devices.it.relay/);
+});
+
+Deno.test("older firmware's uptime is read from its text", async () => {
+  await using plug = await canned(() => JSON.stringify({ StatusSTS: { Uptime: "1T02:03:04", POWER: "ON" } }));
+  const link = testLink(tasmota, { url: plug.url });
+  await link.poll();
+  assert.equal(link.uptimeMs(), (86_400 + 7200 + 180 + 4) * 1000);
 });

@@ -74,6 +74,27 @@ for (const [name, [driver, start]] of Object.entries(PLUGS)) {
     assert.equal(relay.leftS, 180);
   });
 
+  test("its uptime starts again at a power cut, and not at a trip", async ({ clock, plug, relay, link }) => {
+    assert.equal(link.uptimeMs(), undefined);
+    relay.tripsAfterMs = 10_000;
+    await link.switchTo(true);
+    await clock.advance(10_000);
+    await link.poll();
+    assert.deepEqual([link.latest.on, link.uptimeMs()], [0, 3_610_000]);
+    await link.switchTo(true);
+    await link.keepOn();
+    plug.powerCut();
+    await clock.advance(4000);
+    await link.poll();
+    assert.deepEqual([link.latest.on, link.uptimeMs(), relay.closings], [0, 4000, 2]);
+  });
+
+  test("an on that trips at once is not confirmed", async ({ relay, link }) => {
+    relay.tripsAfterMs = 0;
+    await assert.rejects(link.switchTo(true), /stayed off/);
+    assert.deepEqual([link.latest.on, relay.closings], [0, 1]);
+  });
+
   test("a welded relay shows as off with power flowing", async ({ relay, link }) => {
     relay.welded = true;
     await link.switchTo(false);
