@@ -4,7 +4,7 @@ import { pvoutput } from "../../drivers/outputs/pvoutput/definition.ts";
 import { PvoutputSimulator } from "../../drivers/outputs/pvoutput/simulator.ts";
 import { MINUTE, SECOND } from "../../energy/time.ts";
 import { historyFor } from "../../hub/history.ts";
-import { lenderFor } from "../../hub/hosts.ts";
+import { outputHost } from "../../hub/hosts.ts";
 import { FakeClock } from "./clock.ts";
 import { testHub } from "./hub.ts";
 
@@ -20,7 +20,7 @@ export async function testPvoutput(now, { options = {}, site = {}, timeZone = "E
   const simulator = Object.assign(await PvoutputSimulator.start(clock, timeZone), site);
   const devices = "devices:\n  meter: { driver: push }\n  roof: { driver: push }\n";
   const hub = await testHub(devices, { clock, environment: { WATTSHED_TIMEZONE: timeZone } });
-  const lender = lenderFor(hub.running.hub, "pvoutput", "outputs.pvoutput");
+  const lender = outputHost(hub.running.hub, "pvoutput");
   const host = {
     ...lender,
     dataFolder: hub.dataFolder,
