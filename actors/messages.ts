@@ -1,10 +1,18 @@
 import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
 import type { KeptPlug } from "../energy/diverter/kept.ts";
+import type { KeptMeter } from "../energy/diverter/meter/watch.ts";
 import type { Situation } from "../energy/diverter/situation.ts";
 import type { Reading } from "../energy/fields.ts";
 import type { Instant } from "../energy/time.ts";
+import type { Fault } from "./runtime/log.ts";
 import type { System } from "./runtime/system.ts";
+
+/** The devices that have a battery, and the doubts about the house's figures that have not ended. */
+export interface KeptHouse {
+  batteries: string[];
+  faults: Record<string, Fault>;
+}
 
 /** Everything that travels on the bus, by topic. */
 export interface Topics {
@@ -29,6 +37,14 @@ export interface Topics {
   decision: LoggedDecision;
   /** What must outlive the process, for each plug. Sent when it changes. */
   kept: Record<string, KeptPlug>;
+  /** Likewise for each grid meter, with the settings that it had. */
+  keptMeters: Record<string, KeptMeter & { settings: string }>;
+  /** Likewise for the house. */
+  keptHouse: KeptHouse;
+  /** A plug has tripped too often. */
+  lockOut: { plug: string };
+  /** The owner has ended a fault, by its name. */
+  release: { who: string };
   /** A fault began or ended. */
   alert: { time: Instant; who: string; message: string; active: boolean };
   /** The config was edited through the API. */

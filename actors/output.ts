@@ -127,6 +127,9 @@ export function startOutputActor(system: HubSystem, output: ConfiguredOutput, ho
     },
   });
 
+  // Faults that outlive a restart are raised before any output has started.
+  for (const [who, { message, since }] of log.faults) queue({ kind: "alert", time: since, who, message, active: true });
+
   const subscriptions = [
     bus.subscribe(
       "reading",

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { StoreSettings } from "../db/store.ts";
-import { host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
+import { flag, host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
 import type { Output, OutputSetup } from "../drivers/output.ts";
 import { OUTPUTS } from "../drivers/registry.ts";
 import { isTimeZone } from "../energy/calendar/calendar.ts";
@@ -27,6 +27,8 @@ export interface Config {
   http: z.output<typeof httpOptions>;
   devices: ReadonlyMap<string, Device>;
   chosen: HousePlan["chosen"];
+  /** The house has panels, wind or hydro that no device reports. */
+  unseenGeneration: boolean;
   rules: readonly Rule[];
   tariff: Tariff | undefined;
   dashboard: DashboardSettings;
@@ -65,7 +67,12 @@ export const backupOptions = z.strictObject({
 }, MAP);
 
 const sources = listOf(text).optional();
-const houseOptions = z.strictObject({ grid: sources, solar: sources, battery: sources }, MAP);
+const houseOptions = z.strictObject({
+  grid: sources,
+  solar: sources,
+  battery: sources,
+  unseen_generation: flag.prefault(false),
+}, MAP);
 
 /** Checks the whole config, or throws a `SettingError` for the first thing that is wrong. */
 export function checkConfig(raw: unknown): Config {
@@ -90,6 +97,7 @@ export function checkConfig(raw: unknown): Config {
     http: check(httpOptions, top.http, ["http"]),
     devices,
     chosen,
+    unseenGeneration: house.unseen_generation,
     rules: checkRules(top.rules ?? [], { devices, tariff }),
     tariff,
     dashboard: check(dashboardOptions, top.dashboard, ["dashboard"]),

@@ -1,5 +1,5 @@
-import { relayOf } from "../actors/device/stuck_relay.ts";
 import type { Diverter } from "../actors/diverter/diverter.ts";
+import { lockOutOf, relayOf } from "../actors/fault_names.ts";
 import type { House } from "../actors/house/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
 import type { LiveReport, PlugReport } from "../drivers/reports.ts";
@@ -40,6 +40,7 @@ export async function readLive({ house, simulated }: Watched): Promise<LiveRepor
 export async function readPlugs({ diverter, system }: Watched): Promise<PlugReport[]> {
   const { plugs } = await diverter.ask("view");
   const now = system.clock.now();
+  const { faults } = system.log;
   const secondsTo = (end: number | undefined): number | null =>
     end === undefined ? null : Math.max(Math.ceil((end - now) / SECOND), 0);
   return plugs.map(({ name, on, reason, state, override }) => ({
@@ -52,6 +53,6 @@ export async function readPlugs({ diverter, system }: Watched): Promise<PlugRepo
     reason: explain(reason, now),
     reason_kind: reason.kind,
     timer_s: secondsTo(timerEnd(reason)),
-    fault: (system.log.faults.get(relayOf(name)) ?? system.log.faults.get(name))?.message ?? null,
+    fault: (faults.get(relayOf(name)) ?? faults.get(lockOutOf(name)) ?? faults.get(name))?.message ?? null,
   }));
 }

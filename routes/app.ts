@@ -11,6 +11,7 @@ import { addDashboardRoutes } from "./dashboard.ts";
 import { addDeviceRoutes } from "./devices.ts";
 import { addEmoncmsRoutes } from "./emoncms.ts";
 import type { App, Env } from "./env.ts";
+import { addFaultRoute } from "./faults.ts";
 import { addHealthRoute } from "./health.ts";
 import { addHistoryRoutes } from "./history.ts";
 import { addImportRoutes } from "./import.ts";
@@ -65,6 +66,7 @@ export function createApp(hub: Hub): App {
   addDashboardRoutes(app, hub);
   addSettingRoutes(app, hub, access);
   addHealthRoute(app, hub);
+  addFaultRoute(app, hub);
   addMetricsRoute(app, hub);
   app.openAPIRegistry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
   app.doc31("/api/openapi.json", { openapi: "3.1.0", info: { title: "Wattshed", version: "1" } });

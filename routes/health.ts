@@ -21,7 +21,12 @@ export function addHealthRoute(app: App, hub: Hub): void {
     async (c) => {
       // Health must still answer while the house actor is the thing that is broken.
       const live = await readLive(hub).catch(() => undefined);
-      const faults = [...log.faults].map(([who, { message, since }]) => ({ who, message, since: iso(since) }));
+      const faults = [...log.faults].map(([who, { message, since, release }]) => ({
+        who,
+        message,
+        since: iso(since),
+        release,
+      }));
       const health: Health = {
         status: faults.length > 0 ? "degraded" : "ok",
         started,

@@ -1,4 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { lockOutOf } from "../actors/fault_names.ts";
 import { flush } from "../actors/recorder/recorder.ts";
 import { nextTurn, within } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
@@ -52,6 +53,9 @@ export function addPlugRoutes(app: App, hub: Hub): void {
     if (!names.includes(plug)) throw new Problem(404, `There is no plug called ${quote(plug)}.${suggest(plug, names)}`);
     const { mode, for: forMs } = check(modeOptions, await readJson(c), []);
     if (mode === "auto" && forMs) throw new Problem(400, "for goes with the modes on and off, not auto.");
+    if (mode === "on" && hub.system.log.faults.has(lockOutOf(plug))) {
+      throw new Problem(409, `${plug} is locked out. Check it, then set it to Auto to release it.`);
+    }
     const override = mode === "auto" ? undefined : { on: mode === "on", ...forMs && { until: clock.now() + forMs } };
     await hub.diverter.ask("override", { plug, override });
     await within(clock, CONFIRM_MS, Promise.allSettled([hub.devices.get(plug)?.ask("caughtUp")]));

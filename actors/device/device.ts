@@ -49,7 +49,7 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
   const { clock } = system;
   const { name, polled } = start;
   // These outlive a restart of the actor, so that a plug's order does too.
-  const plug = new PlugKeeper(system, name);
+  const plug = new PlugKeeper(system, name, polled.everyMs);
   const health = new LinkHealth(system, name, start.device);
   const checkRelay = watchRelay(system, name);
 

@@ -1,5 +1,6 @@
 import type { Fields } from "../../energy/fields.ts";
 import { type Instant, MINUTE } from "../../energy/time.ts";
+import { relayOf } from "../fault_names.ts";
 import type { HubSystem } from "../messages.ts";
 
 /** More than a meter's noise. */
@@ -7,11 +8,6 @@ const FLOWING_W = 10;
 
 /** A meter can lag behind its relay for most of a minute, in either direction. */
 const PERSISTS_MS = 2 * MINUTE;
-
-/** The name that a plug's relay has among the faults. */
-export function relayOf(plug: string): string {
-  return `${plug} (relay)`;
-}
 
 /** Makes a watcher of one plug's readings, which raises a fault while the plug says off and power flows. */
 export function watchRelay({ clock, log }: HubSystem, plug: string): (fields: Fields) => void {

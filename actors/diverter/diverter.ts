@@ -1,14 +1,20 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Config } from "../../config/settings.ts";
 import { decide } from "../../energy/diverter/decide.ts";
+import { LOCK_OUT_ADVICE } from "../../energy/diverter/faults.ts";
 import { keptPlug, restoredPlug } from "../../energy/diverter/kept.ts";
 import { currentOverrides } from "../../energy/diverter/overrides.ts";
 import { type Memory, withDecision } from "../../energy/diverter/plug_memory.ts";
 import { explain } from "../../energy/diverter/reasons.ts";
 import type { Rule } from "../../energy/diverter/rules.ts";
 import { type Decision, off, type Override, type RelayReport } from "../../energy/diverter/situation.ts";
-import { SECOND } from "../../energy/time.ts";
+import { type Instant, SECOND } from "../../energy/time.ts";
+import { lockOutOf } from "../fault_names.ts";
 import type { HubSystem, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
+import type { Fault } from "../runtime/log.ts";
+import { OwnedFaults } from "../runtime/owned_faults.ts";
+import { MeterGuard } from "./meter_guard.ts";
 
 /** One plug: what it should do and why, and what it last said. */
 export interface PlugView extends Decision {
@@ -20,7 +26,9 @@ export interface PlugView extends Decision {
 interface Handlers {
   balance(message: Topics["balance"]): void;
   config(message: Topics["config"]): void;
-  /** Sets a plug's override, or releases it. */
+  lockOut(message: Topics["lockOut"]): void;
+  release(message: Topics["release"]): void;
+  /** Sets a plug's override. Without one, it releases the plug from that and from a lock-out. */
   override(message: { plug: string; override: Override | undefined }): void;
   view(): { plugs: PlugView[]; rules: readonly Rule[] };
   stop(): void;
@@ -29,20 +37,22 @@ interface Handlers {
 /** The actor that joins `decide` to the bus. */
 export type Diverter = Actor<Handlers>;
 
-/** What the diverter starts from. */
-export interface DiverterStart {
-  plugs: readonly string[];
-  timeZone: string;
-  rules: readonly Rule[];
-  kept: Topics["kept"];
+/** What the diverter stored in the last run. */
+export interface KeptByDiverter {
+  plugs: Topics["kept"];
+  meters: Topics["keptMeters"];
 }
 
 /** Starts the diverter. It decides at every message from the house, and every second. */
-export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: DiverterStart): Diverter {
+export function startDiverter(system: HubSystem, config: Config, start: KeptByDiverter): Diverter {
   const { clock, log, bus } = system;
+  const { timeZone } = config;
   // These outlive a restart of the actor.
-  let rules = start.rules;
-  let kept = start.kept;
+  let rules = config.rules;
+  let plugs = plugsOf(config);
+  let kept = start.plugs;
+  const guard = new MeterGuard(system, config, start.meters);
+  const faults = new OwnedFaults(log);
 
   return system.spawn<Handlers>({
     name: "diverter",
@@ -55,21 +65,35 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
       };
       const stored = Object.entries(kept).filter(([plug]) => plugs.includes(plug));
       let overrides = new Map(stored.flatMap(([plug, { override }]) => override ? [[plug, override]] : []));
+      const lockedOutAt = new Map<string, Instant>();
+      for (const [plug, { lockedOutAt: time }] of stored) {
+        if (time !== undefined) lockedOutAt.set(plug, time);
+      }
       let memory: Memory = new Map(stored.map(([plug, it]) => [plug, restoredPlug(it)]));
       let decisions = new Map<string, Decision>();
 
       function cycle(): void {
         const now = clock.now();
         overrides = currentOverrides(overrides, house.plugs, now);
-        const outcome = decide(rules, { ...house, overrides }, memory, now);
+        const situation = { ...house, overrides, lockedOut: new Set(lockedOutAt.keys()) };
+        const findings = guard.meters.check(rules, situation, memory, now);
+        const outcome = decide(rules, { ...situation, ...findings }, memory, now);
         memory = outcome.memory;
         keep();
         order(outcome.decisions);
+        faults.set({ ...guard.faults, ...lockOutFaults(lockedOutAt) });
       }
 
       function keep(): void {
+        guard.keep();
         const next: Topics["kept"] = {};
-        for (const [name, plug] of memory) next[name] = keptPlug(plug, overrides.get(name), kept[name]);
+        for (const [name, plug] of memory) {
+          next[name] = keptPlug(
+            plug,
+            { override: overrides.get(name), lockedOutAt: lockedOutAt.get(name) },
+            kept[name],
+          );
+        }
         if (isDeepStrictEqual(next, kept)) return;
         kept = next;
         bus.publish("kept", kept);
@@ -94,6 +118,12 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
         const text = explain(reason, time);
         log.info(plug, `switching ${on ? "on" : "off"}. ${text}`);
         bus.publish("decision", { time, plug, on, kind: reason.kind, reason: text });
+      }
+
+      /** Gives a plug back to its rule. */
+      function release(plug: string): void {
+        overrides.delete(plug);
+        lockedOutAt.delete(plug);
       }
 
       function viewOf(name: string, decision: Decision): PlugView {
@@ -123,16 +153,45 @@ export function startDiverter(system: HubSystem, { plugs, timeZone, ...start }: 
         },
         config(config): void {
           rules = config.rules;
+          plugs = plugsOf(config);
+          guard.follow(config);
+          for (const plug of lockedOutAt.keys()) {
+            if (!plugs.includes(plug)) lockedOutAt.delete(plug);
+          }
           cycle();
         },
         override({ plug, override }): void {
           if (override) overrides.set(plug, { ...override, since: clock.now() });
-          else overrides.delete(plug);
+          else release(plug);
+          cycle();
+        },
+        lockOut({ plug }): void {
+          lockedOutAt.set(plug, clock.now());
+          overrides.delete(plug);
+          cycle();
+        },
+        release({ who }): void {
+          guard.release(who);
+          for (const plug of lockedOutAt.keys()) {
+            if (lockOutOf(plug) === who) release(plug);
+          }
           cycle();
         },
         view: () => ({ rules, plugs: [...decisions].map(([name, decision]) => viewOf(name, decision)) }),
         stop: shutDown,
       };
     },
-  }, { balance: "newest", config: "newest" });
+  }, { balance: "newest", config: "newest", lockOut: "every", release: "every" });
+}
+
+function plugsOf({ devices }: Config): string[] {
+  return [...devices.values()].filter(({ driver }) => driver.switches).map(({ name }) => name);
+}
+
+function lockOutFaults(lockedOutAt: ReadonlyMap<string, Instant>): Record<string, Fault> {
+  const faults: Record<string, Fault> = {};
+  for (const [plug, since] of lockedOutAt) {
+    faults[lockOutOf(plug)] = { message: LOCK_OUT_ADVICE, since, release: "Release" };
+  }
+  return faults;
 }

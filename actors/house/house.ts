@@ -7,8 +7,9 @@ import type { Balance } from "../../energy/history/balance.ts";
 import { type Expected, PARTS } from "../../energy/history/house_plan.ts";
 import { Live } from "../../energy/live/live.ts";
 import { type Instant, iso, SECOND } from "../../energy/time.ts";
-import type { HubSystem, Topics } from "../messages.ts";
+import type { HubSystem, KeptHouse, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
+import { Doubts } from "./doubts.ts";
 
 /** One device now. */
 export interface DeviceView {
@@ -27,6 +28,7 @@ interface Handlers {
   reading(message: Topics["reading"]): void;
   sleep(message: Topics["sleep"]): void;
   config(message: Topics["config"]): void;
+  release(message: Topics["release"]): void;
   view(): HouseView;
 }
 
@@ -34,13 +36,14 @@ interface Handlers {
 export type House = Actor<Handlers>;
 
 /** Starts the house. `expected` names the sources that history already knows. */
-export function startHouse(system: HubSystem, config: Config, expected: Expected): House {
+export function startHouse(system: HubSystem, config: Config, expected: Expected, kept: KeptHouse): House {
   const { clock, log, bus } = system;
+  const doubts = new Doubts(system, kept);
 
   return system.spawn<Handlers>({
     name: "house",
     start(context) {
-      const live = new Live(planOf(config), expected);
+      const live = new Live(planOf(config), expected, doubts.batteries.filter((device) => ownerOf(config, device)));
       const { values } = live;
       const loggedSources = new Set<string>();
       let grid: GridReading | undefined;
@@ -56,6 +59,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
           importOnly: live.importOnly(),
           hasBattery: live.hasBattery(),
           silentBattery: live.silentBattery(balance),
+          solarSilent: live.isSilent("solar", balance),
           offGrid: live.reports("off_grid", now),
           forcedDischarge: live.reports("forced_discharge", now),
           values: conditionValues(balance, now),
@@ -111,11 +115,14 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
 
       context.every(SECOND, announce);
       context.every(SECOND, watchSenders);
+      context.every(SECOND, () => doubts.watch(live, config));
       return {
         reading({ device, readings, freshMs }): void {
           const owner = ownerOf(config, device);
           if (!owner) return;
           for (const reading of readings) live.take(device, reading, freshMs ?? owner.freshMs, clock.now());
+          if ("battery_w" in owner.driver.fields) live.expectBatteryPower(device);
+          doubts.heard(device, live);
           context.after(0, announce);
         },
         sleep({ device, asleep }): void {
@@ -124,10 +131,15 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         },
         config(next): void {
           config = next;
-          for (const name of new Set([...live.plan.devices, ...values.devices])) {
+          for (const name of new Set([...live.plan.devices, ...values.devices, ...live.batteries])) {
             if (!ownerOf(config, name)) live.forget(name);
           }
           live.plan = planOf(config);
+          announce();
+        },
+        release({ who }): void {
+          doubts.release(who, live);
+          doubts.watch(live, config);
           announce();
         },
         view(): HouseView {
@@ -140,9 +152,9 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
               fields: values.fields(name, time),
             });
           }
-          return { time, ...live.balance(time), devices };
+          return { time, ...doubts.believed(live.balance(time)), devices };
         },
       };
     },
-  }, { reading: "every", sleep: "every", config: "newest" });
+  }, { reading: "every", sleep: "every", config: "newest", release: "every" });
 }

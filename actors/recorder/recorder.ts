@@ -16,6 +16,8 @@ interface Handlers {
   reading(message: Topics["reading"]): void;
   decision(message: Topics["decision"]): void;
   kept(message: Topics["kept"]): void;
+  keptMeters(message: Topics["keptMeters"]): void;
+  keptHouse(message: Topics["keptHouse"]): void;
   backfill(message: Topics["backfill"]): void;
   config(message: Topics["config"]): void;
   /** Makes a small write at once. Answers whether it is on disk; if not, it goes with a later commit. */
@@ -36,8 +38,10 @@ export type Recorder = Actor<Handlers> & {
   doubtsClock(): boolean;
 };
 
-/** The key that the `kept` message is stored under. */
+/** The keys that the `kept` messages are stored under. */
 export const KEPT_PLUGS = "plugs";
+export const KEPT_METERS = "meters";
+export const KEPT_HOUSE = "house";
 
 /** While the disk fails, this many writes wait in memory. Beyond it the recorder's mailbox fills, and pushes back. */
 const MOST_WAITING = 50_000;
@@ -148,6 +152,8 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         },
         decision: (decision) => writeSoon(() => logDecision(store.db, decision)),
         kept: (plugs) => writeSoon(() => writeState(store.db, KEPT_PLUGS, plugs)),
+        keptMeters: (meters) => writeSoon(() => writeState(store.db, KEPT_METERS, meters)),
+        keptHouse: (house) => writeSoon(() => writeState(store.db, KEPT_HOUSE, house)),
         config(config): void {
           store.settings = storeSettingsOf(config);
         },
@@ -158,7 +164,15 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         stop: () => void work(),
       };
     },
-  }, { reading: "every", backfill: "every", decision: "every", kept: "newest", config: "newest" });
+  }, {
+    reading: "every",
+    backfill: "every",
+    decision: "every",
+    kept: "newest",
+    keptMeters: "newest",
+    keptHouse: "newest",
+    config: "newest",
+  });
   return Object.assign(actor, { doubtsClock: () => watch.doubts(clock.now()) });
 }
 

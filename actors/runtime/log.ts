@@ -6,6 +6,8 @@ export type Level = "info" | "warn" | "error";
 export interface Fault {
   message: string;
   since: Instant;
+  /** For one that the owner can end: what that is called, such as `Test again`. */
+  release?: string | undefined;
 }
 
 /** Writes lines such as `lux: connected`, and keeps track of faults so that each is told once. */
@@ -39,8 +41,8 @@ export class Log {
   }
 
   /** Reports a fault. Until `recovered`, the same words are not logged again, and only a few different ones are. */
-  fault(who: string, message: string): void {
-    const fault = this.#faults.get(who) ?? { message, since: this.clock.now(), told: new Set() };
+  fault(who: string, message: string, { since = this.clock.now(), release }: Partial<Fault> = {}): void {
+    const fault = this.#faults.get(who) ?? { message, since, release, told: new Set() };
     this.#faults.set(who, Object.assign(fault, { message: this.clean(message) }));
     if (fault.told.has(message) || fault.told.size >= 5) return;
     if (fault.told.add(message).size === 1) this.onFault(who, fault.message, true);
@@ -61,7 +63,11 @@ export class Log {
   /** Drops the faults of something that is no longer there: its own, and those named `<who> (…)`. */
   forget(who: string): void {
     this.#ended.delete(who);
-    for (const key of this.#faults.keys()) if (key === who || key.startsWith(`${who} (`)) this.#faults.delete(key);
+    for (const [key, { message }] of this.#faults) {
+      if (key !== who && !key.startsWith(`${who} (`)) continue;
+      this.#faults.delete(key);
+      this.onFault(key, message, false);
+    }
   }
 
   /** Someone's last fault that has ended. */

@@ -6,7 +6,7 @@ import { type Load, loadOf } from "./load.ts";
 import { byHand } from "./overrides.ts";
 import { type Memory, NEW_PLUG, observe, type PlugMemory, withDecision } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
-import { unsafe, watchBatteryExport } from "./safety.ts";
+import { checkingMeter, lockedOut, unsafe, watchBatteryExport } from "./safety.ts";
 import { type Claim, shareSurplus } from "./sharing.ts";
 import { type Decision, off, type Situation } from "./situation.ts";
 import { toppingUp, topUpEnd } from "./top_up.ts";
@@ -20,29 +20,32 @@ export interface Outcome {
 /**
  * Chooses what each plug should do now. The first of these that applies to a plug decides:
  *
- * 1. `byHand`: the owner has switched it on or off.
- * 2. `unsafe`: off, because the house or the plug is in a state that forbids diverting.
- * 3. `overLimit`: off, because of its condition, its daily cap or its window.
- * 4. `toppingUp`: on, to meet its guarantee.
- * 5. `bySurplus`: on or off, by what the loads above it have left of the surplus. See `shareSurplus`.
+ * 1. `lockedOut`: off, because it keeps tripping.
+ * 2. `byHand`: the owner has switched it on or off.
+ * 3. `unsafe`: off, because the house, its meter or the plug is in a state that forbids diverting.
+ * 4. `overLimit`: off, because of its condition, its daily cap or its window.
+ * 5. `toppingUp`: on, to meet its guarantee.
+ * 6. `checkingMeter`: off or on for a moment, because the meter is in doubt.
+ * 7. `bySurplus`: on or off, by what the loads above it have left of the surplus. See `shareSurplus`.
  *
- * A plug with no rule has only the first, and then `withoutRule`.
+ * A plug with no rule has only the first two, and then `withoutRule`.
  */
 export function decide(rules: readonly Rule[], house: Situation, before: Memory, now: Instant): Outcome {
   const plugs = new Map<string, PlugMemory>();
-  const ownersChoices = new Map<string, Decision>();
+  const overruled = new Map<string, Decision>();
   for (const [name, report] of house.plugs) {
     plugs.set(name, observe(before.get(name) ?? NEW_PLUG, report, now));
-    const choice = byHand(house.overrides.get(name), now);
-    if (choice) ownersChoices.set(name, choice);
+    const decision = lockedOut(name, house) ?? byHand(house.overrides.get(name), now);
+    if (decision) overruled.set(name, decision);
   }
 
-  const loads = loadsOf(rules, plugs, ownersChoices, house, now);
-  const claims = loads.filter(({ rule }) => !ownersChoices.has(rule.plug)).map((load): Claim => ({
+  const loads = loadsOf(rules, plugs, overruled, house, now);
+  const claims = loads.filter(({ rule }) => !overruled.has(rule.plug)).map((load): Claim => ({
     load,
-    settled: unsafe(load, house, now) ?? overLimit(load, house, now) ?? toppingUp(load, now),
+    settled: unsafe(load, house, now) ?? overLimit(load, house, now) ?? toppingUp(load, now) ??
+      checkingMeter(load, house),
   }));
-  const decisions = new Map([...ownersChoices, ...shareSurplus(claims, plugs, house, now)]);
+  const decisions = new Map([...overruled, ...shareSurplus(claims, plugs, house, now)]);
 
   for (const load of loads) {
     const claim = claims.find((it) => it.load === load);
@@ -66,23 +69,23 @@ function withoutRule({ owedOff }: PlugMemory): Decision {
 function loadsOf(
   rules: readonly Rule[],
   plugs: Memory,
-  ownersChoices: ReadonlyMap<string, Decision>,
+  overruled: ReadonlyMap<string, Decision>,
   house: Situation,
   now: Instant,
 ): Load[] {
   const ruled = [];
   for (const rule of rules) {
     const plug = plugs.get(rule.plug);
-    if (plug) ruled.push({ rule, plug, draw: drawOf(rule, plug, house, now), isByHand: ownersChoices.has(rule.plug) });
+    if (plug) ruled.push({ rule, plug, draw: drawOf(rule, plug, house, now), isOverruled: overruled.has(rule.plug) });
   }
-  const automaticDraws = ruled.filter(({ isByHand }) => !isByHand).map(({ draw }) => draw);
+  const automaticDraws = ruled.filter(({ isOverruled }) => !isOverruled).map(({ draw }) => draw);
   // A load that is on by hand is part of the house for the other rules. Its own average stays ready for its release.
-  return ruled.map(({ rule, plug, draw, isByHand }) =>
-    loadOf(rule, plug, house, isByHand ? [...automaticDraws, draw] : automaticDraws, now)
+  return ruled.map(({ rule, plug, draw, isOverruled }) =>
+    loadOf(rule, plug, house, isOverruled ? [...automaticDraws, draw] : automaticDraws, now)
   );
 }
 
-/** Notes how a load's rule has gone. A load under the owner's hand has no claim, and its timers stand still. */
+/** Notes how a load's rule has gone. A load that is overruled has no claim, and its timers stand still. */
 function withProgress(load: Load, claim: Claim | undefined, house: Situation, now: Instant): PlugMemory {
   const { plug, day, usage, surplus } = load;
   if (!claim) return { ...plug, progress: { ...plug.progress, day, usage, surplus } };

@@ -17,7 +17,7 @@ const SLOW_METER_MS = MINUTE;
 const IGNORES_OFF_MS = 15 * SECOND;
 
 /** Less sun than this is night. */
-const DARK_W = 50;
+export const DARK_W = 50;
 
 /** A load that was seen to take this many times its `watts` is larger than its rule says. */
 const OVERSIZE = 1.1;
@@ -26,7 +26,7 @@ const OVERSIZE = 1.1;
 export function drawOf(rule: Rule, plug: PlugMemory, house: Situation, now: Instant): Draw {
   const { switchedAt } = plug;
   const isOn = house.plugs.get(rule.plug)?.on === true;
-  if (!isOn || ignoresOff(plug, now) || isUnmeteredAfterDark(plug, house)) {
+  if (!isOn || ignoresOff(plug, now) || isUnmeteredAndIdle(rule, plug, house)) {
     return { leastW: 0, mostW: 0, ratedW: rule.watts, switchedAt };
   }
   return {
@@ -39,6 +39,7 @@ export function drawOf(rule: Rule, plug: PlugMemory, house: Situation, now: Inst
 
 /** What a load takes of the surplus if it is on after this decision. */
 export function sizeW(load: Load, now: Instant): number {
+  if (isOrderedOn(load) && load.seemsIdle) return 0;
   const meteredW = isOrderedOn(load) ? trustedMeteredW(load.rule, load.plug, now) : undefined;
   return meteredW ?? startingSizeW(load);
 }
@@ -54,13 +55,16 @@ function ignoresOff({ state }: PlugMemory, now: Instant): boolean {
   return state.kind === "off" && state.since !== undefined && now - state.since >= IGNORES_OFF_MS;
 }
 
-/** Its thermostat may be open. Counting its `watts` would then show a surplus all night. */
-function isUnmeteredAfterDark(plug: PlugMemory, { grid }: Situation): boolean {
-  return plug.meteredW === undefined && grid?.solarW !== undefined && grid.solarW < DARK_W;
+/** Counting the `watts` of a heater whose thermostat is open would show a surplus all night. After dark that needs proof. */
+function isUnmeteredAndIdle(rule: Rule, plug: PlugMemory, { grid, heating }: Situation): boolean {
+  if (plug.meteredW !== undefined) return false;
+  const isHeating = heating?.get(rule.plug);
+  if (isHeating !== undefined) return !isHeating;
+  return grid?.solarW !== undefined && grid.solarW < DARK_W;
 }
 
 /** What the plug's own meter says, unless it may be lagging. */
-function trustedMeteredW(rule: Rule, { meteredW, switchedAt }: PlugMemory, now: Instant): number | undefined {
+export function trustedMeteredW(rule: Rule, { meteredW, switchedAt }: PlugMemory, now: Instant): number | undefined {
   if (meteredW === undefined) return undefined;
   const hasJustSwitched = switchedAt !== undefined && now - switchedAt < SLOW_METER_MS;
   return hasJustSwitched && meteredW < rule.watts / 2 ? undefined : meteredW;

@@ -4,12 +4,13 @@ import { NEW_PLUG, type PlugMemory } from "./plug_memory.ts";
 import type { Usage } from "./rule_day.ts";
 import type { Override } from "./situation.ts";
 
-/** The owner's override, whether the hub still has to see the plug off, when its rest began, and its day so far. */
+/** The owner's override, whether the hub still has to see the plug off, when its rest began, its day so far, and any lock-out. */
 export interface KeptPlug {
   override?: Override | undefined;
   owedOff?: boolean | undefined;
   offSince?: Instant | undefined;
   usage?: Usage | undefined;
+  lockedOutAt?: Instant | undefined;
 }
 
 // Each change is a flush to disk, so a running load's usage is kept by the minute, and less often where nothing needs it.
@@ -22,9 +23,13 @@ export function restoredPlug({ owedOff = false, offSince, usage }: KeptPlug): Pl
 }
 
 /** What to keep of a plug now. `stored` is what was kept last time. */
-export function keptPlug(plug: PlugMemory, override: Override | undefined, stored: KeptPlug = {}): KeptPlug {
+export function keptPlug(
+  plug: PlugMemory,
+  overruling: Pick<KeptPlug, "override" | "lockedOutAt">,
+  stored: KeptPlug = {},
+): KeptPlug {
   return {
-    override,
+    ...overruling,
     owedOff: plug.owedOff,
     offSince: plug.state.kind === "on" ? undefined : plug.state.since,
     usage: isWorthStoring(plug, stored) ? plug.progress.usage : stored.usage,

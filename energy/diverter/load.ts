@@ -4,7 +4,7 @@ import { HOUR, type Instant } from "../time.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import { type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
 import type { Rule } from "./rules.ts";
-import type { RelayReport, Situation } from "./situation.ts";
+import type { Situation } from "./situation.ts";
 import { type Draw, type Surplus, updateSurplus } from "./surplus.ts";
 
 /** A plug and its rule, brought up to this moment. */
@@ -16,6 +16,8 @@ export interface Load {
   usage: Usage;
   /** The surplus before any load takes its share. There is none without a grid reading. */
   surplus: Surplus | undefined;
+  /** Its plug has no meter, and the grid's shows that it draws nothing. */
+  seemsIdle: boolean;
 }
 
 /** Brings a rule's day, usage and surplus up to now. `draws` are the loads that are added back to the surplus. */
@@ -25,7 +27,8 @@ export function loadOf(rule: Rule, plug: PlugMemory, house: Situation, draws: re
     rule,
     plug: current.plug,
     day: current.day,
-    usage: usageOf(rule, plug, current.day, house.plugs.get(rule.plug), now),
+    usage: usageOf(rule, plug, current.day, house, now),
+    seemsIdle: seemsIdle(rule, house),
     surplus: house.grid && updateSurplus(rule, plug.progress.surplus, house.grid, draws),
   };
 }
@@ -68,17 +71,25 @@ function inCurrentDay(rule: Rule, plug: PlugMemory, house: Situation, now: Insta
 }
 
 /** The day's usage, with the time since the last decision added. Moving a deadline does not begin a new day. */
-function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, report: RelayReport | undefined, now: Instant): Usage {
+function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, house: Situation, now: Instant): Usage {
+  const report = house.plugs.get(rule.plug);
   const { usage } = plug.progress;
   const isSameDay = usage !== undefined && now < usage.until;
   const soFar = isSameDay ? usage : { wh: 0, ms: 0, unseenMs: 0 };
   const passedMs = isSameDay ? plug.cycleMs : Math.min(plug.cycleMs, now - day.from);
   const onMs = report?.on ? passedMs : 0;
   const mayBeOnUnseen = !report && (plug.state.kind === "on" || plug.seenOn);
+  // That it is idle is only a belief, so the time still counts towards a cap on its energy.
+  const idleMs = seemsIdle(rule, house) ? onMs : 0;
+  const idleCountsAsUnseen = rule.dailyCap?.unit === "wh";
   return {
     until: day.to,
-    wh: soFar.wh + (plug.meteredW ?? rule.watts) * onMs / HOUR,
+    wh: soFar.wh + (plug.meteredW ?? rule.watts) * (onMs - idleMs) / HOUR,
     ms: soFar.ms + onMs,
-    unseenMs: soFar.unseenMs + (mayBeOnUnseen ? passedMs : 0),
+    unseenMs: soFar.unseenMs + (mayBeOnUnseen ? passedMs : 0) + (idleCountsAsUnseen ? idleMs : 0),
   };
+}
+
+function seemsIdle(rule: Rule, house: Situation): boolean {
+  return house.heating?.get(rule.plug) === false;
 }

@@ -29,9 +29,12 @@ type ReasonToStop =
   | { kind: "no-fresh-reading"; since: Instant | undefined; battery?: string }
   | { kind: "slow-meter"; paceMs: number; staleAfterMs: number }
   | { kind: "import-only"; device: string }
-  | { kind: "off-grid" | "forced-discharge" | "unreachable" | "shutdown" };
+  | { kind: "meter-reversed" | "meter-frozen"; device: string }
+  | { kind: "locked-out" | "off-grid" | "forced-discharge" | "unreachable" | "shutdown" };
 
 type OtherReason =
+  // It is paused, or run for a moment, to see whether the meter shows that.
+  | { kind: "checking-meter"; on: boolean }
   | { kind: "manual"; on: boolean; until: Instant | undefined }
   // It has no rule, and the hub had switched it on.
   | { kind: "released" }
@@ -102,6 +105,16 @@ export function explain(reason: Reason, now: Instant): string {
       }. Raise it, or speed the meter up`;
     case "import-only":
       return `Off: ${reason.device} measures import only, so it cannot show surplus. Add a meter that measures export`;
+    case "meter-reversed":
+      return `Off: the clamp of ${reason.device} seems to be on backwards, so its export may be import`;
+    case "meter-frozen":
+      return `Off: the reading of ${reason.device} has frozen`;
+    case "checking-meter":
+      return reason.on
+        ? "On for a moment, to check that the grid meter shows it"
+        : "Paused, until the grid meter shows that it has stopped";
+    case "locked-out":
+      return "Off: it does not stay on, and is locked out until it is set to Auto";
     case "off-grid":
       return "Off: the house is running without the grid";
     case "forced-discharge":

@@ -14,13 +14,30 @@ const TOO_MANY_LATE = 2;
 
 /** Switches a load off if the house is in such a state. */
 export function unsafe(load: Load, house: Situation, now: Instant): Decision | undefined {
-  return gridUnusable(load, house, now) ?? batteryBeingEmptied(load, house) ?? plugNotAnswering(load, house);
+  return meterAtFault(house) ?? gridUnusable(load, house, now) ?? batteryBeingEmptied(load, house) ??
+    plugNotAnswering(load, house);
+}
+
+/** Keeps a plug off that has tripped again and again. This beats even the owner's hand, which may be an old order. */
+export function lockedOut(plug: string, house: Situation): Decision | undefined {
+  return house.lockedOut?.has(plug) ? off({ kind: "locked-out" }) : undefined;
+}
+
+/** Pauses a load, or runs it for a moment, to see whether a meter that is in doubt shows that. */
+export function checkingMeter({ rule }: Load, { meterCheck }: Situation): Decision | undefined {
+  if (!meterCheck) return undefined;
+  const on = meterCheck.kind === "retry" && meterCheck.plugs.includes(rule.plug);
+  return { on, reason: { kind: "checking-meter", on } };
 }
 
 /** Since when the battery has been discharging into the grid. It stays as it was while the grid reading is no use. */
 export function watchBatteryExport(load: Load, house: Situation, now: Instant): Instant | undefined {
   if (gridUnusable(load, house, now)) return load.plug.progress.batteryExportingSince;
   return batteryExportingSince(load, house.grid);
+}
+
+function meterAtFault({ meterFault }: Situation): Decision | undefined {
+  return meterFault && off({ kind: `meter-${meterFault.kind}`, device: meterFault.meter });
 }
 
 function gridUnusable(load: Load, house: Situation, now: Instant): Decision | undefined {

@@ -1,6 +1,7 @@
 // What a decision is given, and what it gives back.
 import type { Tariff } from "../planner/tariff.ts";
 import type { Instant } from "../time.ts";
+import type { MeterFault } from "./faults.ts";
 import type { Reason } from "./reasons.ts";
 
 /** A reading of the grid that sees exports as well as imports. */
@@ -12,6 +13,33 @@ export interface GridReading {
   batteryW: number;
   batteryPct?: number | undefined;
   solarW?: number | undefined;
+  /** The time of the oldest part of `solarW`. */
+  solarTime?: Instant | undefined;
+  /** A recorded row has no meter behind it. */
+  meter?: MeterSigns | undefined;
+}
+
+/** What shows whether the meter behind a reading is alive. */
+export interface MeterSigns {
+  /** The device, or the devices that are added up, joined by ` + `. */
+  name: string;
+  /** When any of its values last changed. Undefined if none has since the hub started. */
+  changedAt: Instant | undefined;
+  /** It also gives volts, a counter or the like. */
+  givesMoreThanPower: boolean;
+  counterHasMoved: boolean;
+  voltsHaveMoved: boolean;
+}
+
+/** What the loads on surplus must do while the meter is being checked: all go off, or some run for a moment. */
+export type MeterCheck = { kind: "pause" } | { kind: "retry"; plugs: readonly string[] };
+
+/** What the checks on the meter have found. See meter/watch.ts. */
+export interface MeterFindings {
+  meterFault?: MeterFault | undefined;
+  meterCheck?: MeterCheck | undefined;
+  /** Whether each load with no meter of its own is drawing power, where that can be told. */
+  heating?: ReadonlyMap<string, boolean>;
 }
 
 /** A plug as it last answered. */
@@ -31,7 +59,7 @@ export interface Override {
 }
 
 /** Everything that a decision looks at. */
-export interface Situation {
+export interface Situation extends MeterFindings {
   /** The newest two-way grid reading, however old. */
   grid: GridReading | undefined;
   /** The device that measures the grid, if it sees only imports. */
@@ -40,6 +68,8 @@ export interface Situation {
   hasBattery?: boolean;
   /** The battery that is the reason for an old grid reading. */
   silentBattery?: string | undefined;
+  /** An inverter that has reported before is not reporting now. */
+  solarSilent?: boolean;
   offGrid?: boolean;
   forcedDischarge?: boolean;
   /** The fresh values that conditions ask about. */
@@ -47,6 +77,8 @@ export interface Situation {
   /** Every plug. One that is not answering has no state. */
   plugs: ReadonlyMap<string, RelayReport | undefined>;
   overrides: ReadonlyMap<string, Override>;
+  /** The plugs that keep tripping, and wait for the owner. */
+  lockedOut?: ReadonlySet<string>;
   timeZone?: string;
   tariff?: Tariff | undefined;
 }

@@ -22,6 +22,9 @@ export interface Wiring {
 /** `wirePower` or `wireEnergy`. */
 export type Wire = (inputs: Inputs) => Wiring;
 
+const LOAD_SLACK_W = 100;
+const LOAD_SLACK_OF_SOLAR = 0.05;
+
 const POWER_FIELDS: SourceFields = {
   grid: ["grid_w", "grid_import_w"],
   twoWayGrid: ["grid_w"],
@@ -76,8 +79,7 @@ export function wirePower(inputs: Inputs): Wiring {
       grid_w: grid,
       battery_w: battery,
       battery_pct: meanChargeLevel(inputs),
-      // Meters that are read moments apart can add up to less than nothing.
-      load_w: (index) => Math.max(load(index), 0),
+      load_w: (index) => possibleLoadW(load(index), solar(index)),
     },
   };
 }
@@ -108,6 +110,12 @@ export function wireEnergy(inputs: Inputs): Wiring {
       diverted_wh: total(inputs.plan.diverted, FLOWS.plug.energy),
     },
   };
+}
+
+/** Meters that are read moments apart can add up to a little less than nothing. Much less is not a load of 0, but unknown. */
+function possibleLoadW(loadW: number, solarW: number): number {
+  const slackW = Math.max(LOAD_SLACK_W, LOAD_SLACK_OF_SOLAR * (solarW || 0));
+  return loadW < -slackW ? NaN : Math.max(loadW, 0);
 }
 
 /** An import-only meter gives the net flow while it counts, or with no sun. Otherwise any amount may be exported. */

@@ -12,6 +12,9 @@ export interface Inputs {
   expected: Expected;
 }
 
+/** What says which devices should be heard. */
+type Awaiting = Pick<Inputs, "plan" | "expected">;
+
 /** The fields that make a device a source, in one unit: powers, or energies over a minute. */
 export interface SourceFields extends Record<Part, readonly string[]> {
   /** A meter that has all of these sees both directions. */
@@ -33,12 +36,12 @@ export function candidates({ plan, snapshot }: Inputs, part: Part): readonly str
 }
 
 /** Whether a device that counts, and is known to measure this part, is missing from `present`. */
-export function isAnySilent(inputs: Inputs, part: Part, present: readonly string[]): boolean {
+export function isAnySilent(inputs: Awaiting, part: Part, present: readonly string[]): boolean {
   return awaited(inputs, part).some((device) => !present.includes(device));
 }
 
 /** Whether some of the sun is missing from these sources. A generation meter and the inverters stand in for each other. */
-export function isSolarSilent(inputs: Inputs, present: readonly string[]): boolean {
+export function isSolarSilent(inputs: Awaiting, present: readonly string[]): boolean {
   const { plan } = inputs;
   if (plan.chosen.solar || present.length === 0) return isAnySilent(inputs, "solar", present);
 
@@ -73,7 +76,7 @@ function reporting(inputs: Inputs, part: Part, fields: SourceFields): string[] {
 }
 
 /** The devices that are known to measure a part, less those that the owner's choice leaves out. */
-function awaited({ plan, expected }: Inputs, part: Part): readonly string[] {
+function awaited({ plan, expected }: Awaiting, part: Part): readonly string[] {
   const chosen = plan.chosen[part];
   return chosen ? expected[part].filter((device) => chosen.includes(device)) : expected[part];
 }

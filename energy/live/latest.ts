@@ -9,6 +9,8 @@ export interface LatestValue {
   received: Instant;
   /** How long it counts as live. */
   freshMs: number;
+  /** When it last differed from the one before. Undefined if it has been the same since it was first heard. */
+  changedAt: Instant | undefined;
 }
 
 /** The newest value of every field of every device. */
@@ -23,7 +25,9 @@ export class LatestValues {
     for (const [field, value] of Object.entries(reading.fields)) {
       const held = values.get(field);
       const clockWentBack = held !== undefined && held.received > now;
-      if (!held || held.time <= time || clockWentBack) values.set(field, { value, time, received: now, freshMs });
+      if (held && held.time > time && !clockWentBack) continue;
+      const changedAt = held && held.value !== value ? time : held?.changedAt;
+      values.set(field, { value, time, received: now, freshMs, changedAt: clockWentBack ? undefined : changedAt });
     }
   }
 
@@ -71,6 +75,11 @@ export class LatestValues {
   updated(device: string): Instant | undefined {
     const times = this.#valuesOf(device).map(({ time }) => time);
     return times.length > 0 ? Math.max(...times) : undefined;
+  }
+
+  /** A device's newest value of each field, however old. */
+  all(device: string): ReadonlyMap<string, LatestValue> {
+    return this.#devices.get(device) ?? new Map();
   }
 
   /** Whether any of a device's values is fresh. */

@@ -3,8 +3,10 @@ import type { Reading } from "../fields.ts";
 import { type Balance, powerBalance } from "../history/balance.ts";
 import { BALANCE_FIELDS } from "../history/flows.ts";
 import { type Expected, type HousePlan, type Part, PART_FIELDS, PARTS } from "../history/house_plan.ts";
+import { isAnySilent, isSolarSilent } from "../history/sources.ts";
 import { type Instant, SECOND } from "../time.ts";
 import { LatestValues } from "./latest.ts";
+import { meterSigns } from "./meter_signs.ts";
 
 /** A hybrid inverter with no battery reports less than this, and no charge level. */
 const BATTERY_NOISE_W = 50;
@@ -18,12 +20,26 @@ export class Live {
   /** Devices that are dark for the night. They are known to make nothing. */
   readonly asleep: Set<string> = new Set();
   /** Devices that have shown a battery to be there. */
-  readonly #batteries = new Set<string>();
+  readonly #batteries: Set<string>;
+  /** Those of them that say what it gives, in this run or an earlier one. Nothing is diverted while one is silent. */
+  readonly #poweredBatteries: Set<string>;
   readonly #expected: Record<Part, string[]>;
 
-  /** `expected` names the sources that history already knows. */
-  constructor(public plan: HousePlan, expected: Expected) {
+  /** `expected` names the sources that history already knows, and `batteries` is what `batteries` gave in the last run. */
+  constructor(public plan: HousePlan, expected: Expected, batteries: readonly string[]) {
     this.#expected = { grid: [...expected.grid], solar: [...expected.solar], battery: [...expected.battery] };
+    this.#batteries = new Set(batteries);
+    this.#poweredBatteries = new Set(batteries);
+  }
+
+  /** The devices whose battery power must be known for the grid reading to count. */
+  get batteries(): string[] {
+    return [...this.#poweredBatteries];
+  }
+
+  /** Those of them that the owner's choice does not leave out. */
+  get awaitedBatteries(): string[] {
+    return this.batteries.filter((device) => this.#isChosen("battery", device));
   }
 
   /** Takes a reading, and learns from it what the device measures. */
@@ -31,6 +47,7 @@ export class Live {
     this.values.take(device, reading, freshMs, now);
     const { battery_pct: batteryPct, battery_w: batteryW = 0 } = reading.fields;
     if (batteryPct !== undefined || Math.abs(batteryW) > BATTERY_NOISE_W) this.#batteries.add(device);
+    if (this.values.newest(device, "battery_w")) this.expectBatteryPower(device);
     for (const part of PARTS) {
       const measuresPart = PART_FIELDS[part].some((field) => field in reading.fields);
       if (measuresPart && !this.#expected[part].includes(device)) this.#expected[part].push(device);
@@ -41,8 +58,20 @@ export class Live {
   forget(device: string): void {
     this.values.forget(device);
     this.asleep.delete(device);
-    this.#batteries.delete(device);
+    this.forgetBattery(device);
     for (const part of PARTS) this.#expected[part] = this.#expected[part].filter((it) => it !== device);
+  }
+
+  /** Takes note that a device should say what its battery gives, even if it has yet to. */
+  expectBatteryPower(device: string): void {
+    if (this.#batteries.has(device)) this.#poweredBatteries.add(device);
+  }
+
+  /** Stops waiting for a device's battery, until it shows one again. */
+  forgetBattery(device: string): void {
+    this.#batteries.delete(device);
+    this.#poweredBatteries.delete(device);
+    this.#expected.battery = this.#expected.battery.filter((it) => it !== device);
   }
 
   /** The house's power, from the fresh values. */
@@ -63,21 +92,30 @@ export class Live {
     const { grid_w: gridW, battery_w: batteryW = 0, battery_pct: batteryPct, solar_w: solarW } = fields;
     const times = [
       ...sources.grid.map((device) => this.values.fresh(device, "grid_w", now)?.time),
-      ...this.#batteriesWithPower().map((device) => this.values.fresh(device, "battery_w", now)?.time),
+      ...this.awaitedBatteries.map((device) => this.values.fresh(device, "battery_w", now)?.time),
     ];
     if (gridW === undefined || !times.every((time) => time !== undefined)) return undefined;
-    return { time: Math.min(...times), gridW, batteryW, batteryPct, solarW };
+    const solarTimes = sources.solar.map((device) => this.values.fresh(device, "solar_w", now)?.time ?? now);
+    const solarTime = solarTimes.length > 0 ? Math.min(...solarTimes) : undefined;
+    const meter = meterSigns(sources.grid, this.values);
+    return { time: Math.min(...times), gridW, batteryW, batteryPct, solarW, solarTime, meter };
   }
 
-  /** A battery that was last heard well before the grid's meters were. */
+  /** A battery that has not been heard since the start, or was last heard well before the grid's meters were. */
   silentBattery({ sources }: Balance): string | undefined {
     const gridTimes = sources.grid.flatMap((device) => this.values.newest(device, "grid_w")?.time ?? []);
     if (gridTimes.length === 0) return undefined;
     const silentBefore = Math.min(...gridTimes) - SILENT_BATTERY_MS;
-    return this.#batteriesWithPower().find((device) => {
+    return this.awaitedBatteries.find((device) => {
       const power = this.values.newest(device, "battery_w");
-      return power !== undefined && power.time < silentBefore;
+      return power === undefined || power.time < silentBefore;
     });
+  }
+
+  /** Whether a device that is known to measure a part, and that counts, is missing from a balance. */
+  isSilent(part: Part, { sources }: Balance): boolean {
+    const inputs = { plan: this.plan, expected: this.#expected };
+    return part === "solar" ? isSolarSilent(inputs, sources.solar) : isAnySilent(inputs, part, sources[part]);
   }
 
   /** Whether there is a battery. Silence proves nothing, so one that history knows counts until its device is heard. */
@@ -114,12 +152,6 @@ export class Live {
   /** A further unit sleeps with the device that it is behind. */
   #isAsleep(device: string): boolean {
     return [...this.asleep].some((sleeper) => device === sleeper || device.startsWith(`${sleeper}-`));
-  }
-
-  #batteriesWithPower(): string[] {
-    return [...this.#batteries].filter((device) =>
-      this.values.newest(device, "battery_w") && this.#isChosen("battery", device)
-    );
   }
 
   #seesOnlyImports(device: string): boolean {

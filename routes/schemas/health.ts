@@ -28,7 +28,16 @@ export const healthSchema = z.object({
   status: z.enum(["ok", "degraded"]).describe("`degraded` while there is any fault"),
   started: z.iso.datetime(),
   timezone: z.string(),
-  faults: z.array(z.object({ who: z.string(), message: z.string(), since: z.iso.datetime() })),
+  faults: z.array(
+    z.object({
+      who: z.string(),
+      message: z.string(),
+      since: z.iso.datetime(),
+      release: z.string().optional().describe(
+        "If `DELETE /api/faults/{who}` can end it: what that does, in a few words",
+      ),
+    }),
+  ),
   sources: sourcesSchema.optional(),
   devices: z.record(z.string(), deviceHealthSchema),
   outputs: z.record(z.string(), withFurtherKeys).describe(
@@ -37,3 +46,6 @@ export const healthSchema = z.object({
   actors: z.array(z.object({ name: z.string(), state: z.string(), restarts: z.int(), mailbox: z.int() })),
 }).meta({ id: "Health" });
 export type Health = z.infer<typeof healthSchema>;
+
+/** A problem that lasts. */
+export type Fault = Health["faults"][number];

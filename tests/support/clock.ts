@@ -46,8 +46,7 @@ export class FakeClock {
 }
 
 /** A log whose lines can be read back. */
-export function memoryLog(clock) {
-  const lines = [];
+export function memoryLog(clock, lines = []) {
   return { lines, log: new Log(clock, (_level, line) => lines.push(line)) };
 }
 

@@ -23,7 +23,7 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
   const folder = tempFolder();
   const configFile = `${folder.path}/wattshed.yaml`;
   Deno.writeTextFileSync(configFile, config);
-  const { log, lines } = memoryLog(clock);
+  const lines = [];
   const start = () =>
     serveHub(
       {
@@ -33,7 +33,8 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
         dataFolder: folder.path,
         environment: { WATTSHED_TOKEN: TOKEN, WATTSHED_TIMEZONE: "Europe/London", ...environment },
       },
-      log,
+      // Each start has a log of its own, as a new process does, so no fault outlives a restart by accident.
+      memoryLog(clock, lines).log,
       false,
     );
 

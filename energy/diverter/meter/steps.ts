@@ -1,0 +1,144 @@
+// The best evidence about a meter is the hub's own switch: the house must move by about the load's size, the right way.
+import { type Instant, MINUTE, SECOND } from "../../time.ts";
+import { type Scene, SMALLEST_STEP_W, type WatchedLoad } from "./scene.ts";
+
+/** How the meter answered a switch. */
+export type Answer =
+  // It moved by about the load's size, the right way.
+  | "right"
+  // It moved the other way.
+  | "wrong"
+  // The battery or the inverter took up the step, as they do when they steer for zero or limit export.
+  | "absorbed"
+  // It moved no more than it does anyway: the load takes nothing, the meter is late, or something unseen took the step.
+  | "none"
+  // It gave the very same reading.
+  | "still"
+  // Something else happened at the same time.
+  | "unclear";
+
+/** A switch of one or more loads, and what came of it. */
+export interface Step {
+  direction: "start" | "stop";
+  plugs: string[];
+  answer: Answer;
+  /** How far the grid reading moved, either way. */
+  movedW: number;
+  /** The plugs' own meters show that power really started or stopped flowing. */
+  isMeasured: boolean;
+  switchedAt: Instant;
+  wasGivenMinutes: boolean;
+}
+
+/** A meter has this long to show a switch. That is enough for one that is 10 s late and is read every 10 s. */
+const ANSWER_MS = 20 * SECOND;
+
+/** Even a meter that is five minutes late, or is refreshed that seldom, has moved after this long. */
+export const SLOWEST_METER_MS = 6.5 * MINUTE;
+
+/** A plug that has not followed its order by now is not going to. */
+const FOLLOW_MS = 30 * SECOND;
+
+/** Switches that follow each other closely are judged as one, for up to this long. */
+const LONGEST_STEP_MS = MINUTE;
+
+// These are shares of the load's size. They are wide, since `watts` is only what the owner read off a label.
+const FITS = { least: 0.5, most: 1.6 };
+const MOVED = { least: 0.3, most: 3.5 };
+
+/** A battery that steers for zero holds the grid within this. */
+const NEAR_ZERO_W = 50;
+
+/** Notices each switch that the hub orders, and judges it once the meter has had time to answer. */
+export class Steps {
+  #previous: Scene | undefined;
+  /** The house just before the switch that is being judged. */
+  #before: Scene | undefined;
+
+  /** Whether a switch has yet to be judged. */
+  get isWaiting(): boolean {
+    return this.#before !== undefined;
+  }
+
+  /** Takes each moment in turn, and gives a step once it is judged. `measuredAt` is when its reading was really taken. */
+  watch(scene: Scene, measuredAt: Instant, giveMinutes: boolean): Step | undefined {
+    const previous = this.#previous;
+    this.#previous = scene;
+    if (previous && switchedBetween(previous, scene).length > 0) {
+      const isFollowOn = this.#before !== undefined && scene.now - this.#before.now <= LONGEST_STEP_MS;
+      if (!isFollowOn) this.#before = previous;
+    }
+    const before = this.#before;
+    if (!before) return undefined;
+
+    const switched = switchedBetween(before, scene);
+    const switchedAt = Math.max(before.now, ...switched.map((load) => load.switchedAt ?? before.now));
+    const haveFollowed = switched.every((load) => load.hasFollowed);
+    const answerMs = giveMinutes ? SLOWEST_METER_MS : ANSWER_MS;
+    const isDue = haveFollowed ? measuredAt >= switchedAt + answerMs : scene.now >= switchedAt + FOLLOW_MS;
+    if (!isDue) return undefined;
+    this.#before = undefined;
+    return { ...judge(before, scene, switched), switchedAt, wasGivenMinutes: giveMinutes };
+  }
+}
+
+function judge(before: Scene, after: Scene, switched: WatchedLoad[]): Omit<Step, "switchedAt" | "wasGivenMinutes"> {
+  const plugs = switched.map(({ rule }) => rule.plug);
+  const wereOn = before.loads.filter((load) => isOn(load) && plugs.includes(load.rule.plug));
+  const areOn = switched.filter(isOn);
+  const expectedW = totalW(areOn) - totalW(wereOn);
+  // A plug that was not as ordered, before or after, made some other step than this.
+  const canTell = Math.abs(expectedW) >= SMALLEST_STEP_W && [...wereOn, ...switched].every((load) => load.hasFollowed);
+  const isMeasured = [...wereOn, ...areOn].some(({ meteredW = 0 }) => meteredW >= SMALLEST_STEP_W);
+  return {
+    direction: expectedW > 0 ? "start" : "stop",
+    plugs,
+    answer: canTell ? answerTo(expectedW, before, after) : "unclear",
+    movedW: Math.abs(after.grid.gridW - before.grid.gridW),
+    isMeasured,
+  };
+}
+
+function answerTo(expectedW: number, before: Scene, after: Scene): Answer {
+  // Each is the share of the load that it took on. The three should add up to 1.
+  const shareOf = (beforeW: number | undefined, afterW: number | undefined): number =>
+    beforeW === undefined || afterW === undefined ? 0 : (afterW - beforeW) / expectedW;
+  const grid = shareOf(before.grid.gridW, after.grid.gridW);
+  const battery = shareOf(before.grid.batteryW, after.grid.batteryW);
+  const solar = shareOf(before.grid.solarW, after.grid.solarW);
+
+  if (isSameReading(before, after)) {
+    // While the house exports, the export goes before the battery is touched. So there the battery is no excuse.
+    const batteryTookIt = Math.abs(after.grid.gridW) < NEAR_ZERO_W && fits(battery);
+    return batteryTookIt || fits(solar) ? "absorbed" : "still";
+  }
+  // The inverter may be read later than the meter, so the sum may fit with or without the sun's change.
+  if (fits(grid + battery) || fits(grid + battery + solar)) return grid >= MOVED.least ? "right" : "absorbed";
+  if (grid <= -MOVED.least && grid >= -MOVED.most) return "wrong";
+  return Math.abs(grid) < MOVED.least && Math.abs(battery) < MOVED.least ? "none" : "unclear";
+}
+
+/** An inverter that limits export, or a battery that steers for zero, can hold the watts steady while the volts move. */
+function isSameReading(before: Scene, after: Scene): boolean {
+  if (after.grid.gridW !== before.grid.gridW) return false;
+  const couldBeHeldSteady = !after.isDark || Math.abs(after.grid.gridW) < NEAR_ZERO_W;
+  return !couldBeHeldSteady || after.meter.changedAt === before.meter.changedAt;
+}
+
+function fits(share: number): boolean {
+  return share >= FITS.least && share <= FITS.most;
+}
+
+/** The loads whose order differs between two moments, as they are at the later one. */
+function switchedBetween(earlier: Scene, later: Scene): WatchedLoad[] {
+  const wasOn = (plug: string): boolean => earlier.loads.some((load) => load.rule.plug === plug && isOn(load));
+  return later.loads.filter((load) => isOn(load) !== wasOn(load.rule.plug));
+}
+
+function isOn({ state }: WatchedLoad): boolean {
+  return state.kind === "on";
+}
+
+function totalW(loads: readonly WatchedLoad[]): number {
+  return loads.reduce((sum, load) => sum + load.sizeW, 0);
+}
