@@ -46,6 +46,9 @@ export function headline(live: Live, plugs: readonly Plug[]): string {
     return "The grid is off: use as little as you can";
   }
   if (gridW === null) {
+    // A meter that is in use but gives the house no figure is one that the hub does not believe.
+    const isDoubted = live.sources.grid.some((name) => typeof live.devices[name]?.fields.grid_w === "number");
+    if (isDoubted) return "The grid meter cannot be right";
     if (solarW) return `The sun is making ${watts(solarW)}`;
     return loadW === null ? "No fresh readings. See Devices for why" : `The house is using ${watts(loadW)}`;
   }

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Forms } from "../../routes/schemas/dashboard.ts";
 import type { DeviceKeys } from "../../routes/schemas/devices.ts";
-import type { DeviceHealth, Health } from "../../routes/schemas/health.ts";
+import type { DeviceHealth, Fault, Health } from "../../routes/schemas/health.ts";
 import type { DeviceStatus, Live } from "../../routes/schemas/live.ts";
 import { get, needToken } from "../api.ts";
 import { ago, inWords, measure, title } from "../format.ts";
@@ -10,6 +10,7 @@ import { useAction, useGet } from "../hooks.ts";
 import type { ViewProps } from "../house.ts";
 import { Trouble } from "../parts/basics.tsx";
 import { DeviceForm } from "../parts/device_form.tsx";
+import { FaultNotice } from "../parts/fault.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
 import { ImportBox } from "../parts/import_box.tsx";
 
@@ -46,7 +47,7 @@ export function Devices({ live, now }: ViewProps): JSX.Element {
         </button>
       </div>
       <Trouble text={error} />
-      {others.map(({ who, message }) => <Trouble key={who} text={`${who}: ${message}`} />)}
+      {others.map((fault) => <FaultNotice key={fault.who} fault={fault} onReleased={health.reload} />)}
       {isNew && health.data && (
         <Welcome posting={Object.keys(devices).find((name) => devices[name]?.driver === "push")} />
       )}
@@ -57,7 +58,8 @@ export function Devices({ live, now }: ViewProps): JSX.Element {
             name={name}
             device={device}
             health={devices[name]}
-            faults={faults.filter(({ who }) => isOf(name, who)).map(({ message }) => message)}
+            faults={faults.filter(({ who }) => isOf(name, who))}
+            onReleased={health.reload}
             now={now}
             onEdit={() => open(name)}
           />
@@ -103,13 +105,14 @@ interface DeviceCardProps {
   device: Live["devices"][string];
   /** A further unit behind another device has none. */
   health: DeviceHealth | undefined;
-  faults: string[];
+  faults: Fault[];
+  onReleased(): void;
   now: number;
   onEdit(): void;
 }
 
 function DeviceCard(
-  { name, device: { status, updated, fields }, health, faults, now, onEdit }: DeviceCardProps,
+  { name, device: { status, updated, fields }, health, faults, now, onEdit, onReleased }: DeviceCardProps,
 ): JSX.Element {
   const [words, icon] = STATES[status];
   const since = (time: string): string => ago(now * 1000 - Date.parse(time));
@@ -127,7 +130,7 @@ function DeviceCard(
         {health?.driver ?? "Behind another device"} ·{" "}
         {updated ? `last reading ${since(updated)}` : "no reading since the hub started"}
       </p>
-      {faults.map((message) => <Trouble key={message} text={message} />)}
+      {faults.map((fault) => <FaultNotice key={fault.who} fault={fault} named={false} onReleased={onReleased} />)}
       {faults.length === 0 && health?.last_fault && (
         <p class="quiet">Last fault, ended {since(health.last_fault.ended)}: {health.last_fault.message}</p>
       )}

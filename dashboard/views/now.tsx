@@ -6,6 +6,7 @@ import { periodAt } from "../calendar.ts";
 import { title } from "../format.ts";
 import { useGet } from "../hooks.ts";
 import { headline, partsOf, type ViewProps } from "../house.ts";
+import { FaultNotice } from "../parts/fault.tsx";
 import { Flow } from "../parts/flow.tsx";
 import { Icon } from "../parts/icon.tsx";
 import { PowerChart } from "../parts/power_chart.tsx";
@@ -17,20 +18,24 @@ export function Now(props: ViewProps): JSX.Element {
   const { live, now, settings: { timezone: timeZone } } = props;
   const plugs = useGet<Plug[]>("plugs", 1000).data;
   const today = useGet<Energy>("energy", 60_000).data;
-  const faults = useGet<Health>("health", 15_000).data?.faults ?? [];
+  const health = useGet<Health>("health", 5000);
+  const faults = health.data?.faults ?? [];
   const [firstFault] = faults;
+  // The page has room to spell out one, and the one that waits for the owner matters most.
+  const waitingFault = faults.find(({ release }) => release);
   const range = periodAt("day", now, timeZone);
   const has = partsOf(live, props.recent);
   return (
     <>
       <div class="headline">
         <h1>{headline(live, plugs ?? [])}</h1>
-        {firstFault && (
+        {firstFault && faults.length > (waitingFault ? 1 : 0) && (
           <a href="#devices" class="trouble">
             <Icon name="warning" />
             {faults.length > 1 ? `${faults.length} faults` : `${title(firstFault.who)} has a fault`}
           </a>
         )}
+        {waitingFault && <FaultNotice fault={waitingFault} onReleased={health.reload} />}
       </div>
       {Object.values(has).includes(true)
         ? <Flow live={live} plugs={plugs ?? []} has={has} />
