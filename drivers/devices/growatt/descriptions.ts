@@ -18,7 +18,7 @@ export const INVERTER_FIELDS: Readonly<Record<string, string>> = {
   load_total_wh: "Lifetime",
   battery_w: "Discharge less charge. Only with a battery",
   battery_pct: "State of charge",
-  battery_v: "The battery. It may read ten times too low with an APX",
+  battery_v: "The battery. An APX above 900 V reads ten times too low",
   battery_charge_total_wh: "Lifetime",
   battery_discharge_total_wh: "Lifetime",
   off_grid: "1 while an SPH or SPA runs as a backup, or an SPF has no AC input",

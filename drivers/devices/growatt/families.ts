@@ -12,7 +12,7 @@ export type Block = readonly [first: number, count: number];
 
 /** What is known of a family before any of it has been read. */
 export interface FamilyFacts {
-  inputs: Partial<Record<maps.Quantity, RegisterReader>>;
+  inputs: Readonly<Record<string, RegisterReader>>;
   /** The input registers that a poller reads. No request may be longer, or span two of them. */
   blocks: readonly Block[];
   /** Whether it may go dark at night. One with a battery does not: see `InverterReading.sleeps`. */
@@ -50,6 +50,19 @@ const TYPE_CODES: readonly [least: number, most: number, ...Family[]][] = [
 export function familiesOfType(typeCode: number | undefined = 0): Family[] {
   const [, , ...families] = TYPE_CODES.find(([least, most]) => typeCode >= least && typeCode <= most) ?? [0, 0];
   return families;
+}
+
+/** Hybrids that answer as a Protocol II string inverter does, and keep their battery and grid in registers of their own. */
+const UNSUPPORTED_TYPES: Readonly<Record<number, string>> = { 5601: "WIT", 5603: "WIT", 5800: "WIS" };
+const WIT_BATTERY_BLOCK = 8000;
+
+/** Why a model cannot be read with any map, if its type code or its blocks say so. It finishes the sentence "it …". */
+export function unsupported(typeCode: number | undefined = 0, blocks: readonly Block[] = []): string | undefined {
+  const hasWitBlock = blocks.some(([first]) => first === WIT_BATTERY_BLOCK);
+  const model = UNSUPPORTED_TYPES[typeCode] ?? (hasWitBlock ? "WIT" : undefined);
+  if (!model) return undefined;
+  return `is a Growatt ${model} hybrid, which is not supported: every map here would take its battery's power for ` +
+    "solar. The modbus driver can read it from a table of its registers.";
 }
 
 /** Whether input registers 0-44 are an SPF's. It has its type code in 44, where a legacy inverter has 0. */

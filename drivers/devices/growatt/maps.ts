@@ -66,6 +66,14 @@ export const sph = { ...protocol2, ...storage };
 /** The SPA, a battery inverter with no panels. */
 export const spa = { ...protocol2Ac(2000), ...storage };
 
+/** An APX battery counts in 0.1 V and an ARK in 0.01 V. The smallest ARK has over 90 V, and an APX at least 350 V. */
+const APX_COUNTS = { least: 3500, most: 9000 };
+
+function batteryVolts(count: number): number {
+  const isApx = count >= APX_COUNTS.least && count <= APX_COUNTS.most;
+  return tidy(count * (isApx ? 0.1 : 0.01));
+}
+
 /** The TL-X, and the TL-XH, which may have a battery. */
 export const range3000 = {
   ...strings(3000),
@@ -84,7 +92,7 @@ export const range3000 = {
   fault_code: u16(3105),
   discharge_total_wh: u32(3127, 100),
   charge_total_wh: u32(3131, 100),
-  battery_v: u16(3169, 0.01), // An APX battery is said to count in 0.1 V.
+  battery_v: words(3169, 1, batteryVolts),
   battery_pct: u16(3171),
   discharge_w: s32(3178, 0.1),
   charge_w: s32(3180, 0.1),
@@ -102,6 +110,8 @@ export const spf = {
   battery_pct: u16(18),
   grid_v: u16(20, 0.1),
   grid_hz: u16(21, 0.01),
+  output_v: u16(22, 0.1),
+  output_hz: u16(23, 0.01),
   inverter_c: s16(25, 0.1),
   grid_w: s32(36, 0.1),
   fault_code: u16(40),

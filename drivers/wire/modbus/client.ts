@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
 import { Bus } from "./bus.ts";
-import { Garbled, Refusal, Silence } from "./faults.ts";
+import { Busy, Garbled, Refusal, Silence } from "./faults.ts";
 import { placeOf, type Route } from "./line.ts";
 import { EXCEPTION, FUNCTION, type Reply, type Request } from "./messages.ts";
 
@@ -97,7 +97,8 @@ export class Client {
     }
     this.host.count("refusals");
     const what = `function ${request.function} for ${request.count} from register ${request.address}`;
-    throw new Refusal(`${who} refused ${what}: ${REFUSALS[exception] ?? "it failed"} (exception ${exception}).`);
+    const message = `${who} refused ${what}: ${REFUSALS[exception] ?? "it failed"} (exception ${exception}).`;
+    throw exception === EXCEPTION.busy ? new Busy(message) : new Refusal(message);
   }
 
   /** Withdraws whatever is waiting. */

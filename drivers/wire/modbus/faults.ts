@@ -11,3 +11,6 @@ export class Garbled extends DeviceError {}
 
 /** The device answered with an exception. */
 export class Refusal extends DeviceError {}
+
+/** The device cannot answer just now, which no setting cures. */
+export class Busy extends Refusal {}

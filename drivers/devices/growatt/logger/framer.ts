@@ -3,7 +3,7 @@ import { crc16 } from "../../../wire/crc16.ts";
 import { type Frame, mask, stickSerial } from "./frames.ts";
 
 const HEADER = 8;
-const PROTOCOLS = [2, 5, 6];
+const PROTOCOLS = [2, 5, 6, 7];
 /** The largest frame seen has 842 bytes. */
 const LONGEST = 2048;
 
@@ -40,6 +40,17 @@ export class Framer {
     this.pending = Buffer.from(bytes.subarray(at));
     return frames;
   }
+}
+
+/** Names the protocol of bytes that start with a frame whose CRC is good, if that is one that the hub cannot read. */
+export function strangeProtocol(start: Uint8Array): string | undefined {
+  const bytes = Buffer.from(start);
+  if (bytes.length < HEADER) return undefined;
+  const protocol = bytes.readUInt16BE(2);
+  const end = bytes.readUInt16BE(4) + HEADER;
+  if (PROTOCOLS.includes(protocol) || end > bytes.length || !isSound(bytes.subarray(0, end))) return undefined;
+  const name = String(protocol).padStart(2, "0");
+  return `speaks protocol ${name}, which is not supported. Use the growatt-modbus driver for its inverter.`;
 }
 
 /** Where the frame ends whose header is at `at`, if one is. */

@@ -1,4 +1,4 @@
-// The framing of Growatt's datalogger protocol: an 8-byte header, a body, and on protocols 05 and 06 a mask and a CRC.
+// The framing of Growatt's datalogger protocol: an 8-byte header, a body, and from protocol 05 on a mask and a CRC.
 import { Buffer } from "node:buffer";
 import { crc16 } from "../../../wire/crc16.ts";
 
@@ -36,6 +36,13 @@ const ACKED: readonly number[] = [
   FUNCTION.meterRegisters,
 ];
 
+/** Records with values in them that the hub does not read. */
+export const UNREAD_RECORDS: Readonly<Record<number, string>> = {
+  0x1e: "a meter's record of kind 0x1e",
+  0x36: "a record of kind 0x36",
+  0x38: "a record of battery modules",
+};
+
 const MASK = Buffer.from("Growatt");
 
 /** Masks a body, or unmasks it. */
@@ -61,7 +68,7 @@ export function encodeFrame({ sequence, protocol, device, function: code, body }
 
 /** The bytes that a serial takes up in a body. */
 export function serialWidth(protocol: number): number {
-  return protocol === 6 ? 30 : 10;
+  return protocol >= 6 ? 30 : 10;
 }
 
 /** A serial as it is put in a body. */

@@ -2,8 +2,9 @@
 import type { Buffer } from "node:buffer";
 import { parseTime } from "../../../../energy/calendar/calendar.ts";
 import { block, type Registers } from "../../../wire/registers.ts";
-import { type Block, familiesOfBlocks, familiesOfType, type Family, looksLikeSpf } from "../families.ts";
-import { type Nonsense, readMeter } from "../fields.ts";
+import { type Block, familiesOfBlocks, familiesOfType, type Family, looksLikeSpf, unsupported } from "../families.ts";
+import { needsOwnMap, readInverter, readMeter } from "../fields.ts";
+import type { Nonsense } from "../junk.ts";
 import { type Frame, FUNCTION, serialWidth, stickSerial, toWords } from "./frames.ts";
 import { readMeterText } from "./meter_text.ts";
 
@@ -108,6 +109,15 @@ export function chooseFamily({ blocks, registers }: InverterRecord, known: Known
   if (fitting[0] === "protocol2" && announced === "sph") return announced;
   const clues = [announced, looksLikeSpf(registers) ? "spf" as const : undefined, known.family];
   return clues.find((clue) => clue && fitting.includes(clue)) ?? fitting[0];
+}
+
+/** Why an inverter is not to be read at all, if it is not. `chosen` is the owner's map. It finishes the sentence "it …". */
+export function refusalOf(record: InverterRecord, { typeCode }: Known = {}, chosen?: Family): string | undefined {
+  const own = chooseFamily(record, { typeCode });
+  const reason = own === "spf" ? undefined : unsupported(typeCode, record.blocks);
+  if (reason || !chosen || !own || own === chosen) return reason;
+  if (!needsOwnMap(own, readInverter(own, record.registers))) return undefined;
+  return `is of the ${own} family, and ${chosen} would misread it. Remove it from maps.`;
 }
 
 /** Why a record has no map. */

@@ -4,7 +4,7 @@ import { messageOf } from "../../../../energy/text/errors.ts";
 import type { Host } from "../../../driver.ts";
 import { Cloud, type Forward } from "./cloud.ts";
 import { Commands } from "./commands.ts";
-import { Framer } from "./framer.ts";
+import { Framer, strangeProtocol } from "./framer.ts";
 import { answerTo, encodeFrame, type Frame, FUNCTION, isEncrypted, isTls } from "./frames.ts";
 import type { Intake } from "./intake.ts";
 import { StickTime } from "./stick_time.ts";
@@ -36,7 +36,10 @@ export class Stick {
     this.commands = new Commands(host.clock, (frame) => this.#write(encodeFrame(frame)));
     this.time = new StickTime(host, setsClock ? this.commands : undefined);
     this.cloud = forward && new Cloud(host, forward, setsClock, (bytes) => this.#write(bytes));
-    this.#framer = new Framer(() => host.count("bad_frames"));
+    this.#framer = new Framer(() => {
+      host.count("bad_frames");
+      intake.watch.saw("noise", this.address);
+    });
   }
 
   /** Takes bytes from the socket. Returns whether they held anything of a stick's. */
@@ -45,6 +48,8 @@ export class Stick {
     this.#isNew = false;
 
     const frames = this.#framer.push(chunk);
+    const strange = frames.length === 0 && strangeProtocol(chunk);
+    if (strange) this.intake.watch.saw("unreadable", `the stick at ${this.address} ${strange}`);
     if (this.#framer.skipped > MOST_BYTES) this.socket.destroy();
     const taking: Promise<void>[] = [];
     for (const [i, frame] of frames.entries()) {

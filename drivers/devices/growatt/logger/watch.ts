@@ -2,6 +2,7 @@
 import { local } from "../../../../energy/calendar/calendar.ts";
 import { formatDuration, type Instant, iso, MINUTE, SECOND } from "../../../../energy/time.ts";
 import { Asleep, DeviceError, type Host } from "../../../driver.ts";
+import { unsupported } from "../families.ts";
 import { ENCRYPTED } from "./frames.ts";
 import { isMeter, type Roster } from "./roster.ts";
 
@@ -19,6 +20,9 @@ const RECENT_MS = 10 * MINUTE;
 export function freshMsFor(intervalMs: number): number {
   return 2 * intervalMs + 30 * SECOND;
 }
+
+/** Something other than a reading. With the first four comes an address, and with the others what was wrong. */
+type Sign = "frame" | "noise" | "encrypted" | "refused" | "unread" | "rejected" | "unreadable";
 
 interface Pulse {
   time: Instant;
@@ -53,8 +57,8 @@ export class Watch {
     return freshMsFor(intervalOf(pulse));
   }
 
-  /** Takes note of something other than a reading. `text` is a stick's address, or for "rejected", the reason. */
-  saw(sign: "frame" | "encrypted" | "refused" | "rejected", text: string): void {
+  /** Takes note of something that may explain a silence. What is encrypted or unreadable is a fault at once. */
+  saw(sign: Sign, text: string): void {
     this.#signs.set(sign, { time: this.host.clock.now(), text });
   }
 
@@ -77,13 +81,19 @@ export class Watch {
     const working = ids.some((id) => this.#pulses.has(id) && !silent.includes(id));
     const sealed = this.#recent("encrypted");
     const encrypted = sealed && `the stick at ${sealed} ${ENCRYPTED}`;
+    const unreadable = this.#recent("unreadable");
 
     this.host.alert("encrypted", working ? encrypted : undefined);
+    this.host.alert("unreadable", working ? unreadable : undefined);
     for (const id of ids) {
-      const advice = "Check its stick. If it is gone for good, list the others under serials.";
+      const reason = unsupported(this.roster.units.get(id)?.typeCode);
+      const advice = reason
+        ? `It ${reason}`
+        : "Check its stick. If it is gone for good, list the others under serials.";
       this.host.alert(id, working && lost.includes(id) ? `${this.#silence(id)} ${advice}` : undefined);
     }
-    if (!working && encrypted) return new DeviceError(encrypted);
+    const hopeless = encrypted ?? unreadable;
+    if (!working && hopeless) return new DeviceError(hopeless);
     if (!working && (lost.length > 0 || (ids.length === 0 && this.#isOverdue()))) {
       return new DeviceError(`${this.#silence(lost[0])} ${this.#cause()}`);
     }
@@ -107,7 +117,7 @@ export class Watch {
     return this.host.clock.now() < day.withPlainTime({ hour: DAYLIGHT.from }).epochMilliseconds;
   }
 
-  #recent(sign: string): string | undefined {
+  #recent(sign: Sign): string | undefined {
     const seen = this.#signs.get(sign);
     return seen && this.host.clock.now() - seen.time <= RECENT_MS ? seen.text : undefined;
   }
@@ -117,10 +127,15 @@ export class Watch {
   }
 
   #cause(): string {
-    const [rejected, stick, refused] = ["rejected", "frame", "refused"].map((sign) => this.#recent(sign));
+    const [rejected, stick, refused, noisy] = (["rejected", "frame", "refused", "noise"] as const).map((sign) =>
+      this.#recent(sign)
+    );
     if (rejected) return `The last record was not stored: ${rejected}`;
+    const unread = this.#recent("unread");
+    if (unread) return `The stick sent ${unread}, which the hub cannot read. Use the growatt-modbus driver.`;
     if (stick) return `The stick at ${stick} is in touch, but has no data. Unplug it from the inverter and back in.`;
     if (refused) return `A connection from ${refused} was refused. If that is the stick, add it to allow_from.`;
+    if (noisy) return `What ${noisy} sends is in no known format. If that is the stick, use the growatt-modbus driver.`;
     return "The stick is silent. Check that it is on the network and that its server setting names this machine. " +
       "If it keeps going back to Growatt, point server.growatt.com at this machine in your local DNS.";
   }

@@ -7,7 +7,7 @@ import { linkKeys, oneRoute, setUpModbus } from "../../../wire/modbus/options.ts
 import { INVERTER_FIELDS, METER_FIELDS } from "../descriptions.ts";
 import { FAMILY_NAMES } from "../families.ts";
 import { SETTINGS } from "../settings.ts";
-import { decodeCapture } from "./decode.ts";
+import { decodeSaved } from "./decode.ts";
 import { Guard, vetFor } from "./guard.ts";
 import { connectGrowatt } from "./link.ts";
 
@@ -37,5 +37,5 @@ export const growattModbus = defineDriver({
     ),
     allowWrites: options.allow_writes,
   }),
-  decode: decodeCapture,
+  decode: decodeSaved,
 });

@@ -1,12 +1,14 @@
 import type { Link } from "../../../driver.ts";
+import { describeJunk, JunkWatch } from "../../../wire/junk_watch.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
 import { placeOf } from "../../../wire/modbus/line.ts";
 import { polling } from "../../../wire/modbus/polling.ts";
 import type { Family } from "../families.ts";
+import { JUNK_ADVICE } from "../junk.ts";
 import { settingsOf } from "../settings.ts";
 import { controlsOf, holdingsOf, keepLimit } from "./controls.ts";
 import { Guard } from "./guard.ts";
-import { type Model, readModel, readSample, type Sample } from "./inverter.ts";
+import { type Model, readModel, readSample, type Sample, vetModel } from "./inverter.ts";
 import { Meter } from "./meter.ts";
 
 /** What the owner has said of an inverter. */
@@ -24,11 +26,14 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
   const guard = Guard.of(host);
   const holdings = holdingsOf(client, guard, blockSize);
   const meter = new Meter(client, choices.meter === "remap", blockSize);
+  const junkWatch = new JunkWatch(host);
   // Kept for a hub that starts at night. It names the address, so that a mistyped one does not pass for night.
   const sleepsKey = `sleeps ${placeOf(address.route)} ${address.unit}`;
   let sleeps = host.recall<boolean>(sleepsKey);
   let model: Model | undefined;
   let family: Family | undefined;
+  let isVetted = false;
+  let hasGivenBatteryPower = false;
   let limitChecked = false;
   let checking = false;
 
@@ -36,32 +41,42 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
     if (model) return model;
     model = await readModel(client, blockSize);
     guard.family = chosen === "spf" ? chosen : model.families[0];
+    isVetted = false;
     limitChecked = false;
     return model;
   }
 
-  async function emit({ values, missing, family }: Sample): Promise<void> {
+  async function emit({ values, missing, family, hasBattery }: Sample): Promise<void> {
+    // The house waits for a battery whose power it has had. Until then, a grid figure would pass a discharge for surplus.
+    hasGivenBatteryPower ||= values.battery_w !== undefined;
+    const mayHaveBattery = hasBattery || (missing !== undefined && sleeps === false);
+    const withheld = mayHaveBattery && !hasGivenBatteryPower ? { grid_w: undefined } : {};
     // The inverter hides small flows, and shows 0 W when it has lost its meter.
-    host.emit(meter.fitted ? { ...values, grid_w: undefined } : values);
+    host.emit(meter.fitted ? { ...values, grid_w: undefined } : { ...values, ...withheld });
     const metered = choices.meter === "off" || family === "spf" ? undefined : await meter.read();
     if (!metered) return;
     // The inverter's counters differ from the meter's, so the two must never take turns in one column.
     const { grid_import_total_wh: _, grid_export_total_wh: __, ...power } = metered;
-    host.emit(missing || values.grid_import_total_wh !== undefined ? power : metered);
+    const hasOwnCounters = missing !== undefined || "grid_import_total_wh" in values;
+    host.emit({ ...hasOwnCounters ? power : metered, ...withheld });
   }
 
   async function read(afterSilence: boolean): Promise<number | undefined> {
     if (afterSilence) model = undefined;
-    const it = await identified();
-    const sample = await readSample(client, it, blockSize, chosen);
+    const identity = await identified();
+    if (!isVetted) await vetModel(client, identity, blockSize, chosen);
+    isVetted = true;
+    const sample = await readSample(client, identity, blockSize, chosen);
     family = sample.family;
-    if (!chosen) it.families = [family];
+    if (!chosen) identity.families = [family];
     await emit(sample);
+    if (sample.junk.length > 0) host.count("bad_values");
+    junkWatch.saw("values", describeJunk("it", sample.junk, JUNK_ADVICE));
     host.alert("registers", sample.missing);
     host.alert("inverter", sample.fault === undefined ? undefined : `it shows fault ${sample.fault}. See its manual.`);
     if (!limitChecked && !checking && settingsOf(guard.family).power_limit_pct) {
       limitChecked = true;
-      await keepLimit(client, holdings, it, choices.allow_writes);
+      await keepLimit(client, holdings, identity, choices.allow_writes);
     }
     if (sample.sleeps !== sleeps && !(sample.missing && sleeps === false)) {
       await host.remember(sleepsKey, sleeps = sample.sleeps);
@@ -81,8 +96,8 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
       return `serial ${serial}, firmware ${firmware}, type ${typeCode}, read as ${family}, with ${metered}:`;
     },
     async controls() {
-      const it = await client.job(identified);
-      return controlsOf(client, holdings, guard.family, it);
+      const identity = await client.job(identified);
+      return controlsOf(client, holdings, guard.family, identity);
     },
   };
 }

@@ -1,9 +1,11 @@
 import { type Instant, MINUTE } from "../../../../energy/time.ts";
 import { DeviceError, type Values } from "../../../driver.ts";
+import { describeJunk, JunkWatch } from "../../../wire/junk_watch.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
 import { block } from "../../../wire/registers.ts";
 import { METER_BLOCK } from "../families.ts";
 import { readMeter } from "../fields.ts";
+import { JUNK_ADVICE } from "../junk.ts";
 import { meter } from "../maps.ts";
 import { readsOf } from "./blocks.ts";
 import { meterRequest } from "./guard.ts";
@@ -17,8 +19,11 @@ export class Meter {
   fitted = false;
   #misses = 0;
   #triedAt: Instant = -Infinity;
+  readonly #junkWatch: JunkWatch;
 
-  constructor(readonly client: Client, readonly remap: boolean, readonly blockSize: number) {}
+  constructor(readonly client: Client, readonly remap: boolean, readonly blockSize: number) {
+    this.#junkWatch = new JunkWatch(client.host);
+  }
 
   /** Its values, if it gave any. */
   async read(): Promise<Values | undefined> {
@@ -40,8 +45,10 @@ export class Meter {
       registers.push(...block(first, await this.client.expect(meterRequest(first, count, this.remap))));
     }
     const reading = readMeter(new Map(registers));
-    if (!reading || "values" in reading) return reading?.values;
-    this.client.host.count("bad_values");
-    return undefined;
+    if (!reading) return undefined;
+    if ("nonsense" in reading || reading.junk.length > 0) this.client.host.count("bad_values");
+    if ("nonsense" in reading) return undefined;
+    this.#junkWatch.saw("meter values", describeJunk("the smart meter", reading.junk, JUNK_ADVICE));
+    return reading.values;
   }
 }

@@ -45,9 +45,43 @@ Deno.test("off_grid follows an SPH's work mode and an SPF's AC input, and is unk
   assert.equal(offGrid("range3000", TLX), undefined);
 });
 
-Deno.test("one impossible value, a block of zeros or the wrong map condemns a record", () => {
-  assert.match(read("range3000", { ...TLX, 3171: 101 }).nonsense, /battery_pct is 101/);
-  assert.match(read("range3000", { ...TLX, 3023: 0x3000 }).nonsense, /ac_w/);
+Deno.test("a junk register costs its own field, and whatever is worked out from it", () => {
+  const sound = read("range3000", { ...TLX, 3171: 50 }).values;
+  const { values, junk } = read("range3000", { ...TLX, 3171: 50, 3023: 0x3000 });
+  assert.deepEqual([values, junk], [{ ...sound, ac_w: undefined }, ["ac_w"]]);
+  const level = read("range3000", { ...TLX, 3128: 22, 3171: 101 });
+  assert.deepEqual([level.junk, level.values.solar_total_wh], [["battery_pct"], 13_700]);
+  assert.deepEqual(read("range3000", { ...TLX, 3025: 0xffff }).junk, ["grid_hz"]);
+  const spf = read("spf", { 4: 1000, 5: 0x8000, 17: 5200, 18: 80, 22: 2300, 23: 5000 }).values;
+  assert.deepEqual([spf.pv1_w, spf.solar_w, spf.battery_pct], [100, undefined, 80]);
+  const meter = readMeter(registers([[0, 100]], { 3: 2278, 39: 120, 47: 500, 54: 0xffff }));
+  assert.deepEqual([meter.values.grid_w, meter.junk], [12, ["grid_import_total_wh"]]);
+});
+
+Deno.test("an SPF's junk battery power is no battery at 0 V, and an unread one at 52 V", () => {
+  const spf = { 20: 2300, 21: 5000, 63: 111, 77: 50_000 };
+  const [absent, fitted] = [read("spf", spf), read("spf", { ...spf, 17: 5200, 18: 60 })];
+  assert.deepEqual([absent.hasBattery, absent.junk], [false, []]);
+  assert.deepEqual([fitted.hasBattery, fitted.junk, fitted.values.battery_pct], [true, ["battery_w"], 60]);
+  assert.equal(read("spf", { ...spf, 77: 1 }).values.battery_w, undefined);
+});
+
+Deno.test("an APX battery's volts are in tenths, and an ARK's in hundredths", () => {
+  const volts = (count) => read("range3000", { ...TLX, 3169: count, 3171: 50 }).values.battery_v;
+  assert.deepEqual([3800, 7283, 9440, 21_002, 51_200].map(volts), [380, 728.3, 94.4, 210.02, 512]);
+});
+
+Deno.test("output that no panel explains is not taken for solar", () => {
+  const night = { 0: 1, 36: 20_000, 37: 5000, 38: 2300 };
+  assert.match(read("protocol2", night).nonsense, /2000 W from 0 W of panels/);
+  assert.match(read("range3000", { ...TLX, 3002: 0 }).nonsense, /as if from a battery/);
+  assert.equal(read("protocol2", { ...night, 2: 12_000 }).values.solar_w, 2000);
+});
+
+Deno.test("junk with no mains, much junk, a repeated block, zeros or the wrong map condemn a record", () => {
+  assert.match(read("range3000", { ...TLX, 3025: 0, 3171: 101 }).nonsense, /battery_pct is 101/);
+  assert.match(read("range3000", { ...TLX, 3023: 0x3000, 3041: 0x3000, 3171: 101 }).nonsense, /ac_w/);
+  assert.match(read("sph", { 2: 900, 37: 5000, 38: 2300, 1002: 900, 1037: 5000, 1038: 2300 }).nonsense, /twice/);
   assert.match(read("legacy", {}).nonsense, /zero/);
   const protocol2 = { 0: 1, 2: 20_000, 36: 19_500, 37: 5000, 38: 2300 };
   assert.match(read("legacy", protocol2).nonsense, /0 V and 0 Hz/);

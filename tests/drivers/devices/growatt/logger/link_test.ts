@@ -280,3 +280,70 @@ Deno.test("check on a free port shows what arrives, and leaves buffered records 
   assert.match(await checking, /is free; inverter SIMINVERT1/);
   assert.deepEqual([link.latest.solar_w, stick.got(FUNCTION.buffered)], [900, []]);
 });
+
+Deno.test("a junk battery power loses no other field but the grid's, until the house knows to wait for it", async () => {
+  await using link = await testLogger();
+  using stick = await link.call("sph");
+  async function reportJunk(gridW) {
+    stick.setPower({ solarW: 900, gridW, batteryPct: 55 });
+    stick.inputs.set(1009, 0x8000);
+    stick.upload();
+    await stick.sync();
+  }
+  await reportJunk(-100);
+  const { solar_w, battery_pct, battery_w, grid_w } = link.latest;
+  assert.deepEqual([solar_w, battery_pct, battery_w, grid_w], [900, 55, undefined, undefined]);
+  assert.deepEqual([link.counts, link.alerts], [{ bad_values: 1 }, {}]);
+  link.clock.jump(5 * MINUTE);
+  await reportJunk(-100);
+  assert.match(link.alerts["siminvert1 values"], /impossible discharge_w/);
+  await stick.report({ solarW: 900, gridW: -200, batteryPct: 55 });
+  await reportJunk(-300);
+  assert.deepEqual([link.latest.grid_w, link.alerts], [-300, {}]);
+});
+
+Deno.test("lasting nonsense is shown while another inverter works, and is not blamed on a map that is right", async () => {
+  await using link = await testLogger();
+  using first = await link.call();
+  using second = await link.call("sph", named("INVERTER02"));
+  for (let i = 0; i < 2; i++) {
+    link.clock.jump(5 * MINUTE);
+    await first.report({ solarW: 900 });
+    await second.report({ solarW: 1e8 });
+  }
+  assert.match(link.alerts["inverter02 values"], /^(?!.*maps)INVERTER02 sent nonsense/);
+});
+
+Deno.test("a WIT, blocks with no map, and a map that would hide a battery are faults at once", async () => {
+  const cases = [
+    [{}, { blocks: [[0, 125], [8000, 125]] }, /SIMINVERT1 is a Growatt WIT hybrid, which is not supported/],
+    [{}, { blocks: [[4000, 125]] }, /no map is known for registers 4000-4124/],
+    [{ maps: { SIMINVERT1: "protocol2" } }, {}, /of the sph family.*Remove it from maps/],
+  ];
+  for (const [options, changes, message] of cases) {
+    await using link = await testLogger(options);
+    using stick = await link.call("sph", changes);
+    await stick.report({ solarW: 900, batteryW: 100, batteryPct: 50 });
+    await assert.rejects(link.poll(), isFault(message));
+    assert.deepEqual(link.latest, {});
+  }
+});
+
+Deno.test("an unknown protocol is named at once, and noise or unread records when no reading has come", async () => {
+  const cases = [
+    [(stick) => Object.assign(stick, { protocol: 8 }).upload(), 0, /127.0.0.1 speaks protocol 08/],
+    [(stick) => stick.socket.write("GET / HTTP/1.1\r\n\r\n"), 2 * MINUTE, /127.0.0.1 sends is in no known format/],
+    [(stick) => stick.send(0x36, Buffer.alloc(50)), 2 * MINUTE, /a record of kind 0x36, which the hub cannot read/],
+  ];
+  for (const [send, waitMs, message] of cases) {
+    await using link = await testLogger();
+    link.clock.jump(9 * MINUTE);
+    using stick = await link.call();
+    send(stick);
+    if (String(message).includes("0x36")) await stick.sync();
+    else await until("it is counted", () => link.counts.bad_frames);
+    if (waitMs > 0) await link.poll();
+    link.clock.jump(waitMs);
+    await assert.rejects(link.poll(), isFault(message));
+  }
+});

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { growattModbus } from "../../../../../drivers/devices/growatt/modbus/definition.ts";
 import { GrowattModbusSimulator } from "../../../../../drivers/devices/growatt/modbus/simulator.ts";
+import { MpowerSimulator } from "../../../../../drivers/devices/mpower/simulator.ts";
 import { Asleep, DeviceError } from "../../../../../drivers/driver.ts";
 import { BadSetting } from "../../../../../drivers/settings.ts";
 import { freePort } from "../../../../../drivers/wire/listen.ts";
@@ -257,4 +258,78 @@ Deno.test("a power limit that is gone after the night is set again, but not by c
   assert.match(locked.alerts["power limit"], /forgotten its power limit of 60%/);
   await link.poll();
   assert.equal(simulator.holdings.get(3), 60);
+});
+
+Deno.test("a junk register is counted, and shown once it has lasted a minute", async () => {
+  await using simulator = await inverter("protocol2");
+  simulator.inputs.set(93, 0x7fff);
+  await using link = linkTo(simulator);
+  await link.poll();
+  assert.deepEqual([link.latest.solar_w, link.latest.inverter_c], [2000, undefined]);
+  assert.deepEqual([link.counts.bad_values, link.alerts], [1, {}]);
+  await link.clock.advance(60_000);
+  await link.poll();
+  assert.match(link.alerts.values, /impossible inverter_c/);
+  simulator.inputs.set(93, 350);
+  await link.poll();
+  assert.deepEqual([link.latest.inverter_c, link.alerts], [35, {}]);
+});
+
+Deno.test("a junk counter of the inverter's is not replaced by the meter's", async () => {
+  await using simulator = await inverter("sph", { ...HYBRID, gridW: 300 });
+  simulator.setTotals({ solar: 0, imported: 5000 });
+  simulator.inputs.set(1046, 0xffff);
+  await using link = linkTo(simulator);
+  await link.poll();
+  assert.deepEqual([link.latest.grid_w, link.latest.grid_import_total_wh], [300, undefined]);
+});
+
+Deno.test("a heater gets nothing while a battery's power is junk, from the start or later", async () => {
+  await using simulator = await inverter("sph", { solarW: 0, batteryW: 4000, gridW: -3500 });
+  await using strip = await simulated(MpowerSimulator.start([3000]));
+  simulator.inputs.set(1009, 0x8000);
+  await using hub = await testHub(JSON.stringify({
+    devices: {
+      roof: { driver: "growatt-modbus", ...keysOf(simulator) },
+      heater: { driver: "mpower", url: strip.url, password: "ubnt" },
+    },
+    rules: [{ plug: "heater", watts: 3000 }],
+  }));
+  const isOnAfter = async (ms) => {
+    await hub.run(ms);
+    return (await hub.get("/api/live")).devices.heater.fields.on === 1;
+  };
+  assert.equal(await isOnAfter(180_000), false);
+  assert.equal((await hub.get("/api/health")).status, "degraded");
+  simulator.setPower({ solarW: 4000, batteryW: 0, batteryPct: 100, gridW: -3500 });
+  assert.equal(await isOnAfter(400_000), true);
+  simulator.inputs.set(1009, 0x8000);
+  assert.equal(await isOnAfter(180_000), false);
+});
+
+Deno.test("a family that would hide a battery is refused, and one that only differs from the type code is not", async () => {
+  for (const [family, chosen] of [["sph", "protocol2"], ["range3000", "protocol2"], ["spf", "legacy"]]) {
+    await using simulator = await inverter(family, HYBRID);
+    await using link = linkTo(simulator, { family: chosen });
+    for (let i = 0; i < 2; i++) {
+      await assert.rejects(link.poll(), new RegExp(`of the ${family} family.*Remove devices`));
+    }
+    assert.deepEqual(link.latest, {});
+  }
+  await using simulator = await inverter("protocol2");
+  simulator.holdings.set(43, 5400);
+  await using link = linkTo(simulator, { family: "protocol2" });
+  await link.poll();
+  assert.equal(link.latest.solar_w, 2000);
+});
+
+Deno.test("nonsense and a busy inverter are not blamed on a family that is right", async () => {
+  for (const keys of [{}, { family: "legacy" }]) {
+    await using simulator = await inverter("legacy", { solarW: 1e8 });
+    simulator.inputs.set(5, 0x3000);
+    await using link = linkTo(simulator, keys);
+    await assert.rejects(link.poll(), isFault(/^(?!.*family).*sent nonsense/));
+    simulator.tamper = (reply) => reply.fill(hex("0003018406"), 4).subarray(0, 9);
+    await assert.rejects(link.poll(), isFault(/it is busy \(exception 6\)\.$/));
+  }
 });
