@@ -6,7 +6,7 @@ import { passwordKey, pollKey, setUpHttp, urlKey, usernameKey } from "../../http
 import { parseAbout } from "./about.ts";
 import { instantOf, parseFeeds, type Row } from "./feeds.ts";
 import { connectAbb } from "./link.ts";
-import { parseLivedata, type Source } from "./livedata.ts";
+import { describeUnread, parseLivedata, type Source } from "./livedata.ts";
 import { fieldsOf, kindOf, valueOf } from "./points.ts";
 
 /** ABB, FIMER and Power-One inverters, through their logger. */
@@ -40,10 +40,13 @@ export const abbVsn = defineDriver({
       connect: (host) => connectAbb(options, host),
     }),
   decode(saved, now) {
-    const [rows, facts, sources] = [parseFeeds(saved), parseAbout(saved), parseLivedata(saved)];
+    const [rows, facts, live] = [parseFeeds(saved), parseAbout(saved), parseLivedata(saved)];
     if (rows) return decodeHistory(rows, now);
     if (facts) return [{ fields: {}, details: facts }];
-    if (sources) return decodeLive(sources);
+    if (live) {
+      const unread = live.unread.length > 0 ? [{ fields: {}, details: { problem: describeUnread(live.unread) } }] : [];
+      return [...decodeLive(live.sources), ...unread];
+    }
     throw new DeviceError("it is not the JSON that an ABB logger sends");
   },
 });

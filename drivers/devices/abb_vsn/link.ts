@@ -1,11 +1,13 @@
+import { screen } from "../../../energy/fields.ts";
 import { quote } from "../../../energy/text/text.ts";
 import { DAY, SECOND } from "../../../energy/time.ts";
 import { Asleep, DeviceError, type Feed, type Host, type Link, type Values } from "../../driver.ts";
 import { badReply, Unreachable } from "../../http.ts";
 import { HttpLogin } from "../../wire/http/login.ts";
+import { describeJunk, JunkWatch } from "../../wire/junk_watch.ts";
 import { ABOUT_PATHS, type Facts, parseAbout } from "./about.ts";
 import { History } from "./history.ts";
-import { parseLivedata, type Source } from "./livedata.ts";
+import { describeUnread, parseLivedata, type Source } from "./livedata.ts";
 import { valueOf } from "./points.ts";
 import { feedsFor } from "./unit_names.ts";
 
@@ -26,6 +28,7 @@ export function connectAbb({ url, username, password = "" }: LoggerAddress, host
   const key = `devices.${host.name}`;
   const login = new HttpLogin(url, { username, password }, host.clock);
   const history = new History(host, get);
+  const junkWatch = new JunkWatch(host);
   let last = { time: host.clock.now(), solarW: 0, hasBattery: host.lastStored("battery_w") !== undefined };
   let answering = true;
 
@@ -67,7 +70,7 @@ export function connectAbb({ url, username, password = "" }: LoggerAddress, host
   }
 
   async function read(): Promise<void> {
-    const sources = parseLivedata(await get("/v1/livedata").catch(explain)) ?? strangeReply(200);
+    const { sources, unread } = parseLivedata(await get("/v1/livedata").catch(explain)) ?? strangeReply(200);
     answering = true;
     const readings = new Map<Feed, Values>();
     for (const [source, feed] of await feedsFor(host, sources)) {
@@ -75,8 +78,13 @@ export function connectAbb({ url, username, password = "" }: LoggerAddress, host
       readings.set(feed, { ...readings.get(feed), ...source.values });
     }
     for (const [feed, values] of readings) feed.emit(values);
+    const junk = new Set(sources.flatMap(({ values }) => screen(values).skipped));
+    junkWatch.saw("values", describeJunk("the logger", [...junk], "Restart it from its own page."));
 
     const inverters = sources.filter(({ kind }) => kind !== "meter");
+    const unsupported = unread.length > 0 ? describeUnread(unread) : undefined;
+    if (unsupported && inverters.length === 0) throw new DeviceError(unsupported);
+    host.alert("unsupported", unsupported);
     if (inverters.length === 0) silence("the logger lists no inverter. Check the inverter's display.");
     last = {
       time: host.clock.now(),

@@ -39,6 +39,11 @@ export function generalName(name: string): string {
   return name.replace(/^m10[123]_/, "m10x_");
 }
 
+/** Whether the table has a point. */
+export function isKnownPoint(name: string): boolean {
+  return Object.values(NAMES).flat().some((it) => it === name);
+}
+
 /** One quantity. A lifetime counter reads 0 just after the logger starts, so that is taken as unknown. */
 export function valueOf(points: Points, quantity: keyof typeof NAMES): number | undefined {
   const value = NAMES[quantity].map((name) => points.get(name)).find((it) => it !== undefined);

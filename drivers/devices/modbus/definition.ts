@@ -1,9 +1,11 @@
 import { z } from "zod";
+import { screen } from "../../../energy/fields.ts";
 import { type Decoded, defineDriver, DeviceError, type Link } from "../../driver.ts";
 import { flag, integer, listOf } from "../../options.ts";
+import { describeJunk, JunkWatch } from "../../wire/junk_watch.ts";
 import { type Captured, readCapture } from "../../wire/modbus/capture.ts";
 import type { Client } from "../../wire/modbus/client.ts";
-import { Refusal } from "../../wire/modbus/faults.ts";
+import { Busy, Refusal } from "../../wire/modbus/faults.ts";
 import { FUNCTION, LONGEST_READ } from "../../wire/modbus/messages.ts";
 import { linkKeys, oneRoute, setUpModbus } from "../../wire/modbus/options.ts";
 import { polling } from "../../wire/modbus/polling.ts";
@@ -36,6 +38,8 @@ export const modbus = defineDriver({
 function connect(client: Client, { registers: rows, block_size, sleeps }: z.output<typeof options>): Link {
   const { host } = client;
   const reads = planReads(rows, block_size);
+  const junkWatch = new JunkWatch(host);
+  const key = `devices.${host.name}.registers`;
 
   async function read(): Promise<number | undefined> {
     const spaces = new Map<number, Map<number, number>>();
@@ -43,7 +47,7 @@ function connect(client: Client, { registers: rows, block_size, sleeps }: z.outp
     for (const { function: code, address, count } of reads) {
       const values = await client.read(code, address, count).catch((error) => {
         if (!(error instanceof Refusal)) throw error;
-        refusals.push(`${error.message} Check devices.${host.name}.registers.`);
+        refusals.push(error instanceof Busy ? error.message : `${error.message} Check ${key}.`);
         return [];
       });
       spaces.set(code, new Map([...spaces.get(code) ?? [], ...block(address, values)]));
@@ -53,7 +57,10 @@ function connect(client: Client, { registers: rows, block_size, sleeps }: z.outp
     host.alert("registers", refusals[0]);
     const values = readTable(rows, spaces);
     host.emit(values);
-    return values.solar_w;
+    const { fields, skipped } = screen(values);
+    const advice = `Check its type, word_order and scale in ${key}, or give its "no value" pattern as unknown.`;
+    junkWatch.saw("values", describeJunk("it", skipped, advice));
+    return fields.solar_w;
   }
 
   const readRegisters = (first: number, count: number): Promise<number[]> =>
@@ -68,8 +75,9 @@ function connect(client: Client, { registers: rows, block_size, sleeps }: z.outp
 function decodeExchange({ unit, request, reply }: Captured): Decoded {
   const [space] = Object.entries(FUNCTION).find(([, code]) => code === request.function)!;
   const values = "values" in reply ? reply.values : [];
+  const outcome = "exception" in reply ? reply : request.values && { holds: "a write" };
   return {
     fields: Object.fromEntries(values.map((value, i) => [`${space}_${request.address + i}`, value])),
-    details: { unit, ...request, ..."exception" in reply && reply },
+    details: { unit, ...request, ...outcome },
   };
 }

@@ -166,3 +166,35 @@ Deno.test("a hybrid's solar leaves out its battery, whose counters need every ba
   await link.poll();
   assert.deepEqual([link.latest.battery_charge_total_wh, link.latest.battery_discharge_total_wh], [120, undefined]);
 });
+
+Deno.test("a malformed point costs no other, and a junk value that lasts is named", async () => {
+  await using logger = await start("vsn700");
+  const points = [null, { value: 1 }, { name: "Pgrid", value: 1500 }, { name: "Pin", value: 3.4e38 }];
+  logger.replies.set("/v1/livedata", { body: { one: { device_type: "inverter_1phase", points } } });
+  const link = linkTo(logger);
+  await link.poll();
+  assert.deepEqual([link.latest, link.alerts], [{ solar_w: 1500 }, {}]);
+  link.clock.jump(60_000);
+  await link.poll();
+  assert.match(link.alerts.values, /impossible pv_w/);
+});
+
+Deno.test("an inverter beside a battery is a hybrid, even without its own battery points", async () => {
+  await using logger = await start("vsn700");
+  logger.devices.clear();
+  logger.devices.set("one", { type: "inverter_1phase", points: { Pgrid: 2000, Pin: 0 } });
+  logger.devices.set("two", { type: "battery", points: { Soc: 50 } });
+  const link = linkTo(logger);
+  await link.poll();
+  assert.deepEqual(link.latest, { solar_w: 0, ac_w: 2000 });
+});
+
+Deno.test("an inverter whose values are all unknown is named, and does not pass for night", async () => {
+  await using logger = await start();
+  logger.devices.set("other", { type: "inverter_hv", points: { m701_W: 900 } });
+  const link = linkTo(logger);
+  await link.poll();
+  assert.match(link.alerts.unsupported, /"inverter_hv"/);
+  logger.devices.delete("100001-3G97-0101");
+  await assert.rejects(link.poll(), fault(/"inverter_hv" is not supported/));
+});

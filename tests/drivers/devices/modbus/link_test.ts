@@ -212,3 +212,16 @@ Deno.test("in the hub, an impossible value is counted and is not shown", async (
   assert.equal((await hub.get("/api/live")).house.grid_w, -1500);
   assert.deepEqual((await hub.get("/api/health")).devices.mains.counts, { bad_values: 1 });
 });
+
+Deno.test("an impossible value that lasts is named, and a busy device is not blamed on the table", async () => {
+  await using simulator = await meter();
+  simulator.setFloat(14, 3e12);
+  await using link = linkTo(simulator, { registers: [...POWER, { field: "battery_w", address: 14, type: "f32" }] });
+  await link.poll();
+  assert.deepEqual([link.latest, link.alerts], [{ grid_w: -1500 }, {}]);
+  await link.clock.advance(60_000);
+  await link.poll();
+  assert.match(link.alerts.values, /impossible battery_w.*word_order/);
+  simulator.tamper = (reply) => reply.fill(hex("0003018406"), 4).subarray(0, 9);
+  await assert.rejects(link.poll(), /it is busy \(exception 6\)\.$/);
+});
