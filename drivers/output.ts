@@ -12,6 +12,13 @@ export type HubEvent =
   | { kind: "switch"; time: Instant; plug: string; on: boolean; reason: string }
   | { kind: "alert"; time: Instant; who: string; message: string; active: boolean };
 
+/** A problem that lasts, as /api/health lists it. */
+export interface HubFault {
+  who: string;
+  message: string;
+  since: Instant;
+}
+
 /** Stored history. Every read first waits for what has arrived to be worked in, and throws a `DeviceError` if it cannot. */
 export interface History {
   /** The minutes from a column's first value to its last. Without a column, those of everything stored. */
@@ -39,6 +46,8 @@ export interface OutputHost extends BaseHost {
   hasDevice(name: string): boolean;
   live(): Promise<LiveReport>;
   plugs(): Promise<PlugReport[]>;
+  /** The faults that have not ended, oldest first. */
+  faults(): HubFault[];
   /** Switches a plug by hand, or gives it back to its rule. */
   setMode(plug: string, mode: PlugReport["mode"], forMs?: number): Promise<void>;
 }
@@ -69,6 +78,11 @@ export interface OutputSetup {
   /** Settings that must never be shown. */
   secrets?: (string | undefined)[];
   connect(host: OutputHost): OutputLink;
+  /**
+   * For the `check` command: tries the service, and says what that showed and what it could not. It throws a
+   * `DeviceError` for what to fix. It must store nothing there, set off no alert, and leave a running hub undisturbed.
+   */
+  check?(host: BaseHost): Promise<string>;
 }
 
 /** The one declaration of a kind of output. */

@@ -101,6 +101,7 @@ export function outputHost(hub: Services & Watched, name: string): OutputHost {
     hasDevice: (device) => ownerOf(hub.config, device) !== undefined,
     live: () => readLive(hub),
     plugs: () => readPlugs(hub),
+    faults: () => [...hub.system.log.faults].map(([who, { message, since }]) => ({ who, message, since })),
     async setMode(plug, mode, forMs): Promise<void> {
       const until = forMs && { until: hub.system.clock.now() + forMs };
       await hub.diverter.ask("override", {

@@ -1,20 +1,17 @@
 import { Buffer } from "node:buffer";
 import { SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
-import { request } from "../../http.ts";
+import { type HttpReply, request } from "../../http.ts";
 import type { InfluxOptions } from "./options.ts";
+import { causeOf, droppedBy, wordsOf } from "./replies.ts";
 
-/** The server will never take some of the points. `restWritten` says whether it kept the others. */
-export interface Refusal {
-  reason: string;
-  restWritten: boolean;
-}
+/** What became of a write. `dropped` counts the lines that a refusal left out, if the server stored the others. */
+export type Outcome =
+  | { kind: "taken" }
+  | { kind: "too large" }
+  | { kind: "refused"; reason: string; tooOld: boolean; dropped: number | undefined };
 
 const LIMITS = { timeoutMs: 15 * SECOND, mostBytes: 1 << 20 };
-
-/** A 400 also answers a missing `org`, or HTTP sent to an HTTPS port. Only these words blame the points. */
-const BLAMES_POINTS =
-  /partial write|unable to parse|failed to parse|parsing failed|type conflict|on line|retention period/i;
 
 /** Where points are posted. It holds no secret. */
 export function writeUrl({ url, bucket, org, database = "wattshed", retention_policy: rp }: InfluxOptions): string {
@@ -25,37 +22,54 @@ export function writeUrl({ url, bucket, org, database = "wattshed", retention_po
 }
 
 /** Posts lines. It throws a `DeviceError` for whatever the server or the owner can still put right. */
-export async function write(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<Refusal | void> {
-  const { token, username, password, bucket } = options;
-  const key = `outputs.${host.name}`;
-  const login = username && `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
-  const authorization = token ? `Token ${token}` : login;
-  const headers = { "content-type": "text/plain; charset=utf-8", ...authorization && { authorization } };
-  const init = { method: "POST", headers, body: `${lines.join("\n")}\n` };
-  const { status, body } = await request(writeUrl(options), init, host.clock, `${key}.url`, LIMITS);
-  // A page with a 200 is some other server, which has stored nothing.
-  if (status < 300 && body === "") return;
-  const reason = reasonIn(body);
-  if (status === 413 && lines.length > 1) return { reason, restWritten: false };
-  if (status === 422 || status === 400 && BLAMES_POINTS.test(reason)) {
-    return { reason, restWritten: /partial write/i.test(reason) };
-  }
-  const answered = `${new URL(options.url).host} answered ${status}`;
-  if (status === 401 || status === 403) {
-    throw new DeviceError(`${answered}. Check ${key}.${bucket || token ? "token" : "username and password"}.`);
-  }
-  const advice = status >= 429
-    ? "Check the server's log"
-    : `Check ${key}.url, and that the ${bucket ? "org and the bucket exist" : "database exists"}`;
-  throw new DeviceError(`${answered}${reason && ` (${reason})`}. ${advice}.`);
+export async function write(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<Outcome> {
+  const reply = await post(options, lines, host);
+  if (isTaken(reply)) return { kind: "taken" };
+  if (reply.status === 413 && lines.length > 1) return { kind: "too large" };
+  const cause = causeOf(reply);
+  if (cause !== "bad lines" && cause !== "old lines") throw failure(reply, options, host);
+  return { kind: "refused", reason: wordsOf(reply), tooOld: cause === "old lines", dropped: droppedBy(reply) };
 }
 
-/** v1 gives `error`, and v2 `message`. */
-function reasonIn(body: string): string {
-  try {
-    const { error, message } = JSON.parse(body);
-    return String(message ?? error ?? "").slice(0, 200);
-  } catch {
-    return "";
+/** Makes a write with no lines. Servers look at the login before they look at the body. */
+export async function checkInflux(options: InfluxOptions, host: BaseHost): Promise<string> {
+  const reply = await post(options, [], host);
+  if (!isTaken(reply) && causeOf(reply) !== "no lines") throw failure(reply, options, host);
+  const place = options.bucket ? "bucket" : "database";
+  return `${new URL(options.url).host} answered an empty write, and objected to neither the login nor the ${place}. ` +
+    "Not checked: its limits and field types, since no point was sent.";
+}
+
+async function post(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<HttpReply> {
+  const { token, username, password } = options;
+  const login = username && Buffer.from(`${username}:${password}`).toString("base64");
+  const authorization = token ? `Token ${token}` : login && `Basic ${login}`;
+  const headers = { "content-type": "text/plain; charset=utf-8", ...authorization && { authorization } };
+  const init = { method: "POST", headers, body: lines.map((line) => `${line}\n`).join("") };
+  const reply = await request(writeUrl(options), init, host.clock, `outputs.${host.name}.url`, LIMITS);
+  // A proxy may repeat the header, and the log cannot hide a secret that is encoded or cut short.
+  return authorization ? { ...reply, body: reply.body.replaceAll(authorization, "***") } : reply;
+}
+
+/** A page with a 200 is some other server, which has stored nothing. */
+function isTaken({ status, body }: HttpReply): boolean {
+  return status < 300 && body === "";
+}
+
+function failure(reply: HttpReply, { url, bucket, token }: InfluxOptions, host: BaseHost): DeviceError {
+  const { status } = reply;
+  const key = `outputs.${host.name}`;
+  const answered = `${new URL(url).host} answered ${status}`;
+  const words = status < 300 ? "" : wordsOf(reply);
+  if (status === 401 || status === 403) {
+    const login = bucket || token ? "token" : "username and password";
+    return new DeviceError(`${answered}. Check ${key}.${login}.${words && ` It said: ${words}`}`);
   }
+  const said = `${answered}${words && ` (${words})`}`;
+  if (causeOf(reply) === "server limit" || status === 413) {
+    return new DeviceError(`${said}. Make room on the server, or raise its limit. The minutes wait.`);
+  }
+  if (status >= 422) return new DeviceError(`${said}. Check the server's log.`);
+  const place = bucket ? "org and the bucket exist" : "database exists";
+  return new DeviceError(`${said}. Check ${key}.url, and that the ${place}.`);
 }

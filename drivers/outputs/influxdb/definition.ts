@@ -1,5 +1,6 @@
 import { SECOND } from "../../../energy/time.ts";
 import { defineOutput } from "../../output.ts";
+import { checkInflux } from "./client.ts";
 import { connectInflux } from "./link.ts";
 import { options } from "./options.ts";
 
@@ -13,5 +14,6 @@ export const influxdb = defineOutput({
     followsHistory: true,
     secrets: [given.token, given.password],
     connect: (host) => connectInflux(given, host),
+    check: (host) => checkInflux(given, host),
   }),
 });

@@ -1,4 +1,4 @@
-import { type Instant, iso, type Minute, minuteOf, SECOND } from "../../../energy/time.ts";
+import { type Instant, iso, type Minute, minuteOf, SECOND, type Span } from "../../../energy/time.ts";
 import type { OutputHost, OutputLink } from "../../output.ts";
 import { write, writeUrl } from "./client.ts";
 import { toLines } from "./lines.ts";
@@ -6,6 +6,9 @@ import type { InfluxOptions } from "./options.ts";
 
 /** With ten devices, that is 3,600 lines in a write. */
 const MINUTES_PER_BATCH = 360;
+
+/** While the server refuses everything, only this many are tried, since halving takes two writes for each line. */
+const MINUTES_PER_TRIAL = 5;
 
 /** A minute is sent this long after its end. By then a sender that posts every 30 s has completed it. */
 const LAG_MS = 35 * SECOND;
@@ -15,7 +18,13 @@ const BACKFILLED = "backfilled";
 /** Minutes on their way. `parts` are their lines, in the writes that are still to be made. */
 interface Batch {
   parts: string[][];
-  refused: boolean;
+  span: Span;
+  /** How many of its lines the server has stored, and how many it has refused. */
+  taken: number;
+  refused: number;
+  /** Whether it has refused any for more than their age. */
+  blamed: boolean;
+  reason: string;
   sent(): Promise<void>;
 }
 
@@ -25,7 +34,8 @@ export function connectInflux(options: InfluxOptions, host: OutputHost): OutputL
   let batch: Batch | undefined;
   let caughtUpIn: Minute | undefined;
   let lastWrite: Instant | undefined;
-  let refusing = false;
+  /** The end of the last batch that was refused whole, and whether the server has stored anything since. */
+  let kept: { to: Minute; othersTaken: boolean } | undefined;
 
   /** History goes once to each place. Other tags or another database are another place. */
   async function backfill(): Promise<void> {
@@ -37,26 +47,52 @@ export function connectInflux(options: InfluxOptions, host: OutputHost): OutputL
   }
 
   async function nextBatch(): Promise<Batch | undefined> {
-    const unsent = await history.unsent(MINUTES_PER_BATCH);
+    const unsent = await history.unsent(kept && !kept.othersTaken ? MINUTES_PER_TRIAL : MINUTES_PER_BATCH);
     if (!unsent) return undefined;
     const lines = toLines(await history.minutes(unsent.span), options.measurement, options.tags);
-    return { parts: lines.length > 0 ? [lines] : [], refused: false, sent: unsent.sent };
+    const parts = lines.length > 0 ? [lines] : [];
+    return { parts, span: unsent.span, taken: 0, refused: 0, blamed: false, reason: "", sent: unsent.sent };
   }
 
   /** A write that is refused whole is halved until the points at fault stand alone. */
-  async function writePart(own: Batch, lines: string[]): Promise<void> {
-    const refusal = await write(options, lines, host);
-    own.parts.shift();
-    if (refusal && !refusal.restWritten && lines.length > 1) {
-      own.parts.unshift(lines.slice(0, lines.length >> 1), lines.slice(lines.length >> 1));
-    } else if (refusal) {
-      host.count("refused");
-      if (!refusing) host.alert("points", `the server refuses some points, so they are left out: ${refusal.reason}`);
-      own.refused = refusing = true;
-    } else lastWrite = clock.now();
-    if (own.parts.length > 0 || own.refused) return;
-    refusing = false;
-    host.alert("points");
+  async function writePart(current: Batch, lines: string[]): Promise<void> {
+    const outcome = await write(options, lines, host);
+    current.parts.shift();
+    const storedNone = outcome.kind === "too large" || outcome.kind === "refused" && outcome.dropped === undefined;
+    if (storedNone && lines.length > 1) {
+      const half = Math.floor(lines.length / 2);
+      current.parts.unshift(lines.slice(0, half), lines.slice(half));
+      return;
+    }
+    let refused = 0;
+    if (outcome.kind === "refused") {
+      refused = Math.min(outcome.dropped ?? 1, lines.length);
+      current.blamed ||= !outcome.tooOld;
+      current.reason ||= outcome.reason;
+    }
+    current.refused += refused;
+    current.taken += lines.length - refused;
+    if (refused < lines.length) lastWrite = clock.now();
+  }
+
+  /**
+   * Marks a batch as sent, and says whether it did. A server that blames every line may be at fault itself, whatever
+   * it says. So such a batch is kept, until it is refused again by a server that has stored other lines meanwhile.
+   */
+  async function finish({ span, taken, refused, blamed, reason, sent }: Batch): Promise<boolean> {
+    const linesAreAtFault = taken > 0 || kept?.to === span.to && kept.othersTaken;
+    if (blamed && !linesAreAtFault) {
+      kept = { to: span.to, othersTaken: false };
+      host.alert("points", `the server refuses every point, so the minutes wait: ${reason}. Check its log.`);
+      return false;
+    }
+    await sent();
+    if (kept && taken > 0) kept.othersTaken = true;
+    if (kept && span.from < kept.to) kept = undefined;
+    for (let point = 0; point < refused; point++) host.count("refused");
+    if (refused > 0) host.alert("points", `the server refuses some points, so they are left out: ${reason}`);
+    else if (taken > 0 && !kept) host.alert("points");
+    return true;
   }
 
   return {
@@ -69,8 +105,9 @@ export function connectInflux(options: InfluxOptions, host: OutputHost): OutputL
         if (!batch) caughtUpIn = minute;
       }
       if (!batch) return;
-      if (batch.parts.length === 0) await batch.sent();
-      return "more";
+      if (batch.parts.length > 0 || await finish(batch)) return "more";
+      batch = undefined;
+      caughtUpIn = minute;
     },
     status: () => ({ last_write: lastWrite === undefined ? null : iso(lastWrite) }),
   };

@@ -4,7 +4,7 @@ import { type Listening, serveOnLoopback } from "../../wire/listen.ts";
 
 type Reply = [status: number, body?: string];
 
-/** The write paths of InfluxDB 1 and 2 on a loopback socket. Change its public properties to make it misbehave. */
+/** The write paths of InfluxDB 1, 2 and 3 on a loopback socket. Change its public properties to make it misbehave. */
 export class InfluxSimulator {
   /** Each point's fields, by its series as it was written and its time: `wattshed,device=house 1782043200`. */
   readonly points: Map<string, Record<string, number>> = new Map();
@@ -14,6 +14,8 @@ export class InfluxSimulator {
   authorization: string | undefined;
   /** The lines that it will not take. Version 1 keeps the rest of such a write, and version 2 none of it. */
   refuses: (line: string) => boolean = () => false;
+  /** If set, its answer to a write with such a line, of which it then stores nothing, as version 3 does. */
+  refusal: Reply | undefined;
   mostLines = Infinity;
   /** Runs before each write. A reply that it gives is sent in place of storing anything. */
   before: () => Promise<Reply | void> | Reply | void = () => {};
@@ -47,6 +49,8 @@ export class InfluxSimulator {
     if (searchParams.get(v2 ? "bucket" : "db") !== this.database) return error(404, "database not found");
     if (lines.length > this.mostLines) return error(413, "request too large");
     const good = lines.filter((line) => !this.refuses(line));
+    if (this.refusal && good.length < lines.length) return this.refusal;
+    if (v2 && lines.length === 0) return [400, "incoming write was empty"];
     if (v2 && good.length < lines.length) return error(400, "unable to parse a line");
     for (const line of good) {
       const [series, fields = "", time] = line.split(/(?<!\\) /);

@@ -1,8 +1,9 @@
 import { z } from "zod";
+import { SECOND } from "../../../energy/time.ts";
 import { host, integer } from "../../options.ts";
 import { defineOutput } from "../../output.ts";
 import { eventKinds } from "../events.ts";
-import { connectLogSocket } from "./link.ts";
+import { checkLogSocket, connectLogSocket } from "./link.ts";
 
 /** The `log_socket` output. */
 export const logSocket = defineOutput({
@@ -13,5 +14,11 @@ export const logSocket = defineOutput({
     port: integer(1, 65535).describe("The port of its TCP input"),
     events: eventKinds.prefault(["reading", "switch", "alert"]).describe("Any of those, and `minute`"),
   }),
-  setUp: (options) => ({ hears: options.events, mostEvents: 500, connect: (host) => connectLogSocket(options, host) }),
+  setUp: (options) => ({
+    everyMs: 2 * SECOND,
+    hears: options.events,
+    mostEvents: 500,
+    connect: (host) => connectLogSocket(options, host),
+    check: (host) => checkLogSocket(options, host),
+  }),
 });

@@ -7,6 +7,8 @@ export class LogSocketSimulator {
   lines: string[] = [];
   /** Whether new connections are read. If not, they are accepted and left to fill. */
   reads = true;
+  /** Whether new connections are closed at once, as by a proxy with nothing behind it. */
+  hangsUp = false;
   connections = 0;
   listening!: Listening;
 
@@ -18,6 +20,7 @@ export class LogSocketSimulator {
 
   #serve(socket: Socket): void {
     this.connections++;
+    if (this.hangsUp) return void socket.destroy();
     if (!this.reads) return void socket.pause();
     let rest = "";
     socket.setEncoding("utf8").on("data", (text) => {

@@ -1,5 +1,6 @@
 import { SECOND } from "../../../energy/time.ts";
 import { defineOutput } from "../../output.ts";
+import { checkBroker } from "./check.ts";
 import { options } from "./options.ts";
 import { publishTo } from "./publisher.ts";
 
@@ -12,5 +13,6 @@ export const mqttOutput = defineOutput({
     everyMs: SECOND,
     secrets: [options.password],
     connect: (host) => publishTo(options, host),
+    check: (host) => checkBroker(options, host),
   }),
 });

@@ -1,5 +1,7 @@
 // The hub's state as a list of values, each with what Home Assistant needs to know about it.
-import { splitColumn } from "../../../energy/fields.ts";
+import { HOUSE, splitColumn } from "../../../energy/fields.ts";
+import { iso } from "../../../energy/time.ts";
+import type { HubFault } from "../../output.ts";
 import type { PlugReport } from "../../reports.ts";
 
 /** One value. Its topic is `<prefix>/<device>/<path>`, and null is unknown. */
@@ -11,7 +13,15 @@ export interface Entity {
   component: "sensor" | "binary_sensor" | "select";
   /** Further keys of its discovery message. */
   traits: Record<string, unknown>;
+  /** Details that are too long for its value. */
+  attributes?: Record<string, unknown>;
 }
+
+/** Home Assistant takes no longer state. */
+const MOST_TEXT_LENGTH = 255;
+
+/** Keeps the list within the 16 kB of attributes that Home Assistant records. */
+const MOST_FAULTS_LISTED = 25;
 
 /** The first match counts. `noun` takes the suffix's place in the name. A unit must belong to its device class. */
 const UNITS: readonly [suffix: RegExp, noun: string, unit: string, deviceClass?: string][] = [
@@ -67,8 +77,34 @@ export function plugEntities({ name: device, mode, reason }: PlugReport, command
   const traits = commands ? { options: ["auto", "on", "off"] } : {};
   return [
     { device, path: "mode", value: mode, name: "Mode", component: commands ? "select" : "sensor", traits },
-    { device, path: "reason", value: reason.slice(0, 255), name: "Reason", component: "sensor", traits: {} },
+    { device, path: "reason", value: shortened(reason), name: "Reason", component: "sensor", traits: {} },
   ];
+}
+
+/** Whether the hub has any fault, and what they are. The newest comes first, so that it is the last to be cut off. */
+export function faultEntities(faults: readonly HubFault[]): Entity[] {
+  const listed = faults.slice(-MOST_FAULTS_LISTED).reverse();
+  const text = listed.map(({ who, message }) => `${who}: ${message}`).join(" | ");
+  return [{
+    device: HOUSE,
+    path: "faults",
+    value: shortened(text || "No faults"),
+    name: "Faults",
+    component: "sensor",
+    traits: {},
+    attributes: { count: faults.length, faults: listed.map((it) => ({ ...it, since: iso(it.since) })) },
+  }, {
+    device: HOUSE,
+    path: "problem",
+    value: Number(faults.length > 0),
+    name: "Problem",
+    component: "binary_sensor",
+    traits: { device_class: "problem", payload_on: "1", payload_off: "0" },
+  }];
+}
+
+function shortened(text: string): string {
+  return text.length > MOST_TEXT_LENGTH ? `${text.slice(0, MOST_TEXT_LENGTH - 1)}…` : text;
 }
 
 function title(snake: string): string {

@@ -7,9 +7,9 @@ import type { OutputHost, OutputLink } from "../../output.ts";
 import { HOUSE_ENERGIES, type LiveReport } from "../../reports.ts";
 import { type Message, Session } from "../../wire/mqtt/session.ts";
 import { Commands } from "./commands.ts";
-import { type Entity, fieldEntity, plugEntities, totalEntity } from "./entities.ts";
+import { type Entity, faultEntities, fieldEntity, plugEntities, totalEntity } from "./entities.ts";
 import type { PublisherOptions } from "./options.ts";
-import { discoveryMessage, hubId, readTotal, stateMessage, statusTopic } from "./topics.ts";
+import { discoveryMessage, hubId, readTotal, stateMessages, statusTopic, subscriptions } from "./topics.ts";
 import { Totals } from "./totals.ts";
 
 /** What is on the broker. It outlasts a restart, so that a silent device keeps its entities and a removed one does not. */
@@ -28,7 +28,7 @@ export function publishTo(options: PublisherOptions, host: OutputHost): OutputLi
     // With the same id each time, the broker ends a dead connection, and publishes its will, before the next starts.
     clientId: hubId(prefix),
     will: { topic: statusTopic(prefix), payload: "offline" },
-    topics: [`${prefix}/+/total/+`, ...options.commands ? [`${prefix}/+/set`] : []],
+    topics: subscriptions(options),
     hear,
   });
   let published = host.recall<Published>("published") ?? { columns: [], topics: [] };
@@ -69,6 +69,11 @@ export function publishTo(options: PublisherOptions, host: OutputHost): OutputLi
     return device === HOUSE || host.hasDevice(device);
   }
 
+  /** The output's own fault is left out: if the broker hears of it, it is over. */
+  function presentFaults(): Entity[] {
+    return faultEntities(host.faults().filter(({ who }) => who !== `outputs.${host.name}`));
+  }
+
   async function gather(): Promise<{ columns: string[]; entities: Entity[] }> {
     const [values, plugs] = [valuesOf(await host.live()), await host.plugs()];
     const columns = [...new Set([...published.columns, ...values.keys()])].filter(isHere);
@@ -76,6 +81,7 @@ export function publishTo(options: PublisherOptions, host: OutputHost): OutputLi
       ...columns.map((column) => fieldEntity(...splitColumn(column), values.get(column) ?? null)),
       ...Object.entries(totals.shownWh).filter(([series]) => isHere(series)).map((it) => totalEntity(...it)),
       ...plugs.flatMap((plug) => plugEntities(plug, options.commands)),
+      ...presentFaults(),
     ];
     return { columns, entities };
   }
@@ -83,7 +89,7 @@ export function publishTo(options: PublisherOptions, host: OutputHost): OutputLi
   async function publish(): Promise<void> {
     const { columns, entities } = await gather();
     // The status goes last, so that Home Assistant never shows the values of an earlier run as live.
-    const states = new Map([...entities.map((it) => stateMessage(prefix, it)), [statusTopic(prefix), "online"]]);
+    const states = new Map([...entities.flatMap((it) => stateMessages(prefix, it)), [statusTopic(prefix), "online"]]);
     const configs = options.discovery
       ? entities.map((it) => discoveryMessage(prefix, options.discovery_prefix, it))
       : [];
@@ -100,20 +106,36 @@ export function publishTo(options: PublisherOptions, host: OutputHost): OutputLi
     await tolerate("topics", host.remember("published", published).then(() => void (saved = published)));
   }
 
+  async function update(): Promise<void> {
+    const obeyed = await commands.obey();
+    if (session.connected && !obeyed && --ticksToWait > 0) return;
+    commands.plugs = (await host.plugs()).map((it) => it.name);
+    if (!session.connected) {
+      sent.clear();
+      await session.open();
+      await session.sync(); // The retained totals arrive before its answer.
+    }
+    await updateTotals();
+    await publish();
+    // After a command, the plug's own answer follows a second later.
+    ticksToWait = obeyed ? 1 : options.every / SECOND;
+  }
+
+  /** The part of the hub that has the values or the plugs is down. The broker must not go on saying that all is well. */
+  async function publishFaultsAlone(): Promise<void> {
+    const messages = presentFaults().flatMap((it) => stateMessages(prefix, it));
+    for (const [topic] of messages) sent.delete(topic);
+    await session.sync(messages);
+  }
+
   return {
     async tick(): Promise<void> {
-      const obeyed = await commands.obey();
-      if (session.connected && !obeyed && --ticksToWait > 0) return;
-      commands.plugs = (await host.plugs()).map((it) => it.name);
-      if (!session.connected) {
-        sent.clear();
-        await session.open();
-        await session.sync(); // The retained totals arrive before its answer.
+      try {
+        await update();
+      } catch (error) {
+        if (session.connected) await publishFaultsAlone();
+        throw error;
       }
-      await updateTotals();
-      await publish();
-      // After a command, the plug's own answer follows a second later.
-      ticksToWait = obeyed ? 1 : options.every / SECOND;
     },
     status: () => ({ connected: session.connected }),
     close: () => session.close(),

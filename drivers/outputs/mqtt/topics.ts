@@ -2,6 +2,7 @@
 import { columnOf, HOUSE } from "../../../energy/fields.ts";
 import { parseNumber } from "../../../energy/text/text.ts";
 import type { Entity } from "./entities.ts";
+import type { PublisherOptions } from "./options.ts";
 
 /** What Home Assistant reads as unknown. It would ignore an empty message, and keep the old value. */
 const UNKNOWN = "None";
@@ -11,14 +12,28 @@ export function statusTopic(prefix: string): string {
   return `${prefix}/status`;
 }
 
+/** What the output listens to: its own retained totals, and commands if they are on. */
+export function subscriptions({ prefix, commands }: PublisherOptions): string[] {
+  return [`${prefix}/+/total/+`, ...commands ? [`${prefix}/+/set`] : []];
+}
+
 /** The hub's name at the broker and in Home Assistant. */
 export function hubId(prefix: string): string {
   return prefix.replaceAll("/", "_");
 }
 
-/** An entity's topic and value. */
-export function stateMessage(prefix: string, { device, path, value }: Entity): [string, string] {
-  return [`${prefix}/${device}/${path}`, String(value ?? UNKNOWN)];
+/** An entity's topics and what they hold: its value, and its attributes if it has any. */
+export function stateMessages(prefix: string, entity: Entity): [string, string][] {
+  const state: [string, string] = [stateTopic(prefix, entity), String(entity.value ?? UNKNOWN)];
+  return entity.attributes ? [[attributesTopic(prefix, entity), JSON.stringify(entity.attributes)], state] : [state];
+}
+
+function stateTopic(prefix: string, { device, path }: Entity): string {
+  return `${prefix}/${device}/${path}`;
+}
+
+function attributesTopic(prefix: string, entity: Entity): string {
+  return `${stateTopic(prefix, entity)}/attributes`;
 }
 
 /** The series and watt-hours in a total's state message, if that is what it is. */
@@ -37,9 +52,10 @@ export function discoveryMessage(prefix: string, discoveryPrefix: string, entity
   const config = {
     name,
     unique_id: `${hub}.${id}`,
-    state_topic: stateMessage(prefix, entity)[0],
+    state_topic: stateTopic(prefix, entity),
     availability_topic: statusTopic(prefix),
     ...traits,
+    ...entity.attributes && { json_attributes_topic: attributesTopic(prefix, entity) },
     ...component === "select" && { command_topic: `${prefix}/${device}/set` },
     device: { identifiers: [`${hub}.${device}`], name: device === HOUSE ? hub : `${hub} ${device}` },
     origin: { name: "Wattshed" },

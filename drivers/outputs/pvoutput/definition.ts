@@ -1,5 +1,6 @@
 import { SECOND } from "../../../energy/time.ts";
 import { defineOutput } from "../../output.ts";
+import { checkPvoutput } from "./check.ts";
 import { connectPvoutput } from "./link.ts";
 import { options } from "./options.ts";
 
@@ -12,5 +13,6 @@ export const pvoutput = defineOutput({
     everyMs: 2 * SECOND,
     secrets: [given.api_key],
     connect: (host) => connectPvoutput(given, host),
+    check: (host) => checkPvoutput(given, host),
   }),
 });

@@ -14,9 +14,12 @@ export interface Answer {
 /** A request's parameters. Undefined ones are left out. */
 export type Form = Record<string, string | number | undefined>;
 
-/** The first match wins. Wording and case differ between the specification and the server, so these are fragments. */
+/**
+ * The first match wins. Wording and case differ between the specification and the server, so these are fragments.
+ * Other words count only after the service's own prefix, since a proxy's refusal says nothing of the key or the records.
+ */
 const ERRORS: readonly [status: number, words: RegExp, kind: Answer["kind"] | "key" | "limit" | "donors only"][] = [
-  [401, /^/, "key"],
+  [401, /api key|system id|^unauthori[sz]ed 401:/i, "key"],
   [403, /read only|inaccessible/i, "key"],
   [403, /donation mode/i, "donors only"],
   [403, /per second/i, "again"],
@@ -25,7 +28,7 @@ const ERRORS: readonly [status: number, words: RegExp, kind: Answer["kind"] | "k
   [400, /future/i, "future"],
   [400, /older than|too far in the past/i, "too old"],
   [400, /no (statuses|outputs) added/i, "none added"],
-  [400, /^(?!.*in progress)/i, "refused"],
+  [400, /^[a-z ]+ 400: (?!.*in progress)/is, "refused"],
 ];
 
 const LONGEST_REST_MS = 5 * MINUTE;
@@ -86,7 +89,7 @@ export class Service {
     const isPage = /^\s*</.test(body);
     const whole = body.replaceAll(this.options.api_key, "***").trim();
     const text = status === 200 ? whole : whole.replace(/^[a-z ]+ \d{3}: /i, "").replace(/\s+/g, " ").slice(0, 200);
-    const kind = status === 200 ? "ok" : ERRORS.find(([code, words]) => code === status && words.test(text))?.[2];
+    const kind = status === 200 ? "ok" : ERRORS.find(([code, words]) => code === status && words.test(whole))?.[2];
     this.budget.hear(headers, kind === "limit");
 
     if (isPage || !kind) {

@@ -15,13 +15,20 @@ export interface Received {
 
 const REASONS: Record<number, string> = { 400: "Bad request", 401: "Unauthorized", 403: "Forbidden", 404: "Not Found" };
 
+/** Answers from something between the hub and the service. */
+const PROXY_REPLIES = {
+  "unavailable": { status: 503, body: "Service Unavailable" },
+  "proxy-400": { status: 400, body: "Bad Request" },
+  "proxy-401": { status: 401, body: "Login required" },
+};
+
 /** PVOutput on a loopback socket, with one system. Change its public properties to set it up or make it misbehave. */
 export class PvoutputSimulator extends SimulatedSystem {
   apiKey = "simulated-key";
   readOnlyKey = "read-only-key";
   systemId = 12345;
   /** `down` hangs up, `silent` never answers, `page` is a portal's HTML, and `lost-reply` acts and then hangs up. */
-  behaviour: "normal" | "down" | "silent" | "page" | "unavailable" | "loading" | "lost-reply" = "normal";
+  behaviour: "normal" | "down" | "silent" | "page" | "loading" | "lost-reply" | keyof typeof PROXY_REPLIES = "normal";
   sendsLimitHeaders = true;
   /** The last 5,000 requests that were answered. */
   requests: Received[] = [];
@@ -55,7 +62,8 @@ export class PvoutputSimulator extends SimulatedSystem {
     if (this.behaviour === "silent") return;
     if (this.behaviour === "down") return void response.destroy();
     if (this.behaviour === "page") return void response.end("<!DOCTYPE html><title>Sign in to this network</title>");
-    if (this.behaviour === "unavailable") return void response.writeHead(503).end("Service Unavailable");
+    const proxied = Object.entries(PROXY_REPLIES).find(([behaviour]) => behaviour === this.behaviour)?.[1];
+    if (proxied) return void response.writeHead(proxied.status).end(proxied.body);
 
     const name = /^\/service\/r2\/(\w+)\.jsp$/.exec(url.pathname)?.[1] ?? "";
     const limit = this.donor ? 300 : 60;

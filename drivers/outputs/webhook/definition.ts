@@ -2,7 +2,7 @@ import { z } from "zod";
 import { secret, setting } from "../../options.ts";
 import { defineOutput } from "../../output.ts";
 import { eventKinds } from "../events.ts";
-import { connectWebhook } from "./link.ts";
+import { checkWebhook, connectWebhook } from "./link.ts";
 
 /** Many services put a key in the path or the query, so the whole address is a secret. */
 const secretUrl = setting("an address such as http://server.lan/hook, with no user:password@ in it", (it) => {
@@ -24,5 +24,6 @@ export const webhook = defineOutput({
     mostEvents: 1,
     secrets: [options.url, options.token],
     connect: (host) => connectWebhook(options, host),
+    check: (host) => checkWebhook(options.url, host),
   }),
 });

@@ -159,3 +159,89 @@ Deno.test("keys that cannot work are refused", () => {
     assert.throws(() => checkConfig({ outputs: { influxdb: { url: "influx.lan", ...keys } } }), message);
   }
 });
+
+const json = (status, body) => [status, JSON.stringify(body)];
+const PARSE_FAILED = "write buffer error: line protocol parse failed: ";
+const WRONG_TYPE = "invalid column type for column 'a_wh', expected iox::column_type::field::integer";
+const COLUMN_LIMIT = "Update to schema would exceed number of columns per table limit of 499 columns";
+const PARTIAL = "partial write of line protocol occurred";
+
+Deno.test("a bad line costs only itself, in each wording of a server that refuses the whole write", async () => {
+  const refusals = [
+    [json(400, { code: "invalid", message: PARSE_FAILED + WRONG_TYPE }), /invalid column type/],
+    [json(400, { error: "line protocol parsing error", data: { error_message: "No fields" } }), /error: No fields/],
+    [json(400, { error: "parsing failed for write_lp endpoint" }), /write_lp/],
+    [json(400, { message: "no data written, errors encountered on line(s): line 1" }), /no data written/],
+    [[400, "line protocol parse failed: No fields were provided"], /No fields/],
+    [[400, 'incorrect influx line "wattshed limit_exceeded=x": cannot parse'], /cannot parse/],
+  ];
+  for (const [refusal, words] of refusals) {
+    await using server = Object.assign(await simulated(InfluxSimulator.start()), { refusal });
+    await using hub = await testHub(config(server, V2));
+    server.refuses = (line) => line.endsWith(` ${T - 180}`);
+    await post(hub, [-5, -4, -3, -2, -1]);
+    await nextMinute(hub);
+    assert.deepEqual(stored(server, [-5, -4, -3, -2, -1]), [1, 1, undefined, 1, 1]);
+    assert.deepEqual((await health(hub)).counts, { refused: 1 });
+    assert.match((await hub.get("/api/health")).faults[0].message, words);
+  }
+});
+
+Deno.test("a partial write is made once, and each line that it left out is counted", async () => {
+  const replies = [
+    json(400, { error: "partial write: points beyond retention policy dropped=2" }),
+    json(422, { message: "failure writing points to database: partial write: field type conflict dropped=2" }),
+    json(500, { message: "unexpected error writing points: partial write: points beyond retention policy dropped=2" }),
+    json(400, { error: PARTIAL, data: [{ error_message: WRONG_TYPE }, { error_message: WRONG_TYPE }] }),
+  ];
+  for (const reply of replies) {
+    await using server = Object.assign(await simulated(InfluxSimulator.start()), { before: () => reply });
+    await using hub = await testHub(config(server));
+    await hub.idle();
+    await post(hub, [-3, -2, -1]);
+    await nextMinute(hub);
+    await nextMinute(hub);
+    assert.deepEqual([server.writes, (await health(hub)).counts], [1, { refused: 2 }]);
+  }
+});
+
+Deno.test("a refusal that is not about the lines loses no minute, and is told in the server's words", async () => {
+  const replies = [
+    [json(422, { error: "Adding a new database would exceed limit of 5 databases" }), /5 databases.*Make room/],
+    [json(400, { message: PARSE_FAILED + COLUMN_LIMIT }), /499 columns/],
+    [json(422, { error: PARTIAL, data: [{ error_message: WRONG_TYPE }, { error_message: COLUMN_LIMIT }] }), /499/],
+    [json(400, { error: "partial write: max-series-per-database limit exceeded: (10) dropped=1" }), /max-series/],
+    [json(400, { message: "dml handler error: service limit reached: couldn't create columns" }), /service limit/],
+    [json(422, { message: "something new" }), /something new/],
+    [[400, "<html><title>400 Unable to parse request</title></html>"], /\(400 Unable to parse request\)/],
+    [[413, "request too large"], /too large/],
+    [[502, "no upstream for Token secret-token"], /no upstream for \*\*\*/],
+    [json(400, { message: `${PARSE_FAILED}the catalog is away` }), /refuses every point.*catalog is away/],
+  ];
+  for (const [reply, words] of replies) {
+    await using server = Object.assign(await simulated(InfluxSimulator.start()), { before: () => reply });
+    await using hub = await testHub(config(server, `${V2}, token: secret-token`));
+    await post(hub, [-500, -2, -1]);
+    for (const minute of [0, 1, 2]) await post(hub, [minute]).then(() => nextMinute(hub));
+    assert.match((await hub.get("/api/health")).faults[0].message, words);
+    server.before = () => {};
+    await hub.run(60_000);
+    assert.deepEqual(stored(server, [-500, -2, -1, 0, 1, 2]), [1, 1, 1, 1, 1, 1]);
+    assert.deepEqual([(await health(hub)).counts.refused, (await hub.get("/api/health")).status], [undefined, "ok"]);
+  }
+});
+
+Deno.test("a bad line with no good one beside it waits until the server takes another, and then blocks nothing", async () => {
+  await using server = await simulated(InfluxSimulator.start());
+  await using hub = await testHub(config(server, V2));
+  server.refuses = (line) => line.endsWith(` ${T - 60_000}`);
+  await hub.idle();
+  await post(hub, [-2000, -1000]);
+  await nextMinute(hub);
+  assert.deepEqual((await health(hub)).counts, {});
+  await post(hub, [0]);
+  await nextMinute(hub);
+  assert.deepEqual([stored(server, [-2000, -1000, 0]), (await health(hub)).counts], [[1, undefined, 1], {
+    refused: 1,
+  }]);
+});

@@ -61,3 +61,17 @@ Deno.test("a server that stops reading is hung up on, and nothing piles up for i
   await until("a new connection works", () => server.lines.length === 1);
   link.close();
 });
+
+Deno.test("a proxy that accepts and hangs up is a fault, and the lines that it swallowed go again", async () => {
+  await using server = Object.assign(await simulated(LogSocketSimulator.start()), { hangsUp: true });
+  await using hub = await hubFor(server.listening.port);
+  const fault = async () => (await hub.get("/api/health")).outputs.log_socket.fault;
+  const step = () => moment().then(() => hub.run(900));
+  await hub.post("/api/readings/meter", { a_w: 1 });
+  await until("it is a fault", () => step().then(fault));
+  await hub.post("/api/readings/meter", { a_w: 2 });
+  await step();
+  server.hangsUp = false;
+  await until("it recovers", async () => (await step(), server.lines.length >= 2 && !await fault()));
+  assert.deepEqual(server.lines.map((it) => JSON.parse(it).fields.a_w), [1, 2]);
+});

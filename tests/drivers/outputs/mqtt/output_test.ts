@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Unavailable } from "../../../../actors/runtime/actor.ts";
 import { MpowerSimulator } from "../../../../drivers/devices/mpower/simulator.ts";
 import { fieldEntity } from "../../../../drivers/outputs/mqtt/entities.ts";
 import { BrokerSimulator } from "../../../../drivers/wire/mqtt/simulator.ts";
@@ -209,4 +210,54 @@ Deno.test("only a hub with MQTT loads the library, and the start task's permissi
   const { stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, env: { NO_COLOR: "1" } }).output();
   assert.equal(new TextDecoder().decode(stdout), "false\ntrue\n", new TextDecoder().decode(stderr));
   assert.ok(broker.retained.has("wattshed/status"));
+});
+
+Deno.test("the hub's faults are a problem sensor and a text, which are right again after an outage", async () => {
+  await using it = await house();
+  const { log } = it.hub.running.hub.system;
+  const shown = () => ["house/problem", "house/faults"].map(it.state);
+  assert.deepEqual(shown(), ["0", "No faults"]);
+  assert.equal(it.config("binary_sensor", "house-problem").device_class, "problem");
+  log.fault("meter", "its clamp is reversed.");
+  await it.hub.run(5000);
+  assert.deepEqual(shown(), ["1", "meter: its clamp is reversed."]);
+
+  it.broker.behaviour = "down";
+  it.broker.dropClients();
+  await it.hub.run(5000);
+  const message = "is locked out. ".repeat(20);
+  log.recovered("meter");
+  log.fault("heater", message);
+  it.broker.behaviour = "normal";
+  await it.hub.run(10_000);
+  assert.equal(it.state("house/faults"), `${`heater: ${message}`.slice(0, 254)}…`);
+  assert.deepEqual(JSON.parse(it.broker.retained.get(it.config("sensor", "house-faults").json_attributes_topic)), {
+    count: 1,
+    faults: [{ who: "heater", message, since: "2026-06-21T12:00:10.000Z" }],
+  });
+  assert.ok(
+    !it.heard.some(([, payload]) => payload.includes("outputs.mqtt")),
+    "its own outage is over when it is heard",
+  );
+
+  await it.hub.stop();
+  log.recovered("heater");
+  await it.hub.restart();
+  await it.hub.idle();
+  assert.deepEqual(shown(), ["0", "No faults"]);
+});
+
+Deno.test("while the diverter is down, faults are still published, and a command waits for up to a minute", async () => {
+  for (const [downMs, on] of [[5000, true], [70_000, false]]) {
+    await using it = await house("commands: true");
+    const { diverter, system } = it.hub.running.hub;
+    diverter.ask = () => Promise.reject(new Unavailable("diverter is restarting"));
+    system.log.fault("diverter", "failed.");
+    it.broker.publish("wattshed/hot-tub/set", "on");
+    await it.hub.run(downMs);
+    assert.equal(it.state("house/faults"), "diverter: failed.");
+    delete diverter.ask;
+    await it.hub.run(70_000);
+    assert.equal(it.plug.on, on);
+  }
 });

@@ -112,7 +112,7 @@ Deno.test("while the disk fails or history is busy, totals stand still and live 
   await using broker = await simulated(BrokerSimulator.start());
   const it = bench();
   const house = { solar_w: 0 };
-  const host = { ...it.host, live: () => ({ house, devices: {} }), plugs: () => [] };
+  const host = { ...it.host, live: () => ({ house, devices: {} }), plugs: () => [], faults: () => [] };
   const link = mqttOutput.setUp(mqttOutput.options.parse({ url: broker.url, every: "1s" })).connect(host);
   const minute = async (meanwhile) => {
     it.skip(1);

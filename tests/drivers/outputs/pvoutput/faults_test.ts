@@ -13,6 +13,8 @@ Deno.test("a failing service is tried at a slowing pace, and nothing is lost", a
     page: /answered 200 with a web page/,
     unavailable: /answered 503 with "Service Unavailable"/,
     loading: /Load in progress/,
+    "proxy-400": /answered 400 with "Bad Request"/,
+    "proxy-401": /answered 401 with "Login required"/,
   };
   for (const [behaviour, fault] of Object.entries(faults)) {
     await using it = await testPvoutput(NOON);

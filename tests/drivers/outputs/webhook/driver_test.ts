@@ -73,3 +73,32 @@ Deno.test("a receiver that never answers is a fault after 10 s", async () => {
   await hub.idle();
   assert.match((await hub.get("/api/health")).outputs.webhook.fault, /did not answer within 10 s/);
 });
+
+for (const status of [500, 502]) {
+  Deno.test(`half an hour of ${status} for everything loses no event, and keeps their order`, async () => {
+    await using server = await simulated(WebhookSimulator.start());
+    await using hub = await readings(server);
+    server.answer = () => status;
+    for (const value of [1, 2, 3, 4]) await post(hub, value);
+    await hub.run(1800_000);
+    assert.match((await hub.get("/api/health")).outputs.webhook.fault, new RegExp(`answered ${status}`));
+    server.answer = () => 204;
+    await hub.run(120_000);
+    const { fault, counts } = (await hub.get("/api/health")).outputs.webhook;
+    assert.deepEqual([values(server), fault, counts.refused], [[1, 2, 3, 4], null, undefined]);
+    assert.equal(
+      hub.lines.filter((it) => it.startsWith("outputs.webhook: working again")).length,
+      status === 500 ? 2 : 1,
+    );
+  });
+}
+
+Deno.test("events that alone are turned away, with any answer, block no later one", async () => {
+  await using server = await simulated(WebhookSimulator.start());
+  await using hub = await readings(server);
+  server.answer = ({ fields }) => fields.a_w;
+  for (const value of [403, 502, 409, 200]) await post(hub, value);
+  await hub.run(1000_000);
+  const { fault, counts } = (await hub.get("/api/health")).outputs.webhook;
+  assert.deepEqual([values(server), fault, counts.refused], [[200], null, 3]);
+});

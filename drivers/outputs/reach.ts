@@ -1,0 +1,38 @@
+import { connect, isIP } from "node:net";
+import { type Clock, SECOND } from "../../energy/time.ts";
+import { DeviceError } from "../driver.ts";
+
+/** A server that `check` connects to. `settings` names the keys that give its address. */
+export interface Server {
+  host: string;
+  port: number;
+  tls: boolean;
+  settings: string;
+}
+
+/** A proxy with nothing behind it accepts a connection, and then closes it within this time. */
+export const HANG_UP_MS = SECOND;
+
+const TIMEOUT_MS = 5 * SECOND;
+
+/** Opens a connection, sends nothing on it, and closes it. It throws a `DeviceError` unless the server kept it open. */
+export async function reach({ host, port, tls, settings }: Server, clock: Clock): Promise<void> {
+  const address = { host: host.replace(/^\[|\]$/g, ""), port };
+  const servername = isIP(address.host) ? undefined : address.host;
+  const socket = tls ? (await import("node:tls")).connect({ ...address, servername }) : connect(address);
+  const { promise, resolve } = Promise.withResolvers<string | undefined>();
+  let cancel = clock.after(TIMEOUT_MS, () => resolve(`did not answer within ${TIMEOUT_MS / SECOND} s`));
+  socket.once(tls ? "secureConnect" : "connect", () => {
+    cancel();
+    cancel = clock.after(HANG_UP_MS, () => resolve(undefined));
+  });
+  socket.on("error", ({ code }: NodeJS.ErrnoException) => {
+    const isUntrusted = /cert|verify|issuer/i.test(String(code));
+    resolve(isUntrusted ? "has a certificate that the hub cannot trust" : "cannot be reached");
+  });
+  socket.on("end", () => resolve("hangs up at once")).resume();
+  const problem = await promise;
+  cancel();
+  socket.destroy();
+  if (problem) throw new DeviceError(`${host}:${port} ${problem}. Check the server, and ${settings}.`);
+}
