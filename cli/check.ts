@@ -1,11 +1,14 @@
-import { secretsOf, warningsOf } from "../config/settings.ts";
+import { outputLogName } from "../actors/output.ts";
+import { secretsOf } from "../config/settings.ts";
+import { warningsOf } from "../config/warnings.ts";
 import { probe } from "../hub/probe.ts";
+import { probeOutput } from "../hub/probe_output.ts";
 import { type Command, configOf } from "./command.ts";
 import { benchFor } from "./direct.ts";
 import { consoleLog } from "./process.ts";
 
 export const check: Command = {
-  summary: "Validates the config and reads every device once. It switches nothing.",
+  summary: "Validates the config, reads every device once and tries every output. It switches and stores nothing.",
   async run(invocation): Promise<void> {
     const config = configOf(invocation);
     const log = consoleLog();
@@ -13,12 +16,21 @@ export const check: Command = {
     console.log(`${invocation.configFile} is valid. Days follow ${config.timeZone}.`);
 
     const bench = benchFor(invocation, config);
-    const results = await Promise.all(
-      [...config.devices].map(async ([name, device]) => ({ name, ...await probe(device, bench) })),
-    );
-    for (const { name, report } of results) console.log(log.clean(`${name}: ${report}`));
+    const reads = [...config.devices].map(async ([name, device]) => ({ name, ...await probe(device, bench) }));
+    const tries = [...config.outputs].map(async ([name, output]) => ({
+      name: outputLogName(name),
+      ...await probeOutput(output, bench),
+    }));
+    const [devices, outputs] = await Promise.all([Promise.all(reads), Promise.all(tries)]);
+    for (const { name, report } of [...devices, ...outputs]) console.log(log.clean(`${name}: ${report}`));
     for (const warning of warningsOf(config)) console.log(`rules: ${warning}`);
-    const failed = results.filter(({ ok }) => !ok).map(({ name }) => name);
-    if (failed.length > 0) throw new Error(`Could not read ${failed.join(", ")}.`);
+    const failures = [...failureOf("read", devices), ...failureOf("use", outputs)];
+    if (failures.length > 0) throw new Error(failures.join(" "));
   },
 };
+
+/** A sentence that names those that failed, if any did. */
+function failureOf(verb: string, results: readonly { name: string; ok: boolean }[]): string[] {
+  const failed = results.filter(({ ok }) => !ok).map(({ name }) => name);
+  return failed.length > 0 ? [`Could not ${verb} ${failed.join(", ")}.`] : [];
+}

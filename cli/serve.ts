@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Log } from "../actors/runtime/log.ts";
-import { secretsOf, warningsOf } from "../config/settings.ts";
+import { secretsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
+import { warningsOf } from "../config/warnings.ts";
 import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Hub } from "../hub/hub.ts";
 import { startHub } from "../hub/start.ts";

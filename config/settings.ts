@@ -119,21 +119,6 @@ function checkOutput(name: string, entry: unknown): ConfiguredOutput {
   return { ...driver.setUp(check(driver.options, options, path)), name, driver };
 }
 
-/** Things that are allowed, but keep a rule from ever running. */
-export function warningsOf({ devices, rules }: Config): string[] {
-  const meters = [...devices.values()].filter((device) => mayMeasure(device, ["grid_w"]));
-  if (rules.length > 0 && meters.length === 0) {
-    return ["no device here measures export, so no rule can switch on. An import-only meter cannot show surplus."];
-  }
-  const readable = meters.filter(({ polled }) => polled);
-  return rules.filter((rule) =>
-    readable.length > 0 && readable.every(({ polled }) => polled!.everyMs >= rule.staleAfterMs)
-  )
-    .map(({ plug }) =>
-      `the stale_after of ${plug} must be longer than the poll of ${readable[0]!.name}, for that to drive it.`
-    );
-}
-
 /** How the configured devices make up the house. */
 export function planOf({ devices, chosen, rules }: Config): HousePlan {
   return {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { editConfig, setRules } from "../../config/edit.ts";
 import { parseConfig, readConfigText } from "../../config/load.ts";
-import { warningsOf } from "../../config/settings.ts";
+import { warningsOf } from "../../config/warnings.ts";
 import { STARTER_CONFIG } from "../../config/starter.ts";
 import { tempFolder } from "../support/hub.ts";
 
@@ -164,8 +164,18 @@ Deno.test("a code page is guessed for comments, and never for values", () => {
 });
 
 Deno.test("a rule that could never run is warned about", () => {
-  const warnings = (device) => warningsOf(parse(`${PLUG}  m: ${device}\nrules: [{ plug: heater, watts: 1 }]`)).join();
+  const warnings = (device) =>
+    warningsOf(parse(`${PLUG}  m: ${device}\nrules: [{ plug: heater, watts: 1000 }]`)).join();
   assert.match(warnings("{ driver: arduino }"), /cannot show surplus/);
   assert.match(warnings("{ driver: luxpower, host: lux.lan, poll: 3m }"), /longer than the poll of m/);
   assert.equal(warnings("{ driver: luxpower, host: lux.lan }"), "");
+});
+
+Deno.test("watts that look like kilowatts are taken, with a warning that says what to write", () => {
+  const warnings = (watts) =>
+    warningsOf(parse(`${PLUG}  m: { driver: push }\nrules: [{ plug: heater, watts: ${watts} }]`));
+  assert.match(warnings(3).join(), /^heater has watts: 3, .* For 3 kW, write watts: 3000\.$/);
+  assert.match(warnings(1.1).join(), /write watts: 1100\./);
+  assert.match(warnings(22).join(), /write watts: 22000\./);
+  assert.deepEqual([25, 60, 3000].flatMap(warnings), []);
 });

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { checkConfig } from "../../config/settings.ts";
+import { probeOutput } from "../../hub/probe_output.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { METERS, tempFolder, testHub } from "../support/hub.ts";
 import { freeAddress, startServer } from "./http_servers.ts";
@@ -9,6 +11,9 @@ const T = Math.floor(Date.now() / 3600_000) * 3600 - 7200;
 const SITE = "Elm St, flat=2";
 const hubFor = (keys) =>
   testHub(`${METERS}outputs: { influxdb: ${JSON.stringify(keys)} }`, { clock: new FakeClock(T * 1000) });
+
+const probe = (influxdb) =>
+  probeOutput(checkConfig({ outputs: { influxdb } }).outputs.get("influxdb"), { clock: new FakeClock() });
 
 async function nextMinute(hub) {
   await hub.idle();
@@ -79,6 +84,7 @@ Deno.test("two sites write to one VictoriaMetrics by the v2 path", async () => {
   const url = `http://${address}`;
   const flags = [`-httpListenAddr=${address}`, `-storageDataPath=${folder.path}`, "-dedup.minScrapeInterval=1ms"];
   await using _server = await startServer("victoria-metrics", flags, `${url}/health`);
+  assert.equal((await probe({ url })).ok, true);
   for (const [site, solar_wh] of [["barn", 1.5], [SITE, 7]]) {
     await using hub = await hubFor({ url, bucket: "wattshed", org: "home", token: "any-token", tags: { site } });
     await hub.post("/api/readings/meter", { time: T, solar_wh });
@@ -94,4 +100,16 @@ Deno.test("two sites write to one VictoriaMetrics by the v2 path", async () => {
     barn: [[T * 1000], [1.5]],
     [SITE]: [[T * 1000], [7]],
   });
+});
+
+Deno.test("check finds InfluxDB's missing database and a wrong login, and stores nothing", async () => {
+  using folder = tempFolder();
+  const influx = await influxIn(folder);
+  await using _server = await influx.start();
+  await influx.addUser();
+  assert.match((await probe(influx.keys)).report, /database not found/);
+  await influx.query("CREATE DATABASE wattshed");
+  assert.match((await probe({ ...influx.keys, password: "wrong" })).report, /401.*username and password/);
+  assert.equal((await probe(influx.keys)).ok, true);
+  assert.equal(await influx.query("SHOW MEASUREMENTS"), undefined);
 });

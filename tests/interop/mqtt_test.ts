@@ -148,3 +148,13 @@ Deno.test("mosquitto: check reads over TLS, and explains a wrong password or an 
   assert.match(stdout, /untrusted: \S+ has a certificate that the hub cannot trust/);
   assert.match(stdout, /no-file: devices\.no-file\.ca_file must be a PEM certificate/);
 });
+
+Deno.test("mosquitto: check leaves a running hub connected and online", async () => {
+  await using broker = await mosquitto();
+  broker.configure(`outputs:\n  mqtt: { ${broker.login}, every: 1m }`);
+  await using hub = await spawnHub(broker.path);
+  await broker.holds("wattshed/house/problem", "0");
+  assert.match((await cli(["check"], broker.path)).stdout, /outputs\.mqtt: \S+ let the hub log in/);
+  assert.equal(await broker.read("wattshed/status"), "online");
+  assert.deepEqual((await hub.get("/api/health")).outputs.mqtt.counts, {});
+});
