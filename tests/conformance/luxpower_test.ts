@@ -9,7 +9,7 @@ import { near } from "../support/assert.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { simulated } from "../support/hub.ts";
 import { testLink } from "../support/link.ts";
-import { testInverter } from "../support/luxpower.ts";
+import { linkTo, testInverter } from "../support/luxpower.ts";
 import { json, list, text } from "./samples.ts";
 
 /** A value that the samples name in their own way. The rest differ only in case, or in kWh for Wh. */
@@ -71,10 +71,12 @@ for (const name of list("luxpower", /\.hex$/)) {
 
   if (!derived) continue;
   Deno.test(`luxpower: ${name} gives the same through a socket`, async () => {
-    await using dongle = Object.assign(await simulated(LuxpowerSimulator.start()), { behaviour: "silent" });
-    using link = testLink(luxpower, { host: "127.0.0.1", port: dongle.listening.port });
-    link.poll().catch(() => {});
-    await until("the hub asks", () => dongle.received.length > 0);
+    await using dongle = await simulated(LuxpowerSimulator.start());
+    Object.assign(dongle.serials, { dongle: frame.dongleSerial, inverter: frame.inverterSerial });
+    using link = linkTo(dongle, { dongle_serial: frame.dongleSerial, inverter_serial: frame.inverterSerial });
+    dongle.mishap = (request) => request.function === READ_INPUT ? undefined : 2;
+    await link.poll();
+    for (const field of Object.keys(link.latest)) delete link.latest[field];
     for (const byte of parseHex(dump)) dongle.send(Uint8Array.of(byte));
     await until("the frame is read", () => "grid_w" in link.latest);
     assert.deepEqual(link.latest, luxpower.decode(dump)[0].fields);

@@ -1,23 +1,15 @@
-import { SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
-import { BadSetting, type Controls } from "../../settings.ts";
-import { type Dongle, Refusal, TIMEOUT_MS } from "./dongle.ts";
+import { BadSetting, type Controls, type NamedSetting } from "../../settings.ts";
+import { type Dongle, LAST_REQUEST_MS, Refusal, TOO_SLOW } from "./dongle.ts";
 import { BLOCK, READ_HOLDING } from "./frames.ts";
-import { type Inverter, type PowerUnit, SETTINGS } from "./settings.ts";
-
-const DEVICE_TYPE = 19;
-const GRID_BOSS = 50;
-const POWER_UNITS: readonly [unit: PowerUnit, deviceTypes: number[]][] = [
-  ["kw", [12, 44, 2092, 10284]], // The 12K class.
-  ["percent", [4, 38, 54]], // An ACS, and the off-grid models.
-];
-
-/** No request begins later than this into a job, so that the job ends within 20 s. */
-const LAST_REQUEST_MS = 20 * SECOND - TIMEOUT_MS;
+import type { Identity } from "./identity.ts";
+import type { Model, PowerUnit } from "./models.ts";
+import { type Inverter, type Offer, offersOf } from "./settings.ts";
 
 /** What the link lends to its controls. */
 export interface Lent {
   host: BaseHost;
+  identity: Identity;
   /** The config's word on it, which beats the device type. */
   powerUnit: PowerUnit | undefined;
   /** The open connection, or a new one. */
@@ -29,7 +21,6 @@ export interface Lent {
 class Job implements Inverter {
   readonly host: BaseHost;
   readonly #started: number;
-  #deviceType: number | undefined;
   #hasWritten = false;
 
   constructor(readonly lent: Lent) {
@@ -67,13 +58,12 @@ class Job implements Inverter {
     await dongle.write(first, values);
   }
 
-  async deviceType(): Promise<number> {
-    return this.#deviceType ??= (await this.read(DEVICE_TYPE, 1))[0]!;
+  model(): Promise<Model> {
+    return this.lent.identity.confirm((first, count) => this.read(first, count));
   }
 
   async powerUnit(): Promise<PowerUnit | undefined> {
-    const type = await this.deviceType();
-    return this.lent.powerUnit ?? POWER_UNITS.find(([, types]) => types.includes(type))?.[0];
+    return this.lent.powerUnit ?? (await this.model()).powerUnit;
   }
 
   get #isLate(): boolean {
@@ -82,24 +72,35 @@ class Job implements Inverter {
 
   async #dongle(): Promise<Dongle> {
     const dongle = this.#isLate ? undefined : await this.lent.connected();
-    if (!dongle || this.#isLate) throw new DeviceError("the dongle is answering too slowly.");
+    if (!dongle || this.#isLate) throw new DeviceError(TOO_SLOW);
     return dongle;
   }
 }
 
-/** An inverter's settings. */
-export function controlsOf(lent: Lent): Controls {
-  const settings = Object.entries(SETTINGS).map(([name, { summary, read, write }]) => [name, {
-    summary,
-    read: () => new Job(lent).run(read),
-    write: (text: string) =>
-      new Job(lent).run(async (job) => {
-        if (await job.deviceType() !== GRID_BOSS) return await write(job, text);
-        throw new BadSetting("This is a GridBOSS, whose registers mean other things. The hub writes none of them.");
-      }),
-  }]);
-  return {
-    readRegisters: (first, count) => new Job(lent).run((job) => job.read(first, count)),
-    settings: Object.fromEntries(settings),
-  };
+function accepted(offer: Offer): NamedSetting<Inverter> {
+  if (typeof offer === "string") throw new BadSetting(offer);
+  return offer;
+}
+
+/** An inverter's settings. Those that do nothing on its model are not listed, and say so when asked for by name. */
+export async function controlsOf(lent: Lent): Promise<Controls> {
+  // A unit that will not give its type can still be read. A write asks again, and fails without it.
+  const { family } = lent.identity.model ?? await new Job(lent).model().catch((error): Model => {
+    if (!(error instanceof DeviceError)) throw error;
+    return { family: "other" };
+  });
+  const settings: Controls["settings"] = {};
+  for (const [name, offer] of Object.entries(offersOf(family))) {
+    const setting: Controls["settings"][string] = {
+      summary: typeof offer === "string" ? offer : offer.summary,
+      read: () => new Job(lent).run(async (job) => await accepted(offer).read(job)),
+      write: (text) =>
+        new Job(lent).run(async (job) => {
+          const confirmed = offersOf((await job.model()).family)[name] ?? offer;
+          await accepted(confirmed).write(job, text);
+        }),
+    };
+    Object.defineProperty(settings, name, { value: setting, enumerable: typeof offer !== "string" });
+  }
+  return { readRegisters: (first, count) => new Job(lent).run((job) => job.read(first, count)), settings };
 }

@@ -26,7 +26,11 @@ export interface Address {
 export class Refusal extends DeviceError {}
 
 /** How long a connection or an answer may take. */
-export const TIMEOUT_MS = 5 * SECOND;
+const TIMEOUT_MS = 5 * SECOND;
+/** No request begins later than this into a poll or a job, so that it ends within 20 s. */
+export const LAST_REQUEST_MS = 20 * SECOND - TIMEOUT_MS;
+/** What is said when it comes to that. */
+export const TOO_SLOW = "the dongle is answering too slowly.";
 const SERIAL = /^[!-~]{10}$/;
 const REFUSALS = ["", "unknown function", "bad address", "bad value or count", "failed", "", "busy"];
 const LAST_FINAL_REFUSAL = 3;

@@ -1,11 +1,16 @@
 import { readMap, type Registers } from "../../wire/registers.ts";
+import type { Family } from "./models.ts";
 import { inputs } from "./registers.ts";
 
 /** What the registers cannot tell about a unit. */
-export interface Model {
+export interface Wiring {
   /** An ACS: its "PV" is another inverter's output, which does not pass through it. */
   acCoupled: boolean;
   threePhase: boolean;
+  /** Whether AC-coupled solar counts as this unit's, as it must unless the hub reads that inverter too. */
+  countsAcSolar: boolean;
+  /** The model, if AC-coupled solar has been seen on it. Its solar and its load are then unknown without that figure. */
+  acSolarOn?: Family | undefined;
 }
 
 type Values = Record<string, number | undefined>;
@@ -15,6 +20,8 @@ const OFF_GRID_STATES = [0x40, 0x80, 0x88, 0xc0];
 
 /** Less than this may be a sensor's offset, and no flow at all. */
 export const IDLE_W = 50;
+/** A port with less than this on it has nothing connected. */
+const LIVE_V = 50;
 
 /** Power at the meter proves that the grid is there, so a state that is misread can never hide an export. */
 function offGrid(state: number | undefined, gridW: number | undefined): number | undefined {
@@ -30,39 +37,62 @@ function minus(value: number | undefined): number | undefined {
   return value === undefined ? value : 0 - value;
 }
 
+/** What other inverters feed in by the generator port or a GridBOSS, on the models that measure it. */
+export function acSolarW(registers: Registers, family: Family): number | undefined {
+  const { generator_v: generatorV, generator_w: generatorW, ac_coupled_w: coupledW } = readMap(inputs, registers);
+  if (family === "off-grid") return coupledW;
+  if (family !== "12k") return undefined;
+  const hasGenerator = (generatorV ?? 0) > LIVE_V;
+  if (hasGenerator || generatorW === undefined) return coupledW;
+  // Behind a GridBOSS, a unit may give its share only as the power of a generator that has no voltage.
+  return Math.max(generatorW, coupledW ?? 0);
+}
+
+/** Sensors that are read moments apart can add up to a little under nothing. Much less means an unmeasured source. */
+function possibleLoad(loadW: number | undefined): number | undefined {
+  if (loadW === undefined) return undefined;
+  return loadW < -2 * IDLE_W ? NaN : Math.max(loadW, 0);
+}
+
 /** The stored fields that some input registers give: those read at every poll, and those read once a minute. */
-export function toFields(registers: Registers, model: Model): { power: Values; totals: Values } {
-  const it = readMap(inputs, registers);
+export function toFields(registers: Registers, wiring: Wiring): { power: Values; totals: Values } {
+  const read = readMap(inputs, registers);
   const phases = (r: number | undefined, st: number | undefined): number | undefined =>
-    model.threePhase ? add(r, st) : r;
-  const gridW = add(phases(it.import_w, it.import_st_w), minus(phases(it.export_w, it.export_st_w)));
-  const inverterW = add(phases(it.inverter_w, it.inverter_st_w), minus(phases(it.rectifier_w, it.rectifier_st_w)));
+    wiring.threePhase ? add(r, st) : r;
+  const gridW = add(phases(read.import_w, read.import_st_w), minus(phases(read.export_w, read.export_st_w)));
+  const outputW = phases(read.inverter_w, read.inverter_st_w);
+  const rectifierW = phases(read.rectifier_w, read.rectifier_st_w);
+  const coupledW = wiring.acSolarOn ? acSolarW(registers, wiring.acSolarOn) : 0;
   // Taken on the AC side, so that conversion losses do not count as load.
-  const loadW = add(inverterW, gridW, it.eps_w, model.acCoupled ? it.pv1_w : 0);
+  const loadW = add(outputW, minus(rectifierW), gridW, read.eps_w, coupledW, wiring.acCoupled ? read.pv1_w : 0);
+  const addsAcSolar = wiring.acSolarOn !== undefined && wiring.countsAcSolar;
+  const pvTotalWh = add(read.pv1_total_wh, read.pv2_total_wh, read.pv3_total_wh);
   return {
     power: {
-      solar_w: add(it.pv1_w, it.pv2_w, it.pv3_w),
+      solar_w: add(read.pv1_w, read.pv2_w, read.pv3_w, addsAcSolar ? coupledW : 0),
       grid_w: gridW,
-      battery_w: add(it.discharge_w, minus(it.charge_w)),
-      battery_pct: it.battery_v === 0 ? undefined : it.battery_pct,
-      load_w: loadW === undefined ? loadW : Math.max(loadW, 0),
-      pv1_w: it.pv1_w,
-      pv2_w: it.pv2_w,
-      pv1_v: it.pv1_v,
-      pv2_v: it.pv2_v,
-      battery_v: it.battery_v,
-      grid_v: it.grid_v,
-      grid_hz: it.grid_hz,
-      eps_w: it.eps_w,
-      off_grid: offGrid(it.state, gridW),
+      battery_w: add(read.discharge_w, minus(read.charge_w)),
+      battery_pct: read.battery_v === 0 ? undefined : read.battery_pct,
+      load_w: possibleLoad(loadW),
+      ac_solar_w: wiring.acSolarOn && read.state !== undefined ? coupledW : undefined,
+      pv1_w: read.pv1_w,
+      pv2_w: read.pv2_w,
+      pv1_v: read.pv1_v,
+      pv2_v: read.pv2_v,
+      battery_v: read.battery_v,
+      grid_v: read.grid_v,
+      grid_hz: read.grid_hz,
+      eps_w: read.eps_w,
+      off_grid: offGrid(read.state, gridW),
     },
     totals: {
-      solar_total_wh: add(it.pv1_total_wh, it.pv2_total_wh, it.pv3_total_wh),
-      grid_import_total_wh: it.import_total_wh,
-      grid_export_total_wh: it.export_total_wh,
-      battery_charge_total_wh: it.charge_total_wh,
-      battery_discharge_total_wh: it.discharge_total_wh,
-      inverter_c: it.inner_c === undefined || Math.abs(it.inner_c) < 200 ? it.inner_c : NaN,
+      // History goes by a counter where there is one, and this one leaves AC-coupled solar out.
+      [addsAcSolar ? "pv_total_wh" : "solar_total_wh"]: pvTotalWh,
+      grid_import_total_wh: read.import_total_wh,
+      grid_export_total_wh: read.export_total_wh,
+      battery_charge_total_wh: read.charge_total_wh,
+      battery_discharge_total_wh: read.discharge_total_wh,
+      inverter_c: read.inner_c,
     },
   };
 }

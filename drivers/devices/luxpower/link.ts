@@ -1,24 +1,41 @@
 import { type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link } from "../../driver.ts";
-import type { Controls } from "../../settings.ts";
+import type { Controls, Holdings } from "../../settings.ts";
 import { block } from "../../wire/registers.ts";
 import { controlsOf } from "./controls.ts";
-import { type Address, Dongle } from "./dongle.ts";
-import { type Model, toFields } from "./fields.ts";
+import { type Address, Dongle, LAST_REQUEST_MS, TOO_SLOW } from "./dongle.ts";
+import { Errand } from "./errand.ts";
+import type { Wiring } from "./fields.ts";
 import { BLOCK, READ_HOLDING, READ_INPUT } from "./frames.ts";
+import { Identity } from "./identity.ts";
+import { GRID_BOSS_REFUSAL, type Model, type PowerUnit } from "./models.ts";
+import { Group, leastUnitsOf } from "./parallel.ts";
+import { measuresAcSolar, Readings } from "./readings.ts";
 import { Schedule } from "./schedule.ts";
-import type { PowerUnit } from "./settings.ts";
+import { startLevelProblem } from "./start_level.ts";
 
 /** What the config says of one inverter. */
-export interface Options extends Address, Model {
+export interface Options extends Address, Wiring {
   pollMs: number;
   powerUnit: PowerUnit | undefined;
   clockWarning: boolean;
+  parallelWarning: boolean;
+}
+
+/** The requests of one poll. */
+interface Poll {
+  inputs(first: number): Promise<number[]>;
+  holdings: Holdings["read"];
+  /** Runs an errand that is due, unless the poll has been slow. */
+  ifDue(errand: Errand, work: () => Promise<unknown>): Promise<void>;
 }
 
 const POWER = 0;
 const TOTALS = 40;
+const STATUS = 80;
+const AC_SOLAR = 120;
 const PHASES = 160;
+const PARALLEL_STATUS = 113;
 
 const MISSES_BEFORE_REOPENING = 3;
 /** By then the unit may have been replaced. */
@@ -26,24 +43,28 @@ const STALLS_BEFORE_RELEARNING = 3;
 /** The slowest dongles push every 5 minutes. */
 const LISTEN_FOR_SERIALS_MS = 6 * MINUTE;
 const LONGEST_BACKOFF_MS = MINUTE;
-/** A poll that has taken this long leaves the schedule to the next. */
+/** A poll that has taken this long leaves its errands to the next. */
 const SLOW_POLL_MS = 10 * SECOND;
-
-/** How long the totals count as live. They are read once a minute, or at every poll if that is slower. */
-export function totalsFreshMs(pollMs: number): number {
-  return Math.max(3 * pollMs, 150 * SECOND);
-}
 
 /** Polls a LuxPower inverter, and reopens the connection when it drops or stalls. */
 export function connectLuxpower(options: Options, host: Host): Link {
   const { clock } = host;
   const { pollMs } = options;
   const schedule = new Schedule(host, options.clockWarning);
-  let batteryW: number | undefined;
+  const readings = new Readings(host, options, schedule);
+  const group = new Group(host);
+  const errands = {
+    acSolar: new Errand(host, "missed_ac_solar"),
+    parallel: new Errand(host, "missed_parallel_status", 10 * MINUTE),
+    schedule: new Errand(host, "missed_schedule"),
+    startLevel: new Errand(host, "missed_start_level"),
+  };
+  let identity = new Identity(host);
+  let leastUnits: number | undefined;
   let dongle: Dongle | undefined;
+  let isEnded = false;
   let openedAt: Instant = 0;
   let totalsAt: Instant = -Infinity;
-  let phases = { registers: new Map<number, number>(), time: -Infinity };
   let misses = 0;
   let failedOpens = 0;
   let pause = { polls: 0, error: new DeviceError() };
@@ -52,18 +73,16 @@ export function connectLuxpower(options: Options, host: Host): Link {
 
   function onInputs(first: number, values: number[]): void {
     // Unused addresses read as zeros, and a block of nothing else is no measurement.
-    if (values.every((value) => value === 0) && first < PHASES) return;
+    if (values.every((value) => value === 0) && first < AC_SOLAR) return;
     const registers = block(first, values);
-    if (registers.has(180)) phases = { registers, time: clock.now() };
-    const recent = clock.now() - phases.time <= 10 * SECOND ? phases.registers : [];
-    const { power, totals } = toFields(new Map([...recent, ...registers]), options);
-    batteryW = power.battery_w ?? batteryW;
-    host.emit({ ...power, forced_discharge: schedule.forcedDischarge(power.battery_w) });
-    host.emit(totals, totalsFreshMs(pollMs));
+    identity.saw(registers);
+    const { model } = identity;
+    if (model && model.family !== "gridboss") readings.take(registers, model);
   }
 
   async function connected(): Promise<Dongle> {
     if (dongle && !dongle.isClosed) return dongle;
+    if (isEnded) throw new DeviceError("the connection was closed");
     if (dongle) host.count("reconnects");
     dongle = new Dongle(options, host, onInputs);
     Object.assign(dongle.heard, learnt);
@@ -72,48 +91,119 @@ export function connectLuxpower(options: Options, host: Host): Link {
     return dongle;
   }
 
-  async function read(from: Dongle): Promise<void> {
-    if (options.threePhase && from.knowsSerials) await from.read(READ_INPUT, PHASES, BLOCK);
-    await from.read(READ_INPUT, POWER, BLOCK);
-    misses = failedOpens = 0;
-    if (!learnt.inverter && !(options.dongleSerial && options.inverterSerial)) {
-      host.note(`learnt the serials: dongle_serial: ${from.heard.dongle}, inverter_serial: "${from.heard.inverter}"`);
+  function startPoll(): Poll {
+    const started = clock.now();
+    async function read(code: number, first: number, count: number): Promise<number[]> {
+      const from = await connected();
+      if (clock.now() - started > LAST_REQUEST_MS) throw new DeviceError(TOO_SLOW);
+      const values = await from.read(code, first, count);
+      keepSerials(from);
+      return values;
     }
-    learnt = { ...from.heard };
-    if (Math.abs(clock.now() - totalsAt) < MINUTE - pollMs / 2) return;
-    // Set first: a unit that never gives its totals must not slow every poll.
-    totalsAt = clock.now();
-    await from.read(READ_INPUT, TOTALS, BLOCK).catch(() => host.count("missed_totals"));
+    return {
+      inputs: (first) => read(READ_INPUT, first, BLOCK),
+      holdings: (first, count) => read(READ_HOLDING, first, count),
+      async ifDue(errand, work): Promise<void> {
+        if (errand.isDue && clock.now() - started < SLOW_POLL_MS) await errand.run(work);
+      },
+    };
+  }
+
+  function keepSerials({ heard }: Dongle): void {
+    if (!learnt.inverter && !(options.dongleSerial && options.inverterSerial)) {
+      host.note(`learnt the serials: dongle_serial: ${heard.dongle}, inverter_serial: "${heard.inverter}"`);
+    }
+    learnt = { ...heard };
+  }
+
+  async function identify(poll: Poll): Promise<Model> {
+    if (!identity.hasSpoken || identity.model?.family === "gridboss") await poll.inputs(POWER);
+    await identity.ask(poll.holdings);
+    const { model } = identity;
+    if (!model) throw new DeviceError("the dongle answers, but with nothing but zeros. The inverter may be off.");
+    return model;
+  }
+
+  async function readPower(poll: Poll, model: Model): Promise<void> {
+    if (readings.hasAcSolar) errands.acSolar.expire();
+    if (measuresAcSolar(model)) await poll.ifDue(errands.acSolar, () => poll.inputs(AC_SOLAR));
+    if (options.threePhase) await poll.inputs(PHASES);
+    await poll.inputs(POWER);
+    misses = failedOpens = 0;
+  }
+
+  async function readTheRest(poll: Poll, model: Model): Promise<void> {
+    if (Math.abs(clock.now() - totalsAt) >= MINUTE - pollMs / 2) {
+      // Set first: a unit that never gives its totals must not slow every poll.
+      totalsAt = clock.now();
+      await poll.inputs(TOTALS).catch(() => host.count("missed_totals"));
+    }
+    await poll.ifDue(errands.schedule, async () => {
+      await schedule.refresh(poll.holdings, model);
+      host.emit({ forced_discharge: schedule.forcedDischarge(readings.power.battery_w) });
+    });
+    await poll.ifDue(errands.parallel, async () => {
+      const status = await poll.inputs(STATUS);
+      leastUnits = leastUnitsOf(status[PARALLEL_STATUS - STATUS] ?? 0);
+    });
+    await poll.ifDue(errands.startLevel, async () => {
+      host.alert("start level", await startLevelProblem(poll.holdings, model, schedule, readings.power));
+    });
   }
 
   function afterMiss(from: Dongle, error: DeviceError): void {
     const listening = !from.knowsSerials && clock.now() - openedAt < LISTEN_FOR_SERIALS_MS;
     if (!from.isClosed && !listening && ++misses >= MISSES_BEFORE_REOPENING) {
       from.close();
-      if (failedOpens >= STALLS_BEFORE_RELEARNING) learnt = {};
+      if (failedOpens >= STALLS_BEFORE_RELEARNING) {
+        learnt = {};
+        identity = new Identity(host);
+      }
     }
     if (!from.isClosed) return;
     const backoffMs = Math.min(SECOND * 2 ** failedOpens++, LONGEST_BACKOFF_MS);
     pause = { polls: Math.ceil(backoffMs / pollMs) - 1, error };
   }
 
+  async function readUnit(): Promise<Model> {
+    if (pause.polls-- > 0) throw pause.error;
+    try {
+      const poll = startPoll();
+      const model = await identify(poll);
+      if (model.family !== "gridboss") {
+        await readPower(poll, model);
+        await readTheRest(poll, model);
+        return model;
+      }
+    } catch (error) {
+      if (error instanceof DeviceError && dongle) afterMiss(dongle, error);
+      throw error;
+    }
+    group.leave();
+    throw new DeviceError(GRID_BOSS_REFUSAL);
+  }
+
+  function onWrite(): void {
+    errands.schedule.expire();
+    errands.startLevel.expire();
+  }
+
   return {
     async poll(): Promise<void> {
-      if (pause.polls-- > 0) throw pause.error;
-      try {
-        const started = clock.now();
-        const from = await connected();
-        await read(from);
-        if (!schedule.isDue || clock.now() - started >= SLOW_POLL_MS) return;
-        await schedule.refresh((first, count) => from.read(READ_HOLDING, first, count));
-        host.emit({ forced_discharge: schedule.forcedDischarge(batteryW) });
-      } catch (error) {
-        if (error instanceof DeviceError) afterMiss(dongle!, error);
-        throw error;
-      }
+      const { family } = await readUnit();
+      group.tell({ family: options.acCoupled ? "acs" : family, leastUnits });
+      host.alert("parallel", options.parallelWarning ? await group.problem() : undefined);
     },
-    controls: (): Promise<Controls> =>
-      Promise.resolve(controlsOf({ host, powerUnit: options.powerUnit, connected, onWrite: () => schedule.expire() })),
-    close: () => dongle?.close(),
+    // A link that is tried alone cannot tell which other units the hub reads.
+    async check(): Promise<string> {
+      await readUnit();
+      return (leastUnits ?? 1) > 1 ? `one of at least ${leastUnits} in parallel, so these are only its share:` : "";
+    },
+    controls: (): Promise<Controls> => controlsOf({ host, identity, powerUnit: options.powerUnit, connected, onWrite }),
+    close(): void {
+      isEnded = true;
+      group.leave();
+      dongle?.close();
+    },
   };
 }

@@ -4,27 +4,39 @@ import { wordBytes } from "./frames.ts";
 const ascii = (address: number, count: number): RegisterReader<string> =>
   words(address, count, (...values) => wordBytes(...values).toString("latin1"));
 
-/** No model reaches 50 kW, so a figure above that is junk. As NaN it spoils whatever is worked out from it. */
-const watts = (address: number): RegisterReader => words(address, 1, (word) => word < 50_000 ? word : NaN);
+/** A value of `limit` or more is junk. As NaN it spoils whatever is worked out from it, and nothing else. */
+function below(limit: number, read: RegisterReader): RegisterReader {
+  return (registers) => {
+    const value = read(registers);
+    return value === undefined || Math.abs(value) < limit ? value : NaN;
+  };
+}
+
+const watts = (address: number): RegisterReader => below(50_000, u16(address));
+const twoPhases = (address: number): RegisterReader => below(50_000, words(address, 2, (s, t) => s + t));
+const volts = (address: number): RegisterReader => below(1500, u16(address, 0.1));
+const hertz = (address: number): RegisterReader => below(100, u16(address, 0.01));
+/** 10 GWh is 50 kW for over 20 years. */
+const lifetimeWh = (address: number): RegisterReader => below(1e10, u32LowFirst(address, 100));
 
 /** Input registers (function 4), named as the hub names things. `_today_kwh` values reset by the inverter's clock. */
 export const inputs = {
   state: u16(0),
-  pv1_v: u16(1, 0.1),
-  pv2_v: u16(2, 0.1),
-  battery_v: u16(4, 0.1),
+  pv1_v: volts(1),
+  pv2_v: volts(2),
+  battery_v: volts(4),
   battery_pct: words(5, 1, (word) => word & 0xff), // The high byte is the state of health.
   pv1_w: watts(7),
   pv2_w: watts(8),
   pv3_w: watts(9),
   charge_w: watts(10),
   discharge_w: watts(11),
-  grid_v: u16(12, 0.1),
-  grid_hz: u16(15, 0.01),
+  grid_v: volts(12),
+  grid_hz: hertz(15),
   inverter_w: watts(16),
   rectifier_w: watts(17), // AC drawn to charge the battery.
-  eps_v: u16(20, 0.1),
-  eps_hz: u16(23, 0.01),
+  eps_v: volts(20),
+  eps_hz: hertz(23),
   eps_w: watts(24),
   export_w: watts(26),
   import_w: watts(27),
@@ -40,17 +52,17 @@ export const inputs = {
   import_today_kwh: u16(37, 0.1),
   bus1_v: u16(38, 0.1),
   bus2_v: u16(39, 0.1),
-  pv1_total_wh: u32LowFirst(40, 100),
-  pv2_total_wh: u32LowFirst(42, 100),
-  pv3_total_wh: u32LowFirst(44, 100),
-  inverter_total_wh: u32LowFirst(46, 100),
-  rectifier_total_wh: u32LowFirst(48, 100),
-  charge_total_wh: u32LowFirst(50, 100),
-  discharge_total_wh: u32LowFirst(52, 100),
-  eps_total_wh: u32LowFirst(54, 100),
-  export_total_wh: u32LowFirst(56, 100),
-  import_total_wh: u32LowFirst(58, 100),
-  inner_c: s16(64),
+  pv1_total_wh: lifetimeWh(40),
+  pv2_total_wh: lifetimeWh(42),
+  pv3_total_wh: lifetimeWh(44),
+  inverter_total_wh: lifetimeWh(46),
+  rectifier_total_wh: lifetimeWh(48),
+  charge_total_wh: lifetimeWh(50),
+  discharge_total_wh: lifetimeWh(52),
+  eps_total_wh: lifetimeWh(54),
+  export_total_wh: lifetimeWh(56),
+  import_total_wh: lifetimeWh(58),
+  inner_c: below(200, s16(64)),
   heatsink1_c: s16(65),
   heatsink2_c: s16(66),
   runtime_s: u32LowFirst(69),
@@ -61,12 +73,16 @@ export const inputs = {
   battery_count: u16(96),
   battery_a: s16(98, 0.1),
   inverter_battery_v: u16(107, 0.1),
+  parallel_status: u16(113),
   serial: ascii(115, 5),
+  generator_v: volts(121),
+  generator_w: watts(123), // On the off-grid models this counts seconds.
+  ac_coupled_w: watts(153),
   // On three-phase units 16, 17, 26 and 27 are phase R alone. These are S and T together.
-  inverter_st_w: words(180, 2, (s, t) => s + t),
-  rectifier_st_w: words(182, 2, (s, t) => s + t),
-  export_st_w: words(184, 2, (s, t) => s + t),
-  import_st_w: words(186, 2, (s, t) => s + t),
+  inverter_st_w: twoPhases(180),
+  rectifier_st_w: twoPhases(182),
+  export_st_w: twoPhases(184),
+  import_st_w: twoPhases(186),
 } satisfies RegisterMap;
 
 const two = (value: number): string => String(value).padStart(2, "0");

@@ -1,51 +1,47 @@
-import { formatDuration, type Instant, iso, MINUTE, SECOND } from "../../../energy/time.ts";
-import { type BaseHost, DeviceError } from "../../driver.ts";
+import { formatDuration, type Instant, iso, MINUTE } from "../../../energy/time.ts";
+import type { BaseHost } from "../../driver.ts";
 import type { Holdings } from "../../settings.ts";
 import { block, readMap } from "../../wire/registers.ts";
 import { CLOCK, parseClock, wallTime } from "./clock.ts";
 import { IDLE_W } from "./fields.ts";
+import type { Model } from "./models.ts";
 import { holdings } from "./registers.ts";
 
-/** A little under a minute, so that a poll which comes a moment early is not passed over. */
-const READ_EVERY_MS = MINUTE - SECOND / 2;
-/** A unit that never answers must not hold up a poll every minute. */
-const AFTER_A_MISS_MS = 5 * MINUTE;
 const BELIEVED_FOR_MS = 12 * MINUTE;
 const MOST_DRIFT_MS = 2 * MINUTE;
 
 /** When the inverter is set to force a discharge, and how far out the clock is that it goes by. */
 export class Schedule {
-  #tried: { time: Instant; waitMs: number } | undefined;
   /** `slots` is empty while forced discharge is off. */
-  #known: { time: Instant; aheadMs: number; slots: string[][] } | undefined;
+  #known: { time: Instant; aheadMs: number; slots: string[][]; acCharge: boolean } | undefined;
 
   constructor(readonly host: BaseHost, readonly clockWarning: boolean) {}
 
-  get isDue(): boolean {
-    return !this.#tried || Math.abs(this.host.clock.now() - this.#tried.time) >= this.#tried.waitMs;
+  /** Whether AC charging was switched on when last read. */
+  get acChargeIsOn(): boolean {
+    return this.#known?.acCharge ?? false;
   }
 
-  /** Has it read again at the next poll. */
-  expire(): void {
-    this.#tried = undefined;
-  }
-
-  /** Reads the clock, the function bits and, if they are in use, the slots. A miss is only counted. */
-  async refresh(read: Holdings["read"]): Promise<void> {
+  /** Reads the clock, the function bits and, if they are in use, the slots. */
+  async refresh(read: Holdings["read"], { family }: Model): Promise<void> {
     const { host } = this;
-    const tried = this.#tried = { time: host.clock.now(), waitMs: AFTER_A_MISS_MS };
-    try {
-      const it = readMap(holdings, block(CLOCK, await read(CLOCK, 10)));
-      const now = wallTime(host);
-      const aheadMs = (parseClock(it.clock) ?? now) - now;
-      this.#warn(it.ac_charge_enabled || it.forced_discharge_enabled || it.charge_priority_enabled ? aheadMs : 0);
-      const slots = it.forced_discharge_enabled && holdings.forced_discharge_slots(block(84, await read(84, 6)));
-      this.#known = { time: host.clock.now(), aheadMs, slots: slots || [] };
-      tried.waitMs = READ_EVERY_MS;
-    } catch (error) {
-      if (!(error instanceof DeviceError)) throw error;
-      host.count("missed_schedule");
-    }
+    const held = readMap(holdings, block(CLOCK, await read(CLOCK, 10)));
+    const now = wallTime(host);
+    const aheadMs = (parseClock(held.clock) ?? now) - now;
+    const acCharge = held.ac_charge_enabled === true;
+    // The off-grid models keep this bit, but never act on it.
+    const forcesDischarge = held.forced_discharge_enabled && family !== "off-grid";
+    this.#warn(acCharge || forcesDischarge || held.charge_priority_enabled ? aheadMs : 0);
+    const slots = forcesDischarge && holdings.forced_discharge_slots(block(84, await read(84, 6)));
+    this.#known = { time: host.clock.now(), aheadMs, slots: slots || [], acCharge };
+  }
+
+  /** Whether any of some slots covers the inverter's own time, now or a while ago. */
+  isInSlot(slots: readonly string[][], agoMs = 0): boolean {
+    const time = iso(wallTime(this.host) + (this.#known?.aheadMs ?? 0) - agoMs).slice(11, 16);
+    const covers = ([start = "", end = ""]: string[]): boolean =>
+      start < end ? start <= time && time <= end : start > end && (start <= time || time <= end);
+    return slots.some(covers);
   }
 
   /**
@@ -55,10 +51,7 @@ export class Schedule {
   forcedDischarge(batteryW: number | undefined): number | undefined {
     const known = this.#known;
     if (!known || batteryW === undefined || Math.abs(this.host.clock.now() - known.time) > BELIEVED_FOR_MS) return;
-    const now = iso(wallTime(this.host) + known.aheadMs).slice(11, 16);
-    const covers = ([start = "", end = ""]: string[]): boolean =>
-      start < end ? start <= now && now <= end : start > end && (start <= now || now <= end);
-    return Number(batteryW >= IDLE_W && known.slots.some(covers));
+    return Number(batteryW >= IDLE_W && this.isInSlot(known.slots));
   }
 
   #warn(aheadMs: number): void {

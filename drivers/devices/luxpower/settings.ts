@@ -15,12 +15,10 @@ import {
 import { block } from "../../wire/registers.ts";
 import { CLOCK, clockWords, parseClock, wallTime } from "./clock.ts";
 import { Refusal } from "./dongle.ts";
+import type { Family, PowerUnit } from "./models.ts";
 import { holdings, timeOfDay } from "./registers.ts";
 
 const FUNCTION_BITS = 21;
-
-/** What a model's power registers count in: percent of its rating, or tenths of a kW. */
-export type PowerUnit = "percent" | "kw";
 
 /** One inverter's registers, and what else its settings depend on. */
 export interface Inverter extends Holdings {
@@ -115,10 +113,11 @@ const clock: NamedSetting<Inverter> = {
   },
 };
 
-/** The settings that can be written, by name. */
-export const SETTINGS: Readonly<Record<string, NamedSetting<Inverter>>> = {
+/** Every setting that can be written, by name, as most models have it. */
+export const SETTINGS = {
   ac_charge: functionBit(7, "Charge from the grid in the slots"),
   ac_charge_power: power(66, 12, "Power of that charge"),
+  ac_charge_start_pct: numberAt(160, 0, 90, "The charge level below which it starts, on some models in a slot or not"),
   ac_charge_stop_pct: numberAt(67, 0, 100, "The charge level that ends it"),
   ac_charge_slot_1: slot(68, "When to charge"),
   ac_charge_slot_2: slot(70, "When to charge"),
@@ -133,4 +132,39 @@ export const SETTINGS: Readonly<Record<string, NamedSetting<Inverter>>> = {
   discharge_rate_pct: numberAt(65, 0, 100, "Limit on all discharging"),
   discharge_cutoff_pct: numberAt(105, 10, 90, "The charge level that ends discharging while on grid"),
   clock,
+} satisfies Record<string, NamedSetting<Inverter>>;
+
+/** What a model has under a name: a setting, or the words that refuse it. */
+export type Offer = NamedSetting<Inverter> | string;
+
+const NO_FORCED_DISCHARGE = "An off-grid model cannot discharge to the grid, so this would do nothing. " +
+  "To choose how far the battery runs down, set discharge_cutoff_pct.";
+const NO_START_LEVEL = "This model is not known to have a start level. Use the slots and ac_charge_stop_pct.";
+
+/** Where a family departs from `SETTINGS`. */
+const DIFFERENCES: Partial<Record<Family, Partial<Record<keyof typeof SETTINGS, Offer>>>> = {
+  "off-grid": {
+    ac_charge: "An off-grid model ignores this switch, and charges from the grid in any slot that is set. " +
+      "To stop that, set ac_charge_slot_1, ac_charge_slot_2 and ac_charge_slot_3 to off. To start it, set a slot.",
+    ac_charge_stop_pct: numberAt(161, 20, 100, "The charge level that ends it"),
+    forced_discharge: NO_FORCED_DISCHARGE,
+    forced_discharge_power: NO_FORCED_DISCHARGE,
+    forced_discharge_stop_pct: NO_FORCED_DISCHARGE,
+    forced_discharge_slot_1: NO_FORCED_DISCHARGE,
+    forced_discharge_slot_2: NO_FORCED_DISCHARGE,
+    forced_discharge_slot_3: NO_FORCED_DISCHARGE,
+  },
+  acs: { ac_charge_start_pct: NO_START_LEVEL },
+  other: {
+    ac_charge: functionBit(7, "Charge from the grid in the slots, unless this is an off-grid model, which ignores it"),
+    ac_charge_start_pct: NO_START_LEVEL,
+  },
 };
+
+const NOT_ON_A_GRID_BOSS = "This is a GridBOSS, whose registers mean other things. Set the inverters behind it.";
+
+/** What a family has under each name. */
+export function offersOf(family: Family): Record<string, Offer> {
+  if (family !== "gridboss") return { ...SETTINGS, ...DIFFERENCES[family] };
+  return Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, NOT_ON_A_GRID_BOSS]));
+}

@@ -88,7 +88,7 @@ const fields = (registers, model = {}) => {
 
 Deno.test("an AC-coupled unit adds the other inverter's output to the load", () => {
   const registers = { 7: 2000, 17: 1200, 26: 300 };
-  assert.deepEqual([fields(registers).load_w, fields(registers, { acCoupled: true }).load_w], [0, 500]);
+  assert.deepEqual([fields(registers).load_w, fields(registers, { acCoupled: true }).load_w], [undefined, 500]);
 });
 
 Deno.test("a three-phase unit gives a grid figure only with all its phases", () => {
@@ -99,4 +99,38 @@ Deno.test("a three-phase unit gives a grid figure only with all its phases", () 
 Deno.test("junk in one register loses only what depends on it", () => {
   const { grid_w, battery_pct, solar_w } = fields({ 4: 520, 5: 200, 7: 1500, 26: 65535 });
   assert.deepEqual([grid_w, battery_pct, solar_w], [undefined, undefined, 1500]);
+});
+
+Deno.test("any one junk register leaves every other field as it was, and shows in none", () => {
+  const sound = {
+    0: 12,
+    1: 3000,
+    4: 520,
+    5: 80,
+    7: 1500,
+    12: 2400,
+    15: 5000,
+    16: 1400,
+    26: 900,
+    40: 70,
+    64: 35,
+    123: 600,
+  };
+  const read = (changes) => {
+    const registers = block(0, Array.from({ length: 200 }, (_, at) => changes[at] ?? sound[at] ?? 0));
+    const { power, totals } = toFields(registers, { threePhase: true, countsAcSolar: true, acSolarOn: "12k" });
+    return screen({ ...power, ...totals }).fields;
+  };
+  const whole = read({});
+  // Left out are the counters' low words, where any value can be true, and -1 °C.
+  const addresses = [...Array(200).keys()].filter((at) => (at < 40 || at > 58 || at % 2 === 1) && at !== 64);
+  for (const address of addresses) {
+    const left = read({ [address]: 0xffff });
+    assert.deepEqual({ ...whole, ...left }, whole, `register ${address}`);
+    assert.ok(Object.keys(left).length >= Object.keys(whole).length - 3, `register ${address}`);
+  }
+});
+
+Deno.test("a load a little under zero is none, and one far under it is unknown", () => {
+  assert.deepEqual([fields({ 16: 1000, 26: 1040 }).load_w, fields({ 16: 1000, 26: 2300 }).load_w], [0, undefined]);
 });

@@ -26,6 +26,14 @@ async function inverter(options = SERIALS) {
       await link.clock.advance(5000);
       await failed;
     },
+    /** A poll that is answered only by the push that follows a heartbeat. */
+    async pollUntilHeartbeat() {
+      const before = unit.received.length;
+      const polled = link.poll();
+      await until("the request arrives", () => unit.received.length > before);
+      unit.heartbeat();
+      await polled;
+    },
     async [Symbol.asyncDispose]() {
       link.close();
       await unit.listening.close();
@@ -36,7 +44,9 @@ async function inverter(options = SERIALS) {
 Deno.test("power is read at every poll, and the totals and the schedule once a minute", async () => {
   await using it = await inverter();
   for (let i = 0; i < 7; i++) await it.link.poll().then(() => it.link.clock.advance(10_000));
-  assert.deepEqual(it.unit.received.map(({ data }) => data.register), [0, 40, 12, 0, 0, 0, 0, 0, 0, 40, 12]);
+  const [identifying, first, seventh] = [[0, 19], [120, 0, 40, 12, 80], [120, 0, 40, 12]];
+  const asked = it.unit.received.map(({ data }) => data.register);
+  assert.deepEqual(asked, [...identifying, ...first, 0, 0, 0, 0, 0, ...seventh]);
   const { solar_w, grid_w, battery_w, battery_pct, load_w, solar_total_wh } = it.link.latest;
   assert.deepEqual([solar_w, grid_w, battery_w, battery_pct, load_w, solar_total_wh], [
     3000,
@@ -58,6 +68,8 @@ Deno.test("other frames are not taken for the answer, and do not break the link"
     it.unit.inputFrame(127, 127),
     Buffer.from("noise"),
   ]);
+  await it.link.poll();
+  for (const field of Object.keys(it.link.latest)) delete it.link.latest[field];
   it.unit.behaviour = "silent";
   await it.miss(/connected but silent/, async () => {
     it.unit.send(Buffer.concat([others, it.unit.inputFrame(64, 1)]));
@@ -83,10 +95,9 @@ Deno.test("a push between polls is a reading", async () => {
 Deno.test("heartbeats are answered, and serials are learnt from the push that follows", async () => {
   await using it = await inverter({});
   for (let i = 0; i < 5; i++) await it.miss(/listening for the serials/);
-  it.unit.heartbeat();
-  await until("the push arrives", () => it.link.latest.grid_w);
+  await it.pollUntilHeartbeat();
   assert.equal(it.unit.received.filter(({ tcpFunction }) => tcpFunction === 193).length, 1);
-  await it.link.poll();
+  assert.equal(it.link.latest.grid_w, -2100);
   assert.equal(it.unit.connections, 1);
   assert.deepEqual(it.link.notes, ['learnt the serials: dongle_serial: BA00000001, inverter_serial: "0000000001"']);
 });
@@ -94,9 +105,7 @@ Deno.test("heartbeats are answered, and serials are learnt from the push that fo
 Deno.test("a stalled link is reopened after three missed polls, with the serials that were learnt", async () => {
   await using it = await inverter({});
   await it.miss(/listening/);
-  it.unit.heartbeat();
-  await until("the push arrives", () => it.link.latest.grid_w);
-  await it.link.poll();
+  await it.pollUntilHeartbeat();
   it.unit.behaviour = "silent";
   for (let i = 0; i < 3; i++) await it.miss(/connected but silent/);
   assert.equal(it.unit.connections, 1);

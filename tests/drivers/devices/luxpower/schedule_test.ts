@@ -86,3 +86,48 @@ Deno.test("a clock that is over 2 minutes out is told while slots use it, and is
   await it.link.poll();
   assert.deepEqual(it.link.alerts, {});
 });
+
+Deno.test("an off-grid model never forces a discharge, whatever its bit says", async () => {
+  await using it = await testInverter({ ...FORCED, 19: 54, 85: time(23, 59) });
+  it.unit.setPower(DISCHARGING);
+  await it.link.poll();
+  assert.equal(it.link.latest.forced_discharge, 0);
+});
+
+const FLEXBOSS = { ...clockAt(13), 19: 10284, 21: 0xf2fc, 68: time(1), 69: time(3), 160: 90 };
+const RESTING = { solarW: 0, gridW: 400, batteryPct: 60 };
+const FROM_GRID = { solarW: 0, gridW: 6400, batteryW: -6000, batteryPct: 60 };
+
+Deno.test("a start level that defeats the AC charge slots is told, and no other is", async () => {
+  const inSlot = { 68: time(12), 69: time(14) };
+  for (
+    const [why, holdings, power, expected] of [
+      ["a FlexBOSS as it leaves the factory", {}, RESTING, /90%.*any hour.*settings it ac_charge_start_pct 20`/],
+      ["AC charging is off", { 21: 0xf27c }, RESTING],
+      ["no slot is set", { 68: 0, 69: 0 }, RESTING],
+      ["the battery never gets that low", { 160: 20 }, RESTING],
+      ["too low to start in a slot", { 160: 10, ...inSlot }, RESTING, /not charging in its AC charge slot.*10%/],
+      ["it charges in the slot all the same", { 160: 10, ...inSlot }, FROM_GRID],
+      ["the slot has only just begun", { 160: 10, ...inSlot, 68: time(12, 59) }, RESTING],
+      ["the charge is done", { 160: 10, ...inSlot, 67: 60 }, RESTING],
+      ["another model that keeps to its slots", { 19: 2092 }, RESTING],
+      ["another model that charges by the sun", { 19: 2092 }, { ...FROM_GRID, solarW: 6200, gridW: 200 }],
+      ["another model that charges in a slot", { 19: 2092, ...inSlot }, FROM_GRID],
+      ["another model that charges outside them", { 19: 2092 }, FROM_GRID, /any hour/],
+    ]
+  ) {
+    await using it = await testInverter({ ...FLEXBOSS, ...holdings });
+    it.unit.setPower(power);
+    await it.link.poll();
+    assert.match(it.link.alerts["start level"] ?? "", expected ?? /^$/, why);
+  }
+});
+
+Deno.test("the warning about the start level ends once its advice is taken", async () => {
+  await using it = await testInverter(FLEXBOSS);
+  await it.link.poll();
+  assert.equal(await it.settings.ac_charge_start_pct.read(), 90);
+  await it.settings.ac_charge_start_pct.write("20");
+  await it.link.poll();
+  assert.deepEqual(it.link.alerts, {});
+});

@@ -25,6 +25,7 @@ Deno.test("each setting writes its own registers, reads back as written, and is 
       ["forced_discharge", "true", [21, 0xf6fc]],
       ["ac_charge", "false", [21, 0xf67c]],
       ["ac_charge_power", "3.5kW", [66, 35]],
+      ["ac_charge_start_pct", "20", [160, 20]],
       ["ac_charge_stop_pct", "80", [67, 80]],
       ["ac_charge_slot_1", "23:30-05:00", [68, 0x1e17], [69, 5]],
       ["ac_charge_slot_2", "00:00-01:00", [71, 1]],
@@ -150,7 +151,34 @@ Deno.test("the clock is set to local time, in both of the hours that the autumn 
 
 Deno.test("a long read is cut at every multiple of 40", async () => {
   await using it = await testInverter();
+  it.unit.received.length = 0;
   const values = await it.readRegisters(21, 85);
   assert.deepEqual([values.length, values[0], values[64 - 21], values[84]], [85, 0xf27c, 100, 20]);
   assert.deepEqual(it.unit.received.map(({ data }) => [data.register, data.count]), [[21, 19], [40, 40], [80, 26]]);
+});
+
+Deno.test("an off-grid model is not offered what it ignores, and is told what to do instead", async () => {
+  for (const type of [38, 54]) {
+    await using it = await testInverter({ 19: type, 21: 0xf2fc });
+    for (const text of ["false", "true"]) {
+      await assert.rejects(it.settings.ac_charge.write(text), (error) => {
+        assert.ok(error instanceof BadSetting);
+        return /set ac_charge_slot_1, ac_charge_slot_2 and ac_charge_slot_3 to off/.test(error.message);
+      });
+    }
+    await assert.rejects(it.settings.ac_charge.read(), /ignores this switch/);
+    await assert.rejects(it.settings.forced_discharge.write("true"), /cannot discharge to the grid/);
+    await assert.rejects(it.settings.forced_discharge_slot_1.write("01:00-02:00"), /cannot discharge to the grid/);
+    assert.deepEqual(Object.keys(it.settings).filter((name) => /^(ac_charge$|forced)/.test(name)), []);
+    await it.settings.ac_charge_stop_pct.write("80");
+    assert.deepEqual(writesTo(it.unit), [[161, 80]]);
+  }
+});
+
+Deno.test("a unit that keeps its type back can be read, and is written only once it has given it", async () => {
+  await using it = await testInverter({ 19: 54 }, {}, { mishap: ({ register }) => register === 19 ? 2 : undefined });
+  assert.equal(await it.settings.charge_rate_pct.read(), 100);
+  await assert.rejects(it.settings.ac_charge.write("false"), /refused a read/);
+  it.unit.mishap = () => undefined;
+  await assert.rejects(it.settings.ac_charge.write("false"), /ignores this switch/);
 });
