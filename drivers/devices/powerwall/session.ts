@@ -3,6 +3,7 @@ import { formatDuration, HOUR, type Instant, MINUTE, SECOND } from "../../../ene
 import { type BaseHost, DeviceError } from "../../driver.ts";
 import { type Answer, type Call, type Connection, Unanswered } from "./connection.ts";
 import { parseBody, PATHS, readToken } from "./replies.ts";
+import { withWiringAdvice } from "./wiring.ts";
 
 const READ_TIMEOUT_MS = 5 * SECOND;
 const LOGIN_TIMEOUT_MS = 10 * SECOND;
@@ -85,7 +86,9 @@ export class Session {
 
   async #call(call: Call): Promise<Answer> {
     if (this.#silence && this.#isWithin(this.#silence.from, this.#silence.forMs)) throw limited(this.#silence);
-    const answer = await this.connection.call(call);
+    const answer = await this.connection.call(call).catch((error) => {
+      throw withWiringAdvice(error, this.connection.address, this.#token !== undefined);
+    });
     return answer.status === 429 ? await this.#fallSilent(Number(answer.retryAfter) * SECOND || 0) : answer;
   }
 
