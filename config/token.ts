@@ -14,6 +14,7 @@ export function loadToken(dataFolder: string, environment: Environment): { token
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
   }
+  // 32 characters, so that it can serve as an API key for emonHub, which takes no other length.
   const token = randomBytes(16).toString("hex");
   writeAtomically(origin, `${token}\n`, 0o600);
   return { token, origin };

@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import type { Device } from "../config/devices.ts";
 import { type Frame, nodeName, parseBulk, parsePost } from "../drivers/devices/emoncms/frames.ts";
+import { keyWarning } from "../drivers/devices/emoncms/key.ts";
 import { BadPost } from "../drivers/driver.ts";
 import { quote } from "../energy/text/text.ts";
 import type { Hub } from "../hub/hub.ts";
@@ -23,9 +24,15 @@ class Refused extends Error {
 
 /** The emoncms input API. It checks access itself, since that depends on the device, and replies as emoncms does. */
 export function addEmoncmsRoutes(app: App, hub: Hub, access: Access): void {
-  const { clock } = hub.system;
+  const { clock, log } = hub.system;
   const refuse = createRefusals(hub);
   const devices = (): Device[] => [...hub.config.devices.values()].filter((it) => it.posted?.emoncms);
+
+  // Such a sender never calls, so there is no later moment to say it.
+  for (const { name, posted } of devices()) {
+    const warning = keyWarning(name, posted?.key);
+    if (warning) log.warn(name, warning);
+  }
 
   /** The first device of a node that the sender may post to. Undefined if the node has none. */
   function deviceOf({ c, apiKey }: Call, node: string): Device | undefined {

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { connect } from "node:net";
+import { loadToken } from "../../config/token.ts";
 import { EmonHubSimulator } from "../../drivers/devices/emoncms/simulator.ts";
 import { NOON, until } from "../support/clock.ts";
-import { AUTH, testHub } from "../support/hub.ts";
+import { AUTH, tempFolder, testHub } from "../support/hub.ts";
 
 const T = NOON / 1000;
 const DEVICES = `devices:
@@ -156,4 +157,37 @@ Deno.test("a sketch's GET with raw braces and no Host is stored though it hangs 
   socket.end('GET /emoncms/input/post.json?node=mains&json={"a":1,b:2} HTTP/1.0\r\n\r\n', () => socket.destroy());
   await until("it is stored", async () => (await fields(hub, "mains")).b);
   assert.deepEqual(await fields(hub, "mains"), { a: 1, b: 2 });
+});
+
+Deno.test("the time of fulljson is taken in any letter case, and is no input", async () => {
+  await using hub = await testHub(DEVICES);
+  for (const [i, name] of ["time", "Time", "TIME"].entries()) {
+    await ask(hub, `/input/post/mains?fulljson={"${name}":${T - 600 + 60 * i},"a_wh":${i + 1}}`);
+  }
+  const { series } = await hub.get(
+    "/api/readings?from=2026-06-21T11:50Z&to=2026-06-21T11:53Z&step=1m&fields=mains.a_wh",
+  );
+  assert.deepEqual(series["mains.a_wh"], [1, 2, 3]);
+  await ask(hub, `/input/post?fulljson={"Time":${T},"b":1}`);
+  assert.deepEqual(await fields(hub, "zero"), { b: 1 });
+});
+
+Deno.test("a key that emonHub cannot use is warned of at the start, and still works for other senders", async () => {
+  const key = "0123456789abcdef".repeat(2);
+  await using hub = await testHub(`${DEVICES}  emonpi: { driver: push, key: ${key} }\n`);
+  const warnings = hub.lines.filter((line) => line.includes("emonHub"));
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /^locked: .*devices.locked.key must have exactly 32 characters/);
+  for (const [node, apiKey, reply] of [["locked", "the-key", ""], ["emonpi", key, "ok"]]) {
+    const sender = new EmonHubSimulator(hub.running.url, hub.clock, apiKey);
+    sender.measure(node, [1]);
+    assert.equal(await sender.send(), reply);
+  }
+  assert.equal(await ask(hub, "/input/post?node=locked&csv=1&apikey=the-key"), "200 ok");
+  assert.equal((await hub.get("/api/health")).status, "ok");
+});
+
+Deno.test("the token that the hub makes is of the length that emonHub needs", () => {
+  using folder = tempFolder();
+  assert.match(loadToken(folder.path, {}).token, /^[0-9a-f]{32}$/);
 });

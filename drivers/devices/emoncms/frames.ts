@@ -42,8 +42,10 @@ export function parsePost(params: Params, now: Instant, timeZone: string): Frame
   if (params.fulljson !== undefined) {
     const whole = parseJson(params.fulljson);
     if (!isObject(whole)) throw new BadPost(BAD_FULLJSON);
-    const { time: own, ...inputs } = whole;
-    return { node, time: time ?? parseStamp(own, timeZone) ?? now, inputs: inputsOf(Object.entries(inputs)) };
+    const isTime = ([name]: Pair): boolean => name.toLowerCase() === "time";
+    const pairs = Object.entries(whole);
+    const ownTime = parseStamp(pairs.findLast(isTime)?.[1], timeZone);
+    return { node, time: time ?? ownTime ?? now, inputs: inputsOf(pairs.filter((pair) => !isTime(pair))) };
   }
   const text = params.json ?? params.csv ?? params.data;
   if (!text?.trim()) throw new BadPost(NO_DATA);

@@ -15,9 +15,13 @@ export class EmonHubSimulator {
     this.rows.push(`[${this.clock.now() / SECOND},${JSON.stringify(node)},${values.map(String).join(",")}]`);
   }
 
-  /** Posts up to 1,000 rows, and gives the reply. */
+  /** Posts up to 1,000 rows, and gives the reply. With a key of the wrong length, it drops them and says nothing. */
   async send(): Promise<string> {
     const rows = this.rows.slice(0, 1000);
+    if (this.apiKey.length !== 32) {
+      this.rows.splice(0, rows.length);
+      return "";
+    }
     const data = `[${rows.join(",")}]`;
     const url = `${this.url}/input/bulk.json?sentat=${this.clock.now() / SECOND}${this.compressed ? "&cb=1" : ""}`;
     const body = this.compressed ? new Uint8Array(deflateSync(data)) : new URLSearchParams({ data });

@@ -14,7 +14,9 @@ export const push = defineDriver({
   summary: "Anything that can POST JSON or a form to `/api/readings/<device>`, or that sends to emoncms.",
   options: z.strictObject({
     ...senderOptions,
-    node: text.optional().describe("The emoncms node that it is, if that is not its name. Its API key is `key`"),
+    node: text.optional().describe(
+      "The emoncms node that it is, if that is not its name. Its API key is `key`, which for emonHub must have exactly 32 characters",
+    ),
     map: nameMap.optional().describe(
       "The sender's names and their fields, as in `{ power1: grid_w, kwh: { field: solar_total_wh, scale: 1000 } }`. Other names are then ignored",
     ),
