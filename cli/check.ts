@@ -1,6 +1,7 @@
 import { outputLogName } from "../actors/output.ts";
 import { secretsOf } from "../config/settings.ts";
 import { warningsOf } from "../config/warnings.ts";
+import { keyWarning } from "../drivers/devices/emoncms/key.ts";
 import { probe } from "../hub/probe.ts";
 import { probeOutput } from "../hub/probe_output.ts";
 import { type Command, configOf } from "./command.ts";
@@ -24,6 +25,10 @@ export const check: Command = {
     const [devices, outputs] = await Promise.all([Promise.all(reads), Promise.all(tries)]);
     for (const { name, report } of [...devices, ...outputs]) console.log(log.clean(`${name}: ${report}`));
     for (const warning of warningsOf(config)) console.log(`rules: ${warning}`);
+    for (const { name, posted } of config.devices.values()) {
+      const warning = posted?.emoncms && keyWarning(name, posted.key);
+      if (warning) console.log(`${name}: ${warning}`);
+    }
     const failures = [...failureOf("read", devices), ...failureOf("use", outputs)];
     if (failures.length > 0) throw new Error(failures.join(" "));
   },

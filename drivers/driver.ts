@@ -56,6 +56,8 @@ export interface Host extends Feed, BaseHost {
   dataFolder: string;
   /** Imports a file into history under the device's name. `timezone` is the clock that the file is on. */
   importFile(path: string, timezone?: string): Promise<FileReport>;
+  /** Whether the house takes its grid figure from this device for want of a `house.grid`. Only a running hub has it. */
+  isGridByDefault?(): Promise<boolean>;
   /** One object for all links that ask with the same key. Its `close`, if any, runs when the last of them ends. */
   shared<T extends object>(key: string, make: () => T): T;
 }
@@ -136,7 +138,10 @@ export interface Setup {
   };
 }
 
-/** One reading or outlet in a capture. `details` is what the capture holds beyond the stored fields. */
+/**
+ * One reading or outlet in a capture. `details` is what the capture holds beyond the stored fields. For a part with
+ * no reading, `details.holds` says what it is, or `details.problem` what is wrong with it.
+ */
 export interface Decoded {
   fields: Fields;
   details?: Record<string, unknown>;

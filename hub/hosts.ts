@@ -88,6 +88,11 @@ export function deviceHost(
         { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now() },
         hubDestination(services),
       ),
+    async isGridByDefault(): Promise<boolean> {
+      if (services.config.chosen.grid) return false;
+      const view = await services.house.ask("view").catch(() => undefined);
+      return view?.sources.grid.includes(name) ?? false;
+    },
     shared: pool.lend(signal),
   };
 }

@@ -1,6 +1,5 @@
 import type { Caretaker } from "../actors/caretaker.ts";
 import type { Diverter } from "../actors/diverter/diverter.ts";
-import type { House } from "../actors/house/house.ts";
 import type { OutputActor } from "../actors/output.ts";
 import type { ConfigEdit } from "../config/edit.ts";
 import type { Devices } from "./devices.ts";
@@ -10,7 +9,6 @@ import type { Services } from "./services.ts";
 export interface Hub extends Services {
   token: string;
   simulated: boolean;
-  house: House;
   diverter: Diverter;
   caretaker: Caretaker;
   devices: Devices;

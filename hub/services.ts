@@ -1,3 +1,4 @@
+import type { House } from "../actors/house/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
 import type { Recorder } from "../actors/recorder/recorder.ts";
 import type { Config } from "../config/settings.ts";
@@ -10,6 +11,7 @@ export interface Services {
   config: Config;
   dataFolder: string;
   system: HubSystem;
+  house: House;
   pool: Pool;
   store: Store;
   recorder: Recorder;

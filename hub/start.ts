@@ -36,10 +36,11 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
   const system = new System<Topics>(log.clock, log);
   log.onFault = (who, message, active) => system.bus.publish("alert", { time: log.clock.now(), who, message, active });
   const recorder = startRecorder(system, store);
-  const services: Services = { config, dataFolder: place.dataFolder, system, store, recorder, pool: new Pool() };
   const sourcesInHistory = expectedSources(store.minutes, planOf(config))(Number.MAX_SAFE_INTEGER);
   const keptHouse = readState<KeptHouse>(store.db, KEPT_HOUSE) ??
     { batteries: batteriesInHistory(store.minutes, config), faults: {} };
+  const house = startHouse(system, config, sourcesInHistory, keptHouse);
+  const services: Services = { config, dataFolder: place.dataFolder, system, store, recorder, house, pool: new Pool() };
 
   // The hub is the same object as its services, so that all of them see an edited config.
   const hub: Hub = Object.assign(services, {
@@ -52,7 +53,6 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
       plugs: readState<Topics["kept"]>(store.db, KEPT_PLUGS) ?? {},
       meters: readState<Topics["keptMeters"]>(store.db, KEPT_METERS) ?? {},
     }),
-    house: startHouse(system, config, sourcesInHistory, keptHouse),
     reconfigure: (edit: ConfigEdit) => reconfigure(hub, place, edit),
   });
   for (const output of config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));

@@ -1,4 +1,4 @@
-// What the house uses: a sole source's figure, else the sum of what feeds the house, else a clamp's figure.
+// What the house uses: its sources' own figure, else the sum of what feeds the house, else a clamp's figure.
 import { columnsOf, type Figure, type Snapshot, sumOf, unknown } from "./figures.ts";
 import { PART_FIELDS } from "./house_plan.ts";
 import { type Inputs, isAnySilent, isSolarSilent, type Sources } from "./sources.ts";
@@ -17,7 +17,7 @@ export function loadOf(field: "load_w" | "load_wh", inputs: Inputs, supply: Supp
   const solarIsSilent = isSolarSilent(inputs, sources.solar);
   const batteryIsSilent = isAnySilent(inputs, "battery", sources.battery);
   if (!solarIsSilent && !batteryIsSilent) {
-    const reported = soleSourceLoad(field, inputs.snapshot, sources);
+    const reported = sourcesOwnLoad(field, inputs.snapshot, sources);
     if (reported) return reported;
   }
 
@@ -47,12 +47,16 @@ export function loadOf(field: "load_w" | "load_wh", inputs: Inputs, supply: Supp
   };
 }
 
-/** A device that is the house's only source knows the load best: it leaves out its own conversion losses. */
-function soleSourceLoad(field: string, snapshot: Snapshot, sources: Sources): Figure | undefined {
+/**
+ * A device that is the house's only source knows the load best: it leaves out its own conversion losses. So do
+ * inverters in parallel, where each gives its share of both the grid and the load.
+ */
+function sourcesOwnLoad(field: string, snapshot: Snapshot, sources: Sources): Figure | undefined {
   const feeding = [...new Set([...sources.grid, ...sources.solar, ...sources.battery])];
-  if (feeding.length !== 1) return undefined;
+  const areShares = feeding.every((device) => sources.grid.includes(device));
+  if (feeding.length !== 1 && !areShares) return undefined;
   const columns = columnsOf(snapshot, feeding, field);
-  return columns.length > 0 ? sumOf(columns) : undefined;
+  return columns.length > 0 && columns.length === feeding.length ? sumOf(columns) : undefined;
 }
 
 /** A clamp on the house's own supply says the load directly. It is the first device with a load and no grid figure. */

@@ -106,6 +106,6 @@ export function imbalanceAdvice(imbalance: Imbalance): string {
     ? `${sum}, but ${imbalance.device} says that the house uses ${Math.round(imbalance.loadW)} W.`
     : `${sum}, and no house uses less than nothing.`;
   return `${problem} The likely causes are a second unit or battery that the hub does not read, a reversed clamp, or ` +
-    "solar that is not read. Add the missing device or turn the clamp round. If the hub cannot read some of your " +
+    "solar that is not read or is read twice. Add the missing device or turn the clamp round. If the hub cannot read some of your " +
     "generation, set house.unseen_generation to true.";
 }

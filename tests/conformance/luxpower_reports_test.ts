@@ -78,6 +78,6 @@ Deno.test("lux-parallel-pair: the hub names the cure, and that cure gives the ho
   const live = await hub.get("/api/live");
   assert.deepEqual([live.house.grid_w, live.house.battery_w], [house.grid_w, house.battery_w]);
   assert.equal(live.house.solar_w, 512 + 998 + 1189 + 1074);
-  // Added up on the DC side, it includes the 76 W that the two lose in charging.
-  assert.equal(live.house.load_w, house.load_w + 76);
+  assert.equal(live.house.load_w, house.load_w);
+  assert.equal((await hub.get("/api/health")).status, "ok");
 });

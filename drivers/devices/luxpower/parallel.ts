@@ -11,9 +11,6 @@ interface Member {
   leastUnits: number | undefined;
 }
 
-/** A host that can tell whether the house takes its grid figure from this device for want of a `house.grid`. */
-type HouseHost = Host & { isGridByDefault?(): Promise<boolean> };
-
 /** How many units a parallel status proves there to be. Its high byte is their number or this one's, by the source. */
 export function leastUnitsOf(status: number): number | undefined {
   const [role, number] = [status & 3, status >> 8];
@@ -26,7 +23,7 @@ export class Group {
   /** Every configured unit by name, with what it has said so far. */
   readonly #units: Map<string, Member | undefined>;
 
-  constructor(readonly host: HouseHost) {
+  constructor(readonly host: Host) {
     this.#units = host.shared("luxpower units", () => new Map());
     this.#units.set(host.name, undefined);
   }

@@ -150,3 +150,16 @@ Deno.test("two units are a fault if they may be in parallel, and not if they can
     assert.match((await faultsOf(hub))[0]?.message ?? "", expected, why);
   }
 });
+
+Deno.test("parallel units are no fault once the owner has chosen the grid, or another meter gives it", async () => {
+  await using a = await unitWith({ input: { ...IMPORTING, 113: LONE_OR_MASTER } });
+  await using b = await unitWith({ input: { ...IMPORTING, 113: SLAVE_2 } });
+  const pair = configOfUnits({ a, b });
+  const withMeter = pair.replace("devices:\n", "devices:\n  meter: { driver: push }\n");
+  for (const config of [`${pair}house: { grid: [a, b] }\n`, `${pair}house: { grid: a }\n`, withMeter]) {
+    await using hub = await testHub(config);
+    await hub.post("/api/readings/meter", { grid_w: 1000 });
+    await hub.run(30_000);
+    assert.deepEqual(await faultsOf(hub), [], config);
+  }
+});
