@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { type Config, storeSettingsOf } from "../config/settings.ts";
 import { openDataFolder } from "../db/open.ts";
+import { lackOfRoom } from "../db/room.ts";
 import { Store } from "../db/store.ts";
 import { describeFailure, importFile } from "../drivers/files/import_file.ts";
 import { type FileOptions, type FileReport, Findings } from "../drivers/import.ts";
@@ -74,6 +75,7 @@ function direct({ dataFolder }: Invocation, config: Config, options: FileOptions
   const store = folder && new Store(folder.db, storeSettingsOf(config));
   const destination = {
     write: store ? store.overlay.bind(store) : () => undefined,
+    lackOfRoom: store ? store.lackOfRoom.bind(store) : lackOfRoom.bind(null, []),
     deviceWith: deviceWith.bind(null, config),
     ...store && { solarIn: solarIn.bind(null, store) },
   };

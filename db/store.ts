@@ -1,27 +1,22 @@
-import { columnOf, type Reading, splitColumn } from "../energy/fields.ts";
+import { columnOf, type Reading } from "../energy/fields.ts";
 import type { Frame } from "../energy/history/frame.ts";
 import type { HousePlan } from "../energy/history/house_plan.ts";
 import type { Imported } from "../energy/history/imported.ts";
 import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
 import { pruneSuspects } from "./counters.ts";
-import { moveDayTotals, reworkDayTotals, writeDayTotals } from "./day_totals.ts";
+import { dayTotalExtents, moveDayTotals, reworkDayTotals, writeDayTotals } from "./day_totals.ts";
 import { foldSlice } from "./folding.ts";
 import { inGaps } from "./gaps.ts";
 import { emptySince, reworkHouse } from "./house.ts";
 import { Minutes } from "./minutes.ts";
 import { prepareOverlay } from "./overlay.ts";
+import { lackOfRoom } from "./room.ts";
 import { appendSamples, pruneSamples } from "./samples.ts";
 import { markStale, SpanList, STALE } from "./spans.ts";
-import type { Connection } from "./sqlite.ts";
+import { type Connection, query } from "./sqlite.ts";
 import { readState, writeState } from "./state.ts";
 import { Summaries } from "./summaries.ts";
 import { Unsent } from "./unsent.ts";
-
-/** Columns are never dropped, so a sender that makes up names must not be able to use them all. */
-const MOST_FIELDS_PER_DEVICE = 200;
-
-/** SQLite allows 2,000 columns, and the summary takes two for each series. */
-const MOST_SERIES = 900;
 
 /** How long raw readings are kept after they arrive, so that a late one can be folded in among them. */
 const JOURNAL_MS = 6 * HOUR;
@@ -90,7 +85,7 @@ export class Store {
       const filled = [...frame?.columns ?? []].filter(([, values]) => values.some(Number.isFinite)).map(([name]) =>
         name
       );
-      const refusal = this.#addColumns(filled);
+      const refusal = this.lackOfRoom(totals.map(({ name }) => name)) ?? this.#addColumns(filled);
       if (refusal) return refusal;
       const prepared = frame && prepareOverlay(this.db, this.minutes, frame);
       if (prepared) this.#rework(prepared.span, prepared.frame);
@@ -126,6 +121,14 @@ export class Store {
       }
       return true;
     });
+  }
+
+  /** Says why some fields cannot be stored, if they cannot. One that has only day totals takes room too. */
+  lackOfRoom(names: readonly string[]): string | undefined {
+    const hasTotals = (name: string): boolean =>
+      this.db.get(query.selectFrom("day_totals").select("name").where("name", "=", name).limit(1)) !== undefined;
+    if ([...new Set(names)].every((name) => this.minutes.columns.has(name) || hasTotals(name))) return undefined;
+    return lackOfRoom([...this.minutes.columns.keys(), ...dayTotalExtents(this.db).keys()], names);
   }
 
   /** Has `work` go over all of history again. */
@@ -165,16 +168,9 @@ export class Store {
 
   /** Adds the columns that are new, or says why there is no room. */
   #addColumns(names: readonly string[]): string | undefined {
-    const added = names.filter((name) => !this.minutes.columns.has(name));
-    if (added.length === 0) return undefined;
-    const full = (what: string): string => `Too many fields: ${what}, so ${added[0]} cannot be added.`;
-    for (const [device, own] of Map.groupBy(added, (name) => splitColumn(name)[0])) {
-      if (this.minutes.columnsOf(device).length + own.length > MOST_FIELDS_PER_DEVICE) {
-        return full(`a device can have ${MOST_FIELDS_PER_DEVICE}`);
-      }
-    }
-    if (this.minutes.series.size + added.length > MOST_SERIES) return full(`the hub can hold ${MOST_SERIES}`);
-    for (const name of added) this.minutes.ensure(name);
+    const refusal = this.lackOfRoom(names);
+    if (refusal) return refusal;
+    for (const name of names) this.minutes.ensure(name);
     return undefined;
   }
 

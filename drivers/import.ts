@@ -64,6 +64,13 @@ export class Findings {
   }
 }
 
+/** What a format reads a file with. */
+export type ReadOptions = FileOptions & {
+  device: string;
+  /** Says why some fields cannot be stored, if they cannot. */
+  lackOfRoom?: ((names: readonly string[]) => string | undefined) | undefined;
+};
+
 /** One kind of file. */
 export interface Format {
   name: string;
@@ -71,8 +78,11 @@ export interface Format {
   device: string;
   /** Tells by the file's first lines. */
   recognises(lines: readonly string[], name: string): boolean;
-  /** Gives the file in parts, or throws a `BadFile`. A file that holds no history gives a note and no part. */
-  read(source: Source, options: FileOptions & { device: string }, findings: Findings): AsyncGenerator<Imported>;
+  /**
+   * Gives the file in parts, or throws a `BadFile`. A file that holds no history gives a note and no part.
+   * An empty part only lets other work run.
+   */
+  read(source: Source, options: ReadOptions, findings: Findings): AsyncGenerator<Imported>;
 }
 
 /** What became of one file. Times are ISO 8601. */

@@ -5,7 +5,7 @@ import { dayTotalExtents } from "../db/day_totals.ts";
 import type { Store } from "../db/store.ts";
 import type { Destination } from "../drivers/files/import_file.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
-import { within } from "../energy/history/frame.ts";
+import { type Frame, within } from "../energy/history/frame.ts";
 import { PART_FIELDS } from "../energy/history/house_plan.ts";
 import type { Imported } from "../energy/history/imported.ts";
 import type { Span } from "../energy/time.ts";
@@ -13,6 +13,9 @@ import type { Services } from "./services.ts";
 
 /** A longer write would keep a meter or a plug waiting. */
 const MINUTES_PER_WRITE = 240;
+
+/** So would more new fields at once: each alters three tables, which takes longer the wider they are. */
+const NEW_FIELDS_PER_WRITE = 8;
 
 /** The first configured device with a driver. */
 export function deviceWith({ devices }: Config, driver: string): string | undefined {
@@ -36,12 +39,9 @@ export function hubDestination(services: Services): Destination {
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
     solarIn: (span) => solarIn(services.store, span),
-    async write({ frame, totals }): Promise<string | undefined> {
-      const parts: Imported[] = [];
-      for (let from = frame?.from ?? 0; frame && from < frame.to; from += MINUTES_PER_WRITE) {
-        parts.push({ frame: within(frame, { from, to: Math.min(from + MINUTES_PER_WRITE, frame.to) }) });
-      }
-      for (const part of totals ? [...parts, { totals }] : parts) {
+    lackOfRoom: (names) => services.store.lackOfRoom(names),
+    async write(imported): Promise<string | undefined> {
+      for (const part of shortWrites(imported, services.store)) {
         await breathe();
         const stored = await services.recorder.ask("overlay", part);
         if (!stored) throw new Unavailable("The import could not be written to disk");
@@ -51,4 +51,24 @@ export function hubDestination(services: Services): Destination {
       return undefined;
     },
   };
+}
+
+/** Cuts a part of a file into writes that are short. Each must be stored before the next is asked for. */
+function* shortWrites({ frame, totals }: Imported, store: Store): Generator<Imported> {
+  for (let from = frame?.from ?? 0; frame && from < frame.to; from += MINUTES_PER_WRITE) {
+    const slice = within(frame, { from, to: Math.min(from + MINUTES_PER_WRITE, frame.to) });
+    yield* newFieldsAhead(slice, store);
+    yield { frame: slice };
+  }
+  if (totals) yield { totals };
+}
+
+/** All but the last few of a frame's new fields, a few at a time. To write them again with the rest changes nothing. */
+function* newFieldsAhead(frame: Frame, { minutes }: Store): Generator<Imported> {
+  const added = [...frame.columns].filter(([name, values]) =>
+    !minutes.columns.has(name) && values.some(Number.isFinite)
+  );
+  while (added.length > NEW_FIELDS_PER_WRITE) {
+    yield { frame: { ...frame, columns: new Map(added.splice(0, NEW_FIELDS_PER_WRITE)) } };
+  }
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
+import { breathe } from "../actors/runtime/clock.ts";
 import { check } from "../config/check.ts";
 import { writeState } from "../db/state.ts";
 import { importFile } from "../drivers/files/import_file.ts";
@@ -50,7 +51,7 @@ export function addImportRoutes(app: App, hub: Hub): void {
         homeZone: hub.config.timeZone,
         latest: hub.system.clock.now(),
       };
-      const destination = { ...hubDestination(hub), ...dryRun && { write: () => undefined } };
+      const destination = { ...hubDestination(hub), ...dryRun && { write: () => breathe().then(() => undefined) } };
       const report = await importFile({ path, name }, options, destination, running.findings);
       const flush = (): void => writeState(hub.store.db, "imported", hub.system.clock.now());
       if (!dryRun && !await hub.recorder.ask("write", flush)) {

@@ -16,6 +16,8 @@ const FORMATS: readonly Format[] = [sunnyBeamFiles, plainCsv];
 export interface Destination {
   /** Stores a part, or says why it cannot. */
   write(part: Imported): Promise<string | undefined> | string | undefined;
+  /** Says why some fields cannot be stored, if they cannot. */
+  lackOfRoom?(names: readonly string[]): string | undefined;
   /** The configured device that has this driver, if there is one. */
   deviceWith(driver: string): string | undefined;
   /** The devices that have solar history within a span. */
@@ -45,7 +47,8 @@ export async function importFile(
     const lines = await firstLines(source.path, 40);
     format = FORMATS.find((it) => it.recognises(lines, source.name))!;
     const device = options.device ?? destination.deviceWith(format.device) ?? format.device;
-    for await (const part of format.read(source, { ...options, device }, findings)) {
+    const lackOfRoom = destination.lackOfRoom?.bind(destination);
+    for await (const part of format.read(source, { ...options, device, lackOfRoom }, findings)) {
       const refusal = await destination.write(part);
       if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
       for (const [name, values] of part.frame?.columns ?? []) cover(name, knownSpan(values, part.frame!.from));

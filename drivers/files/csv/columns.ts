@@ -29,7 +29,8 @@ const STORED_NAME = /^[a-z][a-z0-9_-]{0,63}\.[a-z][a-z0-9_]*(#day)?$/;
 
 /** The columns that a file gives. A header such as `Solar (kW)` is `solar_w`; `map` renames and scales any other. */
 export function findColumns(layout: Layout, device: string, map: readonly string[], findings: Findings): Column[] {
-  const mapped = new Map(map.map((entry) => readMapping(entry, layout.names)));
+  const spellings = layout.names.map((it) => [plainName(it), plainName(it.replace(/ \(.*\)$/, ""))]);
+  const mapped = new Map(map.map((entry) => readMapping(entry, spellings)));
   const columns = layout.names.flatMap((header, cell): Column[] => {
     if (layout.timeCells.includes(cell) || mapped.get(cell)?.name === "") return [];
     const { name, scale } = mapped.get(cell) ?? fromHeader(header);
@@ -74,13 +75,16 @@ function fromHeader(header: string): Omit<Column, "cell"> {
   return { name: [...words, ...words.at(-1) === unit ? [] : [unit]].join("_"), scale };
 }
 
-function readMapping(entry: string, headers: readonly string[]): [cell: number, Omit<Column, "cell">] {
+/** `spellings` has each header with and without its unit. */
+function readMapping(entry: string, spellings: readonly string[][]): [cell: number, Omit<Column, "cell">] {
   const [, header = "", name = "", unit = "1"] = /^(.+)=\s*([\w.-]*)\s*(?:[:*](.+))?$/.exec(entry) ?? [];
   const refuse = (problem: string): BadFile => new BadFile(`--map ${quote(entry)} ${problem}`);
   if (!header) throw refuse('must be like "PV power=solar_w", with :kW or a factor such as :-1 after it if need be');
-  const cell = headers.findIndex((it) => [it, it.replace(/ \(.*\)$/, "")].map(plainName).includes(plainName(header)));
+  const wanted = plainName(header);
+  const cell = spellings.findIndex((it) => it.includes(wanted));
   if (cell < 0) {
-    throw refuse(`names no column of the file.${suggest(header, headers.map(plainName))}`.replace(/[.?]$/, ""));
+    const headers = spellings.map(([whole = ""]) => whole);
+    throw refuse(`names no column of the file.${suggest(header, headers)}`.replace(/[.?]$/, ""));
   }
   if (name && !isFieldName(name) && !STORED_NAME.test(name)) {
     throw refuse("must give a field in lower snake case, such as solar_w");

@@ -1,13 +1,14 @@
 import { daysAround } from "../../../energy/calendar/calendar.ts";
 import { Zone } from "../../../energy/calendar/zone.ts";
-import { kindOf } from "../../../energy/fields.ts";
+import { columnOf, kindOf, splitColumn } from "../../../energy/fields.ts";
+import { POSITIVE_PART } from "../../../energy/history/flows.ts";
 import type { DayTotal } from "../../../energy/history/imported.ts";
 import { RowFolder } from "../../../energy/history/row_folding.ts";
 import { DAY, minuteOf } from "../../../energy/time.ts";
-import { BadFile, type FileOptions, type Findings, type Format } from "../../import.ts";
-import { DAY_TOTAL, findColumns } from "./columns.ts";
+import { BadFile, type FileOptions, Findings, type Format, type ReadOptions } from "../../import.ts";
+import { type Column, DAY_TOTAL, findColumns } from "./columns.ts";
 import type { FileRow } from "./file_row.ts";
-import { findLayout } from "./layout.ts";
+import { findLayout, type Layout } from "./layout.ts";
 import { readRows } from "./rows.ts";
 
 /** A total that the owner gives outright beats one that was worked out from a device's files. */
@@ -25,6 +26,7 @@ export const plainCsv: Format = {
     const layout = await findLayout(path, options);
     const columns = findColumns(layout, options.device, options.map ?? [], findings);
     const names = columns.map(({ name }) => name);
+    await checkRoom(path, layout, columns, options);
     const folder = new RowFolder<FileRow>(names, options["max-gap"], ({ line }) => findings.problem(line, CLASH));
     let isDaily: boolean | undefined;
     const hasTotals = names.some((name) => name.endsWith(DAY_TOTAL));
@@ -43,6 +45,28 @@ export const plainCsv: Format = {
     for (const frame of folder.end()) yield { frame };
   },
 };
+
+/** Refuses a file whose fields do not all fit, before any of it is stored. */
+async function checkRoom(path: string, layout: Layout, columns: Column[], options: ReadOptions): Promise<void> {
+  const lackFor = (some: Iterable<Column>): string | undefined =>
+    options.lackOfRoom?.([...some].flatMap(({ name }) => storedAs(name)));
+  if (!lackFor(columns)) return;
+  // A column that is blank all through takes no room.
+  const filled = new Set<Column>();
+  for await (const rows of readRows(path, layout, columns, options, new Findings())) {
+    const found = columns.filter((it, c) => !filled.has(it) && rows.some(({ values }) => !Number.isNaN(values[c])));
+    for (const column of found) filled.add(column);
+    const lack = found.length > 0 && lackFor(filled);
+    if (lack) throw new BadFile(`${lack} Leave some columns out`, layout.skip);
+  }
+}
+
+/** The fields that a column can come to need. A power that turns within a minute has its positive part stored too. */
+function storedAs(name: string): string[] {
+  const [device, field] = splitColumn(name.replace(DAY_TOTAL, ""));
+  const positivePart = POSITIVE_PART[field];
+  return (positivePart ? [field, positivePart] : [field]).map((it) => columnOf(device, it));
+}
 
 function isMidnight({ time }: FileRow, { timezone }: FileOptions): boolean {
   return Zone.named(timezone).wall(time) % DAY === 0;

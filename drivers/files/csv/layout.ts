@@ -21,6 +21,9 @@ export interface Layout {
 }
 
 const SAMPLE_LINES = 300;
+const LONGEST_NAME = 1000;
+/** A spreadsheet's count of days, such as 44003. */
+const SHORTEST_STAMP = 5;
 /** The columns by which Home Assistant, InfluxDB and the like tell one sensor's rows from another's. */
 const SERIES_NAME = /^(entity_id|statistic_id|_field|_measurement|sensor|feed|metric)$/i;
 const TIME_NAME = /^[#_\s]*(time|date|day|timestamp|ts|epoch|unix|utc|when|last.changed|zeit|datum|tijd|heure|fecha)/i;
@@ -37,6 +40,9 @@ export async function findLayout(path: string, options: FileOptions): Promise<La
     .sort((a, b) => b.fit - a.fit);
   if (!table) throw noHeader(lines, options.time);
   const { delimiter, names, skip, timeCells, rows } = table;
+  if (names.some((name) => name.length > LONGEST_NAME)) {
+    throw new BadFile(`A column's name can have ${LONGEST_NAME} characters at most`, skip);
+  }
   const isWord = (cell = ""): boolean => readNumber(cell, ".") === undefined && readNumber(cell, ",") === undefined;
   const isText = (i: number): boolean =>
     rows.some((row) => isWord(row[i])) && !rows.some((row) => /^[-+−']?[\d.,\s]+$/.test(row[i] ?? ""));
@@ -56,6 +62,7 @@ export async function findLayout(path: string, options: FileOptions): Promise<La
 }
 
 function isStamp(cell = ""): boolean {
+  if (cell.length < SHORTEST_STAMP) return false;
   return (readStamp(cell, "dmy") ?? readStamp(cell, "mdy") ?? readStamp(cell, "ymd")) !== undefined;
 }
 
@@ -66,19 +73,22 @@ function findHeader(
   timeName: string | undefined,
 ): Pick<Layout, "delimiter" | "names" | "skip" | "timeCells"> & { rows: string[][]; fit: number } | undefined {
   const table = lines.map((line) => splitCells(line, delimiter));
+  const stamped = new Set(table.filter((cells) => cells.some(isStamp)));
+  const filled = new Set(table.filter((cells) => cells.some((cell) => cell !== "")));
   const isName = (cell: string): boolean => timeName ? plainName(cell) === plainName(timeName) : TIME_NAME.test(cell);
   const isWide = (cells: string[]): boolean => cells.filter((cell) => cell !== "").length > 1;
   for (const named of timeName ? [true] : [true, false]) {
     for (const [at, names] of table.entries()) {
-      if (names.length < 2 || !(named ? isWide(names) : names.some((it) => it !== "")) || names.some(isStamp)) continue;
-      const below = table.slice(at + 1).filter((cells) => cells.some((cell) => cell !== ""));
+      if (names.length < 2 || !(named ? isWide(names) : filled.has(names)) || stamped.has(names)) continue;
+      const below = table.slice(at + 1).filter((cells) => filled.has(cells));
       // A row of units may come between. With no name to go by, a plain number is not taken for a time.
-      const first = below.slice(0, named ? 5 : 1).find((cells) => cells.some(isStamp));
+      const first = below.slice(0, named ? 5 : 1).find((cells) => stamped.has(cells));
+      if (!first) continue;
       const cell = names.findIndex((name, i) =>
-        isStamp(first?.[i]) && (named ? isName(name) : i === 0 || /\D/.test(first![i]!.replace(".", "")))
+        isStamp(first[i]) && (named ? isName(name) : i === 0 || /\D/.test(first[i]!.replace(".", "")))
       );
-      const superseded = below.slice(0, below.indexOf(first!)).some((cells) => isWide(cells) && cells.some(isName));
-      if (!first || cell < 0 || superseded) continue;
+      const superseded = below.slice(0, below.indexOf(first)).some((cells) => isWide(cells) && cells.some(isName));
+      if (cell < 0 || superseded) continue;
       const clock = /:/.test(first[cell]!)
         ? -1
         : first.findIndex((it, i) => isTimeOfDay(it) && (i === cell + 1 || TIME_NAME.test(names[i] ?? "")));

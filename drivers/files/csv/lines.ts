@@ -1,8 +1,15 @@
 import { encodingOf } from "../../../energy/text/text.ts";
 import { BadFile } from "../../import.ts";
+import { DELIMITERS } from "./cells.ts";
 
 const CHUNK_BYTES = 1 << 16;
-const LONGEST_LINE = 1 << 20;
+const LONGEST_LINE = 250_000;
+
+/** The hub's own export at its widest has under 1,900. */
+const MOST_COLUMNS = 2000;
+
+/** A file's first lines are tried in many ways, so no more than about this much of them is taken. */
+const SAMPLE_CHARACTERS = 500_000;
 
 /** Reads a text file in batches of lines, in whichever encoding and with whichever line ends it was saved. */
 export async function* readLines(path: string, onBytes?: (done: number) => void): AsyncGenerator<string[]> {
@@ -24,13 +31,14 @@ export async function* readLines(path: string, onBytes?: (done: number) => void)
       encodingOf(size < CHUNK_BYTES ? bytes : bytes.subarray(0, bytes.findLastIndex((it) => it < 128) + 1)),
     );
     const text = rest + decoder.decode(bytes, { stream: true });
-    if (done === 0 && /\0./s.test(text.replace(/\0+$/, ""))) throw new BadFile("It is not a text file. Save it as CSV");
+    if (done === 0 && /\0[^\0]/.test(text)) throw new BadFile("It is not a text file. Save it as CSV");
     // A carriage return at the end may be half of a pair.
     const held = /\r*$/.exec(text.slice(-2))![0];
     const whole = text.slice(0, text.length - held.length);
     const lines = whole.includes("\r") ? whole.split(/\r{1,2}\n|\r|\n/) : whole.split("\n");
     rest = lines.pop()! + held;
-    if (rest.length > LONGEST_LINE) throw new BadFile("It has a line of over a megabyte, so it is not a CSV file");
+    // Only the first line and the last can be longer than a chunk.
+    checkLengths([lines[0] ?? "", rest]);
     done += size;
     onBytes?.(done);
     yield lines;
@@ -40,9 +48,25 @@ export async function* readLines(path: string, onBytes?: (done: number) => void)
   if (last) yield [last];
 }
 
-/** A file's first lines. */
+/** A file's first lines, or a `BadFile` if they are too wide. */
 export async function firstLines(path: string, count: number): Promise<string[]> {
   const first: string[] = [];
-  for await (const lines of readLines(path)) if (first.push(...lines.slice(0, count - first.length)) >= count) break;
+  let characters = 0;
+  for await (const lines of readLines(path)) {
+    for (const line of lines) {
+      first.push(line);
+      if (DELIMITERS.some((it) => line.split(it, MOST_COLUMNS + 1).length > MOST_COLUMNS)) {
+        throw new BadFile(`It has too many columns. A file can have ${MOST_COLUMNS}`, first.length);
+      }
+      characters += line.length;
+      if (first.length >= count || characters > SAMPLE_CHARACTERS) return first;
+    }
+  }
   return first;
+}
+
+/** Throws a `BadFile` if a line is too long to be a row. */
+export function checkLengths(lines: readonly string[]): void {
+  if (lines.every((line) => line.length <= LONGEST_LINE)) return;
+  throw new BadFile(`It has a line of over ${LONGEST_LINE} characters. It has too many columns, or is not a CSV file`);
 }

@@ -1,7 +1,7 @@
 import type { WallTime, Zone } from "../../../energy/calendar/zone.ts";
 import { tidy } from "../../../energy/fields.ts";
 import { DAY, MINUTE, type Minute, minuteOf } from "../../../energy/time.ts";
-import type { Findings } from "../../import.ts";
+import { BadFile, type Findings } from "../../import.ts";
 import { counterCurve, type Day, powerCurve } from "./curve.ts";
 import type { Reading } from "./readings.ts";
 import type { Row, Table } from "./table.ts";
@@ -14,9 +14,18 @@ const USUAL_STEP = 10;
 const LONGEST_STEP = 60;
 const GRID_MS = 5 * MINUTE;
 
+/** More than one a minute. To sort out corrupt rows, each is compared with all the others of its date. */
+const MOST_ROWS_PER_DATE = 2000;
+
 /** The dates of a file with rows through the day. `zone` is the device's clock. */
 export function* readDays({ rows, inverters, today }: Table, zone: Zone, findings: Findings): Generator<DayYield> {
   const dates = Map.groupBy(onGrid(rows, findings), ({ wall }) => Math.floor(wall / DAY) * DAY);
+  for (const [date, own] of dates) {
+    const extra = own[MOST_ROWS_PER_DATE];
+    if (extra) {
+      throw new BadFile(`${dateText(date)} has too many rows. A date can have ${MOST_ROWS_PER_DATE}`, extra.line);
+    }
+  }
   for (const [date, own] of dates) {
     if (own.length === 1 && dates.size > 1) {
       if (own[0]!.wall > date) findings.problem(own[0]!.line, "The row is the only one of its date");

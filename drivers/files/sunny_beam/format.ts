@@ -7,7 +7,7 @@ import { BadFile, type FileOptions, type Findings, type Format } from "../../imp
 import { readDays } from "./days.ts";
 import { DATA_CONTROL_NAME, isSmaFile, OTHER_LOG_NAME } from "./header.ts";
 import { readMonth } from "./months.ts";
-import { readTable, type Table } from "./table.ts";
+import { readTableInSteps, type Table } from "./table.ts";
 import { dateText, type DayYield } from "./yields.ts";
 
 /** A file is read whole. The largest kind, the web page's, takes about this for a year. */
@@ -23,7 +23,10 @@ export const sunnyBeamFiles: Format = {
       throw new BadFile("Sunny Data Control's .xls and .suo files cannot be read. Export CSV files from that program");
     }
     const bytes = await readWhole(path);
-    const table = readTable(decodeText(bytes), name, options, findings);
+    const steps = readTableInSteps(decodeText(bytes), name, options, findings);
+    let step = steps.next();
+    for (; !step.done; step = steps.next()) yield {};
+    const table = step.value;
     findings.bytes = bytes.length;
     if (!table) return;
     findings.rows += table.rows.filter(({ values }) => values.some(Number.isFinite)).length;

@@ -4,7 +4,9 @@ import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
 import { BadFile, type FileOptions, type Findings } from "../../import.ts";
 import { splitCells } from "../csv/cells.ts";
+import { checkLengths } from "../csv/lines.ts";
 import { type DecimalMark, markOf, readNumber } from "../csv/numbers.ts";
+import { finish, mapInSteps, type Steps } from "../steps.ts";
 import { readTimes } from "./dates.ts";
 import { findHeader, type Header, HEADER_LINES, OTHER_LOG_NAME } from "./header.ts";
 import { findInverters, type Inverter } from "./inverters.ts";
@@ -38,12 +40,28 @@ const FOOTER = /^E[-\s]?\p{L}{3}/iu;
 const OF_YIELDS = /E-Total|Total yield|\bkW\b/i;
 const EARLIEST = Date.UTC(1990, 0);
 
+/** A year of the web page's file, the largest kind, has 105,000 lines of thirty cells. */
+const MOST_LINES = 500_000;
+const MOST_CELLS = 10_000_000;
+
 /** Reads a file's text, or throws a `BadFile`. One that is not about yields gives a note and no table. */
 export function readTable(text: string, name: string, options: FileOptions, findings: Findings): Table | undefined {
+  return finish(readTableInSteps(text, name, options, findings));
+}
+
+/** The same, for a file that may be large. */
+export function* readTableInSteps(
+  text: string,
+  name: string,
+  options: FileOptions,
+  findings: Findings,
+): Steps<Table | undefined> {
   // A write that was cut off can leave padding, or half a character.
   let end = text.length;
   while (end > 0 && "\0\x1a\ufffd".includes(text[end - 1]!)) end--;
-  const lines = text.slice(0, end).split(/\r{1,2}\n|\r|\n/);
+  const lines = text.slice(0, end).split(/\r{1,2}\n|\r|\n/, MOST_LINES + 1);
+  if (lines.length > MOST_LINES) throw new BadFile(`It has over ${MOST_LINES} lines. Export a shorter period`);
+  checkLengths(lines);
   const header = findHeader(lines, name);
   if (!header) {
     if (!OTHER_LOG_NAME.test(name) && lines.slice(0, HEADER_LINES).some((it) => OF_YIELDS.test(it))) {
@@ -51,15 +69,20 @@ export function readTable(text: string, name: string, options: FileOptions, find
     }
     return void findings.notes.add("It holds no yields, and is passed over");
   }
-  const body = lines.map((it, i) => ({ line: i + 1, cells: splitCells(it, header.delimiter) })).slice(header.skip)
-    .filter(({ cells }) => cells.some(Boolean) && !cells[0]!.startsWith("#"));
+  if (lines.length * header.width > MOST_CELLS) {
+    throw new BadFile(`It has over ${MOST_CELLS} cells. Export a shorter period`);
+  }
+  const split = yield* mapInSteps(lines, (it, i) => ({ line: i + 1, cells: splitCells(it, header.delimiter) }));
+  const body = split.slice(header.skip).filter(({ cells }) => cells.some(Boolean) && !cells[0]!.startsWith("#"));
   if (body.at(-1)?.line === lines.length && isCut(body, header)) {
     findings.notes.add(`Line ${body.pop()!.line} looks cut short, and is left out`);
   }
-  const read = valueReader(body, header, options, findings);
+  const chosenMark = options.decimal && (options.decimal === "comma" ? "," : ".");
+  const read = valueReader(header, chosenMark ?? (yield* findMark(body, header)), findings);
   const timed = body.filter(({ cells }) => !FOOTER.test(cells[0]!));
-  const written = timed.map(({ cells }) => cells.slice(0, header.timeCells).join(" "));
-  const rows = readTimes(written, { ...header, name }, options, findings).flatMap((wall, i): Row[] => {
+  const written = yield* mapInSteps(timed, ({ cells }) => cells.slice(0, header.timeCells).join(" "));
+  const walls = yield* readTimes(written, { ...header, name }, options, findings);
+  const found = yield* mapInSteps(walls, (wall, i): Row[] => {
     const { line } = timed[i]!;
     if (wall === undefined) return findings.problem(line, `${quote(written[i]!)} is not a time`), [];
     const values = read(timed[i]!);
@@ -68,6 +91,7 @@ export function readTable(text: string, name: string, options: FileOptions, find
     else if (values.some((it) => it > 0)) findings.problem(line, "The date is in the future");
     return [];
   });
+  const rows = found.flat();
   if (rows.filter(({ wall }, i) => wall < rows[i - 1]?.wall!).length > rows.length / 2) rows.reverse();
 
   const hasClock = /h/i.test(header.timeFormat);
@@ -88,8 +112,7 @@ function isCut(body: readonly Line[], { width, channels }: Header): boolean {
   return decimals(last) < (usual || Math.log10(channels.at(-1)!.scale));
 }
 
-function valueReader(body: Line[], header: Header, options: FileOptions, findings: Findings): (it: Line) => number[] {
-  const mark = options.decimal ? (options.decimal === "comma" ? "," : ".") : findMark(body, header);
+function valueReader(header: Header, mark: DecimalMark, findings: Findings): (it: Line) => number[] {
   return ({ line, cells }) => {
     const values = Array<number>(header.width).fill(NaN);
     if (cells.slice(header.width).some(Boolean)) {
@@ -106,11 +129,14 @@ function valueReader(body: Line[], header: Header, options: FileOptions, finding
 }
 
 /** The values tell, not the header. kW and kWh come with three decimals and W and Wh with none, which settles 1,234. */
-function findMark(body: readonly Line[], { channels }: Header): DecimalMark {
-  const cells = body.flatMap((it) => channels.map(({ cell }) => it.cells[cell] ?? "")).filter((it) =>
-    /\d[.,]/.test(it)
-  );
+function* findMark(body: readonly Line[], { channels }: Header): Steps<DecimalMark> {
   const isKilo = channels[0]!.scale > 1;
-  const commas = cells.filter((it) => (markOf(it) ?? (it.includes(",") === isKilo ? "," : ".")) === ",");
-  return commas.length > cells.length / 2 ? "," : ".";
+  const votes = { ",": 0, ".": 0 };
+  yield* mapInSteps(body, ({ cells }) => {
+    for (const { cell } of channels) {
+      const text = cells[cell] ?? "";
+      if (/\d[.,]/.test(text)) votes[markOf(text) ?? (text.includes(",") === isKilo ? "," : ".")]++;
+    }
+  });
+  return votes[","] > votes["."] ? "," : ".";
 }
