@@ -1,19 +1,24 @@
 import type { z } from "zod";
+import { findExcess, type Path, pathText, type SizeLimits } from "../energy/text/size.ts";
 import { suggest } from "../energy/text/text.ts";
-
-/** The way to a setting, such as `["rules", 0, "watts"]`. */
-export type Path = readonly (string | number)[];
+import { SETTING_LIMITS } from "./limits.ts";
 
 /** A setting that is wrong. Its message never repeats the value, which could be a password. */
 export class SettingError extends Error {
   constructor(readonly path: Path, readonly problem: string) {
-    const key = path.map((step) => typeof step === "number" ? `[${step}]` : `.${step}`).join("").slice(1);
-    super(`${key || "the whole of it"} ${problem}${/[.?]$/.test(problem) ? "" : "."}`);
+    super(`${pathText(path) || "the whole of it"} ${problem}${/[.?]$/.test(problem) ? "" : "."}`);
   }
+}
+
+/** Throws a `SettingError` if a value is too long or too deep. */
+export function checkSize(value: unknown, path: Path, limits: SizeLimits = SETTING_LIMITS): void {
+  const excess = findExcess(value, limits, path);
+  if (excess) throw new SettingError(excess.path, excess.problem);
 }
 
 /** Checks one group of keys, or throws a `SettingError`. A mistyped key comes first, as it explains a missing one. */
 export function check<Keys extends z.ZodObject>(keys: Keys, value: unknown, path: Path): z.output<Keys> {
+  checkSize(value, path);
   const result = keys.safeParse(value ?? {});
   if (result.success) return result.data;
   const { issues } = result.error;

@@ -1,28 +1,23 @@
 // Devices as the set-up form shows and changes them.
 import { isDeepStrictEqual } from "node:util";
-import { isMap, stringify, YAMLMap } from "yaml";
+import { isMap, YAMLMap } from "yaml";
 import { DRIVERS } from "../drivers/registry.ts";
+import type { Path } from "../energy/text/size.ts";
 import { SettingError } from "./check.ts";
 import { checkDevice, type Device } from "./devices.ts";
 import { type ConfigEdit, section, update } from "./edit.ts";
 import { formKeys } from "./forms.ts";
+import { checkSecretsStay, hiddenKeys, textOf } from "./secrets.ts";
 import type { Config } from "./settings.ts";
 import { parseSource } from "./source.ts";
+import { LargeYaml, valueOf } from "./yaml.ts";
 
 /** A device's keys as text. Those that are, or hold, a secret are only named. */
-export function shownKeys(
-  { driver, given, secrets = [], fromEnvironment }: Device,
-): { keys: Record<string, string>; hidden: string[] } {
-  const shown = { keys: {} as Record<string, string>, hidden: [] as string[] };
-  for (const { key, kind } of formKeys(driver.options).filter((it) => it.key in given)) {
-    const value = given[key];
-    const text = typeof value === "object" ? stringify(value, { schema: "failsafe" }).trimEnd() : String(value);
-    const holdsSecret = /[?&][^=&]*(pass|key|token|secret|auth)[^=&]*=/i.test(text) ||
-      secrets.some((it) => it && it.length >= 6 && text.includes(it));
-    if (kind === "secret" || holdsSecret || fromEnvironment?.includes(key)) shown.hidden.push(key);
-    else shown.keys[key] = text;
-  }
-  return shown;
+export function shownKeys(device: Device): { keys: Record<string, string>; hidden: string[] } {
+  const { driver, given } = device;
+  const hidden = hiddenKeys(device);
+  const shown = Object.keys(driver.options.shape).filter((key) => key in given && !hidden.includes(key));
+  return { keys: Object.fromEntries(shown.map((key) => [key, textOf(given[key])])), hidden };
 }
 
 /** A device with some keys changed, checked. Null removes a key, and one that is left out stays, unless the driver changes. */
@@ -31,24 +26,34 @@ export function changedDevice({ devices }: Config, name: string, changes: unknow
   if (typeof changes !== "object" || changes === null || Array.isArray(changes)) {
     throw new SettingError(path, 'must be a set of keys, such as {"driver": "push"}');
   }
-  const before = devices.get(name)?.given;
-  const { driver = before?.driver } = changes as { driver?: unknown };
-  const options = DRIVERS.get(String(driver))?.options;
+  const before = devices.get(name);
+  const { driver = before?.driver.name } = changes as { driver?: unknown };
+  const options = typeof driver === "string" ? DRIVERS.get(driver)?.options : undefined;
   const nested = options ? formKeys(options).filter(({ kind }) => kind === "yaml").map(({ key }) => key) : [];
   const entries = Object.entries(changes).map(([key, value]) => {
-    if (typeof value !== "string" || !nested.includes(key)) return [key, asText(value)];
-    try {
-      // Plain lines are a list. To YAML they would be one long value.
-      const lines = value.split("\n").map((it) => it.trim()).filter((it) => it);
-      const isPlain = lines.length > 1 && lines.every((it) => /^[\w:./-]+$/.test(it) && !it.endsWith(":"));
-      return [key, isPlain ? lines : parseSource(value, key).document.toJS()];
-    } catch {
-      throw new SettingError([...path, key], "is not valid YAML. Check its brackets, quotes and indentation");
-    }
+    const isYaml = typeof value === "string" && nested.includes(key);
+    return [key, isYaml ? fromYaml(value, [...path, key]) : asText(value)];
   });
-  const merged = Object.entries({ ...before?.driver === driver && before, ...Object.fromEntries(entries) });
+  const kept = before?.driver.name === driver ? before?.given : {};
+  const merged = Object.entries({ ...kept, ...Object.fromEntries(entries) });
   const others = new Map([...devices].filter(([it]) => it !== name));
-  return checkDevice(name, Object.fromEntries(merged.filter(([, value]) => value !== null)), others);
+  const device = checkDevice(name, Object.fromEntries(merged.filter(([, value]) => value !== null)), others);
+  if (before) checkSecretsStay(before, device, Object.keys(changes));
+  return device;
+}
+
+/** A list or a map as it is typed into the form. */
+function fromYaml(text: string, path: Path): unknown {
+  // Plain lines are a list. To YAML they would be one long value.
+  const lines = text.split("\n").map((it) => it.trim()).filter((it) => it);
+  if (lines.length > 1 && lines.every((it) => /^[\w:./-]+$/.test(it) && !it.endsWith(":"))) return lines;
+  try {
+    return valueOf(parseSource(text, "").document);
+  } catch (error) {
+    const cause = error instanceof Error ? error.cause : undefined;
+    if (cause instanceof LargeYaml) throw new SettingError(path, cause.message);
+    throw new SettingError(path, "is not valid YAML. Check its brackets, quotes and indentation");
+  }
 }
 
 /** The file gives every value as text. */
@@ -59,6 +64,7 @@ function asText(value: unknown): unknown {
 /** The edit that adds or changes a device, or without one, removes it. */
 export function setDevice(name: string, device: Device | undefined): ConfigEdit {
   return {
+    section: "devices",
     apply(document, before): void {
       const all = section(document, "devices", new YAMLMap());
       if (!device) return void all.delete(name);

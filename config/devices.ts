@@ -12,6 +12,8 @@ export interface Device extends Setup {
   driver: Driver;
   /** Its keys as they were given, with variables filled in. */
   given: Readonly<Record<string, unknown>>;
+  /** The same as its driver has them: checked, and with the defaults. */
+  options: Readonly<Record<string, unknown>>;
   /** The keys that a variable has a part in. */
   fromEnvironment?: readonly string[];
 }
@@ -38,10 +40,11 @@ export function checkDevice(name: string, entry: unknown, others: ReadonlyMap<st
     const problem = driverName ? "is not a known driver." : "is missing.";
     throw new SettingError([...path, "driver"], problem + suggest(driverName ?? "", [...DRIVERS.keys()]));
   }
-  const setup = driver.setUp(check(driver.options, options, path));
+  const checked = check(driver.options, options, path);
+  const setup = driver.setUp(checked);
   const twin = setup.polled && [...others.values()].find((it) => it.polled?.target === setup.polled?.target);
   if (twin) throw new SettingError(path, `is the same device as ${twin.name}`);
-  const device = { ...setup, name, driver, given: { driver: driver.name, ...options } };
+  const device = { ...setup, name, driver, given: { driver: driver.name, ...options }, options: checked };
   const isUnit = (unit: Device, of: Device): boolean => !!of.driver.hasUnits && unit.name.startsWith(`${of.name}-`);
   const clash = [...others.values()].find((it) => isUnit(it, device) || isUnit(device, it));
   if (clash) throw new SettingError(path, `needs another name: with ${clash.name}, one reads as a unit of the other`);

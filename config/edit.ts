@@ -3,13 +3,16 @@ import { type Document, isMap, isScalar, isSeq, YAMLMap, YAMLSeq } from "yaml";
 import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import type { DashboardSettings } from "./dashboard.ts";
-import { parseConfig, readConfigText } from "./load.ts";
+import { configOf, readConfigText } from "./load.ts";
 import { ruleOptions, toKeys, toRule } from "./rules.ts";
 import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
+import { valueOf } from "./yaml.ts";
 
 /** A change to the config file. */
 export interface ConfigEdit {
+  /** The one top-level key that it may change. */
+  section: string;
   apply(document: Document, before: Config): void;
   /** Whether the edited file says what was meant. It may not, where values are shared through YAML anchors. */
   took(after: Config, before: Config): boolean;
@@ -18,17 +21,25 @@ export interface ConfigEdit {
 /** Edits the config file, and gives what it then says. Comments stay, as does each value that has not changed. */
 export function editConfig(file: string, environment: Environment, edit: ConfigEdit): Config {
   const text = readConfigText(file);
-  const before = parseConfig(text, file, environment);
-  const { document } = parseSource(text, file);
+  const source = parseSource(text, file);
+  const before = configOf(source, file, environment);
+  const { document } = source;
   if (!isMap(document.contents)) document.contents = new YAMLMap();
+  const otherSections = allBut(edit.section, document);
   edit.apply(document, before);
   const edited = document.toString({ lineWidth: 0 });
-  const after = parseConfig(edited, file, environment);
-  if (!edit.took(after, before)) {
+  const reread = parseSource(edited, file);
+  const after = configOf(reread, file, environment);
+  // Through an anchor, a device's new address could also become an output's, and be sent that output's password.
+  if (!edit.took(after, before) || !isDeepStrictEqual(allBut(edit.section, reread.document), otherSections)) {
     throw new Error(`${file}: these settings share values through YAML anchors, so they must be edited in the file.`);
   }
   writeAtomically(file, text.includes("\r\n") ? edited.replace(/\r?\n/g, "\r\n") : edited, 0o600);
   return after;
+}
+
+function allBut(section: string, document: Document): [string, unknown][] {
+  return Object.entries(valueOf(document) ?? {}).filter(([key]) => key !== section);
 }
 
 /** The collection under a top-level key. If the key is missing or empty, `empty` takes its place. */
@@ -62,6 +73,7 @@ function asWritten(value: unknown): unknown {
 /** The edit that replaces the rules. */
 export function setRules(rules: readonly Rule[]): ConfigEdit {
   return {
+    section: "rules",
     apply(document, { rules: before }): void {
       const list = section(document, "rules", new YAMLSeq());
       list.items = rules.map((rule) => {
@@ -83,6 +95,7 @@ export function setRules(rules: readonly Rule[]): ConfigEdit {
 /** The edit that replaces the dashboard's settings. */
 export function setDashboard(settings: DashboardSettings): ConfigEdit {
   return {
+    section: "dashboard",
     apply: (document, before) => update(section(document, "dashboard", new YAMLMap()), before.dashboard, settings),
     took: (after) => isDeepStrictEqual(after.dashboard, settings),
   };

@@ -1,8 +1,10 @@
 import { messageOf } from "../energy/text/errors.ts";
 import { decodeText, encodingOf } from "../energy/text/text.ts";
-import { SettingError } from "./check.ts";
+import { checkSize, SettingError } from "./check.ts";
+import { MOST_YAML_CHARACTERS } from "./limits.ts";
 import { checkConfig, type Config } from "./settings.ts";
-import { type Environment, expand, parseSource } from "./source.ts";
+import { type Environment, expand, parseSource, type Source } from "./source.ts";
+import { valueOf } from "./yaml.ts";
 
 /** The flags that override settings. */
 export interface Flags {
@@ -22,6 +24,9 @@ const OVERRIDES: readonly { path: [string] | [string, string]; flag?: keyof Flag
 export function readConfigText(file: string): string {
   const bytes = readBytes(file);
   const text = decodeText(bytes);
+  if (text.length > MOST_YAML_CHARACTERS) {
+    throw new Error(`${file}: the file can have ${MOST_YAML_CHARACTERS} characters at most.`);
+  }
   // A guessed code page does for comments. In a value it could silently change a password.
   const guessed = encodingOf(bytes) === "windows-1252" ? text.split("\n") : [];
   const line = guessed.findIndex((it) => /\P{ASCII}/u.test(it.replace(/(^|\s)#.*/, ""))) + 1;
@@ -42,10 +47,16 @@ function readBytes(file: string): Uint8Array {
 
 /** Reads a config's text. An error is one line that names the file, line and key, or the flag or variable. */
 export function parseConfig(text: string, file: string, environment: Environment, flags: Flags = {}): Config {
-  const source = parseSource(text, file);
+  return configOf(parseSource(text, file), file, environment, flags);
+}
+
+/** The same, for a text that has been parsed. */
+export function configOf(source: Source, file: string, environment: Environment, flags: Flags = {}): Config {
   const origins = new Map<string, string>();
   try {
-    let raw = expand(source.document.toJS(), environment) || {};
+    const written = valueOf(source.document);
+    checkSize(written, []);
+    let raw = expand(written, environment) || {};
     for (const { path, flag, variables } of OVERRIDES) {
       const given = [[`--${flag}`, flag && flags[flag]], ...variables.map((name) => [name, environment[name]])];
       const [origin, value] = given.find(([, it]) => it) ?? [];
@@ -54,17 +65,20 @@ export function parseConfig(text: string, file: string, environment: Environment
       raw = withValue(raw, path, value) as object;
     }
     const config = checkConfig(raw);
-    const written = source.document.toJS()?.devices;
     for (const [name, device] of config.devices) {
-      device.fromEnvironment = Object.keys(device.given).filter((key) =>
-        /(?<!\$)\$\{\w+\}/.test(JSON.stringify(written[name][key] ?? ""))
-      );
+      const usesVariable = (key: string): boolean =>
+        /(?<!\$)\$\{\w+\}/.test(JSON.stringify(valueAt(written, ["devices", name, key]) ?? ""));
+      device.fromEnvironment = Object.keys(device.given).filter(usesVariable);
     }
     return config;
   } catch (error) {
     if (!(error instanceof SettingError)) throw new Error(`${file}: ${messageOf(error)}`);
     throw new Error(`${origins.get(error.path.join(".")) ?? `${file}:${source.lineOf(error.path)}`}: ${error.message}`);
   }
+}
+
+function valueAt(whole: unknown, path: readonly string[]): unknown {
+  return path.reduce((parent, key) => Reflect.get(Object(parent), key), whole);
 }
 
 function withValue(raw: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {

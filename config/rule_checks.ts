@@ -6,7 +6,7 @@ import { HOUSE, splitColumn } from "../energy/fields.ts";
 import type { Tariff } from "../energy/planner/tariff.ts";
 import { suggest } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, MINUTE } from "../energy/time.ts";
-import { check, SettingError } from "./check.ts";
+import { check, checkSize, SettingError } from "./check.ts";
 import { type Device, ownerOf } from "./devices.ts";
 import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
 
@@ -22,6 +22,7 @@ type Flaw = [key: keyof RuleKeys, problem: string];
 /** Checks a list of rules, each by itself and against the devices and the tariff. */
 export function checkRules(raw: unknown, config: Setting): Rule[] {
   if (!Array.isArray(raw)) throw new SettingError(["rules"], "must be a list of rules");
+  checkSize(raw, ["rules"]);
   const plugs = [...config.devices.values()].filter((it) => it.driver.switches).map((it) => it.name);
   const taken = new Set<string>();
   return raw.map((entry, i) => {

@@ -19,7 +19,7 @@ const level = setting("a charge level from 0% to 100%, such as 80%", (it) => {
 });
 
 const amount = setting<Amount>("an energy or a running time, such as 6kWh or 2h", (it) => {
-  const [, figure, kilo] = /^(.+?)\s*(k?)wh$/i.exec(it.trim()) ?? [];
+  const [, figure, kilo] = /^(.+?)(k?)wh$/i.exec(it.trim()) ?? [];
   const value = figure ? tidy((parseNumber(figure) ?? NaN) * (kilo ? 1000 : 1)) : parseDuration(it) ?? NaN;
   return value > 0 && value < Infinity ? { unit: figure ? "wh" : "ms", value } : undefined;
 });

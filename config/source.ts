@@ -1,5 +1,7 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
-import { type Path, SettingError } from "./check.ts";
+import { type Document, isMap, isNode, isScalar, isSeq } from "yaml";
+import type { Path } from "../energy/text/size.ts";
+import { SettingError } from "./check.ts";
+import { BadYaml, LargeYaml, parseYaml } from "./yaml.ts";
 
 /** Environment variables. */
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -18,43 +20,23 @@ export function parseSource(text: string, file: string): Source {
     /^[ \u00a0-]*([\w-]+:\u00a0)?/gm,
     (it) => it.replaceAll("\u00a0", " "),
   );
-  const lineCounter = new LineCounter();
-  const document = parseDocument(plain, {
-    schema: "failsafe",
-    lineCounter,
-    prettyErrors: false,
-    merge: true,
-  });
-  // The library's own messages are not used, because they can quote a password.
-  const refuse = (offset = 0, hint = "Check the indentation, quotes and brackets here."): never => {
-    const { line } = lineCounter.linePos(offset);
-    const bareVariable = /[{[].*[^"']\$\{/.test(text.split("\n")[line - 1] ?? "");
-    throw new Error(
-      `${file}:${line}: this is not valid YAML. ${
-        bareVariable ? 'Inside { } or [ ], put quotes around "${NAME}".' : hint
-      }`,
-    );
-  };
-  const [error] = document.errors;
-  if (error) refuse(error.pos[0], SYNTAX_HINTS[error.code]);
-  visit(document, {
-    Alias(_, alias): void {
-      if (!alias.resolve(document)) refuse(alias.range?.[0], "Put quotes around a value that starts with *.");
-    },
-    // To YAML, { outlet:2 } is a key with no value. Passing over it would switch the wrong outlet.
-    Pair(_, { key, value }): void {
-      const hint = "Put a space after each colon, and quotes around a value that holds a comma.";
-      if (value === null) refuse(isNode(key) ? key.range?.[0] : 0, hint);
-    },
-  });
-  return { document, lineOf: (path) => lineCounter.linePos(offsetOf(document.contents, path, 0)).line };
+  const lineAt = (offset: number): number => plain.slice(0, offset).split("\n").length;
+  try {
+    const document = parseYaml(plain);
+    return { document, lineOf: (path) => lineAt(offsetOf(document.contents, path, 0)) };
+  } catch (error) {
+    if (!(error instanceof BadYaml)) throw error;
+    const line = lineAt(error.offset);
+    throw new Error(`${file}:${line}: ${explain(error, plain.split("\n")[line - 1] ?? "")}`, { cause: error });
+  }
 }
 
-const SYNTAX_HINTS: Readonly<Record<string, string>> = {
-  DUPLICATE_KEY: "This key is given twice.",
-  TAB_AS_INDENT: "Indent with spaces, not tabs.",
-  MULTIPLE_DOCS: "The file must hold one document.",
-};
+function explain(error: BadYaml, line: string): string {
+  if (error instanceof LargeYaml) return `the file ${error.message}.`;
+  const hasBareVariable = /^[^{[]*[{[].*[^"']\$\{/.test(line);
+  const hint = hasBareVariable ? 'Inside { } or [ ], put quotes around "${NAME}".' : error.message;
+  return `this is not valid YAML. ${hint}`;
+}
 
 function offsetOf(node: unknown, [step, ...rest]: Path, around: number): number {
   const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
@@ -66,7 +48,6 @@ function offsetOf(node: unknown, [step, ...rest]: Path, around: number): number 
 
 /** Fills in `${NAME}` throughout, and drops sections that were left empty. `$${` stands for a plain `${`. */
 export function expand(value: unknown, environment: Environment, path: Path = []): unknown {
-  if (path.length > 8) throw new SettingError(path.slice(0, 2), "is nested too deeply");
   if (typeof value === "string") {
     return value.replace(/\$\$\{|\$\{(\w+)\}/g, (_, name?: string) => {
       const found = name === undefined ? "${" : environment[name];

@@ -41,7 +41,7 @@ export function duration(leastMs: number, mostMs: number): Setting<number> {
   const expected = `a time with its unit, such as 30s or 5m, from ${formatDuration(leastMs)} to ${
     formatDuration(mostMs)
   }`;
-  return setting(expected, (it) => between(parseDuration(it), leastMs, mostMs));
+  return setting(expected, (it) => between(parseDuration(it), leastMs, mostMs)).meta({ isDuration: true });
 }
 
 /** One of a few words. */
@@ -58,7 +58,7 @@ export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
 
 export const text: Setting<string> = setting("text", (it) => it || undefined);
 
-/** A password or a key. The API never gives it back. */
+/** A password or a key. The API never gives it back, and it must be given again for a new address. */
 export const secret: Setting<string> = text.meta({ writeOnly: true });
 
 export const flag: Setting<boolean> = setting("true or false", (it) => {

@@ -1,8 +1,14 @@
 import type { Context } from "hono";
+import { checkSize } from "../config/check.ts";
+import { MOST_YAML_CHARACTERS, SETTING_LIMITS } from "../config/limits.ts";
+import type { Path, SizeLimits } from "../energy/text/size.ts";
 import { decodeText } from "../energy/text/text.ts";
 import { Problem } from "./problem.ts";
 
 const MOST_BODY_BYTES = 1 << 20;
+
+/** A text in a body may be YAML, and so hold many settings. */
+const JSON_LIMITS: SizeLimits = { ...SETTING_LIMITS, characters: MOST_YAML_CHARACTERS };
 
 /** A request's body. It is never tied to the request's abort signal: a sketch has hung up by now. */
 export async function readBytes(c: Context): Promise<Uint8Array> {
@@ -34,12 +40,19 @@ export async function readText(c: Context): Promise<string> {
   return decodeText(await readBytes(c));
 }
 
-/** A request's body as JSON, whatever its content type says. */
-export async function readJson(c: Context): Promise<unknown> {
-  const text = await readText(c);
+/** A request's body as JSON, whatever its content type says. `path` is where in the config it would go. */
+export async function readJson(c: Context, path: Path = []): Promise<unknown> {
+  return parseJson(await readText(c), path);
+}
+
+/** The same, for a body that has been read. */
+export function parseJson(text: string, path: Path = []): unknown {
+  let value: unknown;
   try {
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch {
     throw new Problem(400, "The body must be valid JSON.");
   }
+  checkSize(value, path, JSON_LIMITS);
+  return value;
 }

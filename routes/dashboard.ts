@@ -41,7 +41,7 @@ export function addDashboardRoutes(app: App, hub: Hub): void {
     responses,
   });
   app.put("/api/dashboard", async (c) => {
-    await reconfigure(hub, setDashboard(check(dashboardOptions, await readJson(c), ["dashboard"])));
+    await reconfigure(hub, setDashboard(check(dashboardOptions, await readJson(c, ["dashboard"]), ["dashboard"])));
     return c.json(settingsOf(hub));
   });
 

@@ -1,7 +1,9 @@
 import { z } from "@hono/zod-openapi";
+import type { Context } from "hono";
 import { changedDevice, setDevice, shownKeys } from "../config/device_edits.ts";
 import { type Device, ownerOf } from "../config/devices.ts";
-import { readState } from "../db/state.ts";
+import { movedBy } from "../config/secrets.ts";
+import { readState, writeState } from "../db/state.ts";
 import { splitColumn } from "../energy/fields.ts";
 import { PARTS } from "../energy/history/house_plan.ts";
 import { quote } from "../energy/text/text.ts";
@@ -17,6 +19,9 @@ import { type DeviceKeys, deviceSchema, type DeviceTest, deviceTestSchema } from
 
 const changesSchema = z.looseObject({ driver: z.string().optional() })
   .describe("The keys to set. Null removes one, and those left out stay. A list or a map may be given as YAML text");
+
+/** What a link remembers under this key came from a login, and is as secret as the password. */
+const LOGIN_TOKEN = "token";
 
 function shown(device: Device): DeviceKeys {
   return { name: device.name, driver: device.driver.name, ...shownKeys(device) };
@@ -36,6 +41,21 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
       responses: { 200: json("Done", reply), ...problems },
     });
 
+  /** The device as a request would leave it. One that is new, or is at a new address, has moved. */
+  async function requested(c: Context, name: string): Promise<{ device: Device; hasMoved: boolean }> {
+    const changes = await readJson(c, ["devices", name]);
+    const before = hub.config.devices.get(name);
+    const device = changedDevice(hub.config, name, changes);
+    return { device, hasMoved: !before || movedBy(before, device) !== undefined };
+  }
+
+  async function forgetLogin(name: string): Promise<void> {
+    const key = memoryKey(name, LOGIN_TOKEN);
+    if (!readState(hub.store.db, key)) return;
+    if (await hub.recorder.ask("write", () => writeState(hub.store.db, key, null))) return;
+    throw new Problem(503, "Nothing was changed, because the old login could not be removed from the disk.");
+  }
+
   document("get", "", "Every device's settings, less its secrets", z.array(deviceSchema));
   app.get("/api/devices", (c) => {
     const refusal = access.write(c);
@@ -46,7 +66,9 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
   document("put", "/{name}", "Add a device, or change some of its keys", deviceSchema);
   app.put("/api/devices/:name", async (c) => {
     const name = c.req.param("name");
-    await reconfigure(hub, setDevice(name, changedDevice(hub.config, name, await readJson(c))));
+    const { device, hasMoved } = await requested(c, name);
+    if (hasMoved) await forgetLogin(name);
+    await reconfigure(hub, setDevice(name, device));
     log.info(name, "set up through the API");
     const saved = hub.config.devices.get(name);
     if (!saved) throw new Error(`${name} was saved, but is not in the config`);
@@ -78,10 +100,11 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     deviceTestSchema,
   );
   app.post("/api/devices/:name/test", async (c) => {
-    const device = changedDevice(hub.config, c.req.param("name"), await readJson(c));
+    const { device, hasMoved } = await requested(c, c.req.param("name"));
     log.hide(device.secrets ?? []);
     const { dataFolder, pool, store, config: { timeZone } } = hub;
-    const recall = (name: string, key: string): unknown => readState(store.db, memoryKey(name, key));
+    const recall = (name: string, key: string): unknown =>
+      hasMoved && key === LOGIN_TOKEN ? undefined : readState(store.db, memoryKey(name, key));
     const probed = await probe(device, { clock, timeZone, dataFolder, pool, recall });
     return c.json({ ...probed, report: log.clean(probed.report) } satisfies DeviceTest);
   });

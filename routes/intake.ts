@@ -2,7 +2,7 @@ import type { Context } from "hono";
 import { storeDurably } from "../actors/recorder/recorder.ts";
 import type { Device } from "../config/devices.ts";
 import { BadPost, type Posted } from "../drivers/driver.ts";
-import { parseBody } from "../drivers/wire/posted.ts";
+import { parsePosted } from "../drivers/wire/posted.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, type Instant } from "../energy/time.ts";
 import type { Hub } from "../hub/hub.ts";
@@ -23,7 +23,7 @@ export function createIntake(hub: Hub, access: Access): Intake {
     const device = allowed ?? candidates[0];
     try {
       if (!allowed) throw access.post(c, device);
-      const body = parseBody(await readText(c));
+      const body = parsePosted(await readText(c));
       if (!device.posted) throw new Error(`${device.name} takes no posts`);
       return await storePosted(hub, device, device.posted.read(body, hub.system.clock.now(), hub.config.timeZone));
     } catch (error) {

@@ -9,7 +9,7 @@ import { DAY, iso } from "../energy/time.ts";
 import { extentOf } from "../hub/history.ts";
 import type { Hub } from "../hub/hub.ts";
 import { playStored, reportOf } from "../hub/replay.ts";
-import { readText } from "./body.ts";
+import { parseJson, readText } from "./body.ts";
 import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { spanOf } from "./range.ts";
@@ -35,13 +35,9 @@ export function addReplayRoute(app: App, hub: Hub): void {
   });
   app.post("/api/replay", async (c) => {
     const { config } = hub;
-    let given: unknown;
-    try {
-      given = JSON.parse((await readText(c)).trim() || "{}");
-    } catch (error) {
-      throw error instanceof SyntaxError ? new Problem(400, "The body must be valid JSON.") : error;
-    }
-    const body = check(replayBody, Array.isArray(given) ? { rules: given } : given, []);
+    const sent = (await readText(c)).trim() || "{}";
+    const isBareList = sent.startsWith("[");
+    const body = check(replayBody, isBareList ? { rules: parseJson(sent, ["rules"]) } : parseJson(sent), []);
     const replay = new Replay(body.rules === undefined ? config.rules : checkRules(body.rules, config), config);
     const end = spanOf(hub, { to: body.to }).to * 60_000;
     const asked = spanOf(hub, { from: body.from ?? iso(Math.max(end - 30 * DAY, 0)), to: body.to });

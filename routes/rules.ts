@@ -35,7 +35,7 @@ export function addRuleRoutes(app: App, hub: Hub): void {
     responses,
   });
   app.put("/api/rules", async (c) => {
-    const checked = checkRules(await readJson(c), hub.config);
+    const checked = checkRules(await readJson(c, ["rules"]), hub.config);
     await reconfigure(hub, setRules(checked));
     hub.system.log.info("rules", "changed through the API");
     return c.json(checked.map(toKeys) satisfies Rule[]);

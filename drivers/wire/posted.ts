@@ -1,4 +1,5 @@
 // What the drivers of devices that post to the hub have in common.
+import { findExcess, pathText, type SizeLimits } from "../../energy/text/size.ts";
 import { parseNumber } from "../../energy/text/text.ts";
 import { BadPost, type Decoded, type Posted } from "../driver.ts";
 import { listOf, network, secret } from "../options.ts";
@@ -7,6 +8,15 @@ import { listOf, network, secret } from "../options.ts";
 export const senderOptions = {
   key: secret.optional().describe("If set, a post must carry it, as `Authorization: Bearer <key>` or `?key=<key>`"),
   allow_from: listOf(network).optional().describe("If set, posts are taken only from these addresses or ranges"),
+};
+
+/** A sender may add much that is not stored, so these are wide. Its driver has the limits on what is. */
+const POST_LIMITS: SizeLimits = {
+  depth: 20,
+  characters: 65_536,
+  values: 250_000,
+  list: [10_000, "readings or values"],
+  map: [1000, "keys"],
 };
 
 // A string, or whatever stands as a value without quotes. An unclosed string matches too, which keeps this linear.
@@ -30,6 +40,20 @@ export function parseBody(body: string): unknown {
   throw new BadPost("The body starts like JSON but is not valid JSON.");
 }
 
+/** Reads a body that was posted to the hub, or throws a `BadPost` if it is too long or too deep. */
+export function parsePosted(text: string): unknown {
+  // A form can repeat a key, so its pairs are counted as they were sent.
+  const [mostKeys] = POST_LIMITS.map;
+  const isForm = !/^\s*[{[]/.test(text);
+  if (isForm && text.split("&", mostKeys + 1).length > mostKeys) {
+    throw new BadPost(`The body can have ${mostKeys} keys at most.`);
+  }
+  const body = parseBody(text);
+  const excess = findExcess(body, POST_LIMITS);
+  if (excess) throw new BadPost(`${pathText(excess.path) || "The body"} ${excess.problem}.`);
+  return body;
+}
+
 /** A body's keys and values. */
 export function asRecord(body: unknown, what: string): Record<string, unknown> {
   if (typeof body !== "object" || body === null || Array.isArray(body)) {
@@ -49,6 +73,6 @@ export function asNumber(value: unknown): number | undefined {
 /** Decodes a saved body, or a whole saved request. */
 export function decodePost(saved: string, read: (body: unknown) => Posted): Decoded[] {
   const body = /^[A-Z]+ \S+ HTTP\//.test(saved) ? saved.split(/\r?\n\r?\n/).slice(1).join("\n") : saved;
-  const { readings, skipped } = read(parseBody(body));
+  const { readings, skipped } = read(parsePosted(body));
   return readings.map(({ fields }) => ({ fields, details: { skipped } }));
 }
