@@ -5,6 +5,9 @@ import { type BaseHost, DeviceError } from "./driver.ts";
 /** The device did not answer at all, as opposed to answering badly. */
 export class Unreachable extends DeviceError {}
 
+/** The device took the connection, and closed it with no whole reply. */
+export class HungUp extends Unreachable {}
+
 /** Counts a reply that cannot be used, for /api/health, and gives the error to throw. */
 export function badReply(host: BaseHost, message: string): DeviceError {
   host.count("bad_replies");
@@ -43,11 +46,22 @@ export async function request(
       chunks.push(chunk);
     }
     return { status: response.status, headers: response.headers, body: Buffer.concat(chunks).toString() };
-  } catch {
+  } catch (error) {
     // The error's own text is left out: it repeats the URL, which on some devices holds a password.
     const what = abort.signal.aborted ? `did not answer within ${timeoutMs / SECOND} s` : "cannot be reached";
-    throw new Unreachable(`${new URL(url).host} ${what}. Check that it is on and on the network, and ${setting}.`);
+    const message = `${new URL(url).host} ${what}. ${reachAdvice(setting)}`;
+    throw abort.signal.aborted || failedToConnect(error) ? new Unreachable(message) : new HungUp(message);
   } finally {
     cancel();
   }
+}
+
+/** What to do about a device that does not answer. */
+export function reachAdvice(setting: string): string {
+  return `Check that it is on and on the network, and ${setting}.`;
+}
+
+/** `fetch` gives no code, only the stage in its text. */
+function failedToConnect(error: unknown): boolean {
+  return error instanceof Error && String(error.cause).includes("(Connect)");
 }

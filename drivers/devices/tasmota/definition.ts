@@ -1,16 +1,21 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
+import { quote } from "../../../energy/text/text.ts";
 import { type Decoded, defineDriver, DeviceError } from "../../driver.ts";
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { integer } from "../../options.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { connectTasmota } from "./link.ts";
-import { meterFields, meterIn, parseReply, relaysIn } from "./replies.ts";
+import { headFields, headIn, httpJsonAdvice } from "./meter_head.ts";
+import { FACTORY_WORDS, isOnByBits, isOnByWord, relaysIn } from "./relays.ts";
+import { meterFields, meterIn, needsWebLog, parseReply, type Reply } from "./replies.ts";
 
-/** Plugs and relays that run Tasmota. */
+const SAVE_ALL = "Save the reply to /cm?cmnd=Status%200, which has everything";
+
+/** Plugs, relays and meter heads that run Tasmota. */
 export const tasmota = defineDriver({
   name: "tasmota",
-  summary: "One relay of a plug that runs Tasmota. Give each relay its own device.",
+  summary: "One relay of a plug that runs Tasmota, or a meter head. Give each relay its own device.",
   switches: true,
   options: z.strictObject({
     url: urlKey("http://plug.lan", "The plug's address"),
@@ -23,6 +28,9 @@ export const tasmota = defineDriver({
     on: "1 or 0",
     power_w: "Also while the relay reports off. Unknown without a meter, or if several relays share one",
     energy_total_wh: "What the load has used, from the same meter",
+    grid_w: "From a head on the utility's meter",
+    grid_import_total_wh: "That meter's counter",
+    grid_export_total_wh: "Likewise",
   },
   setUp: (options) =>
     setUpHttp(options, { part: `relay ${options.relay}`, connect: (host) => connectTasmota(options, host) }),
@@ -31,15 +39,34 @@ export const tasmota = defineDriver({
 
 function decode(saved: string): Decoded[] {
   const reply = parseReply(saved) ?? {};
+  if (needsWebLog(reply)) throw new DeviceError("the plug's web log is off. Enter WebLog 2 in its console");
   if ("WARNING" in reply) throw new DeviceError("the plug refused the login");
+  const decoded = decodeRelays(reply);
+  const head = headIn(reply);
+  if (head) decoded.push({ fields: screen(headFields(head)).fields });
+  if (decoded.length > 0) return decoded;
+  const advice = httpJsonAdvice(reply, "http://ADDRESS", false);
+  if (advice) throw new DeviceError(`it has no relay, and no one meter whose names the hub knows. ${advice}`);
+  throw new DeviceError(`it is not a reply of Tasmota's with a relay or a meter in it. ${SAVE_ALL}`);
+}
+
+function decodeRelays(reply: Reply): Decoded[] {
   const relays = relaysIn(reply);
   const meter = meterIn(reply);
   const meteredRelays = meter?.Power.map((_, index) => index + 1) ?? [];
   const numbers = relays.size > 0 ? [...relays.keys()] : meteredRelays;
-  if (numbers.length === 0) throw new DeviceError("it is not a reply of Tasmota's with a relay or a meter in it");
   return numbers.map((relay) => {
-    const on = relays.has(relay) ? Number(relays.get(relay)) : undefined;
+    const word = relays.get(relay);
+    const on = word === undefined ? undefined : Number(isOn(reply, relay, word));
     const { fields } = screen({ on, ...meterFields(meter, relay, numbers.length) });
     return { fields, details: { relay } };
   });
+}
+
+function isOn(reply: Reply, relay: number, word: string): boolean {
+  const on = isOnByBits(reply, relay) ?? isOnByWord(word, FACTORY_WORDS);
+  if (on !== undefined) return on;
+  throw new DeviceError(
+    `StateText has renamed the states, and this reply does not say whether ${quote(word)} is on or off. ${SAVE_ALL}`,
+  );
 }

@@ -1,25 +1,15 @@
+import { quote } from "../../../energy/text/text.ts";
 import { SECOND } from "../../../energy/time.ts";
-import { DeviceError, type Host, type Link } from "../../driver.ts";
-import { badReply, request } from "../../http.ts";
-import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
+import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
+import { badReply } from "../../http.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
-import {
-  type Meter,
-  meterFields,
-  meterIn,
-  parseReply,
-  relaysIn,
-  type Reply,
-  timerIn,
-  toPulseTime,
-  uptimeMsIn,
-} from "./replies.ts";
+import { commandsTo, type TasmotaAddress } from "./client.ts";
+import { headFields, headIn, httpJsonAdvice } from "./meter_head.ts";
+import { askIfOn, relaysIn } from "./relays.ts";
+import { type Meter, meterFields, meterIn, type Reply, timerIn, toPulseTime, uptimeMsIn } from "./replies.ts";
 
 /** One relay of a Tasmota device, as the config has it. */
-export interface TasmotaOptions {
-  url: string;
-  username: string;
-  password?: string | undefined;
+export interface TasmotaOptions extends TasmotaAddress {
   relay: number;
   auto_off: number;
 }
@@ -27,50 +17,79 @@ export interface TasmotaOptions {
 /** With this `PowerOnState`, the timer runs the other way and switches the relay on. */
 const INVERTED_TIMER = 5;
 
-/** Reads and switches one relay. */
-export function connectTasmota({ url, username, password, relay, auto_off }: TasmotaOptions, host: Host): Link {
-  const queue = host.shared(`tasmota ${url}`, () => new OneAtATime());
-  const autoOffS = Math.round(auto_off / SECOND);
+/** Reads and switches one relay, or reads the meter of a device that has none. */
+export function connectTasmota(options: TasmotaOptions, host: Host): Link {
+  const { relay } = options;
+  const command = commandsTo(options, host);
+  const autoOffS = Math.round(options.auto_off / SECOND);
   const key = `devices.${host.name}`;
-  const login = password ? `&user=${encodeURIComponent(username)}&password=${encodeURIComponent(password)}` : "";
   let timerIsSet = false;
+  let toldOfHead = false;
   let uptimeMs: number | undefined;
 
-  async function command(text: string): Promise<Reply> {
-    const address = `${url}/cm?cmnd=${encodeURIComponent(text)}${login}`;
-    const { status, body } = await queue.run(() => request(address, {}, host.clock, `${key}.url`));
-    const reply = parseReply(body);
-    // Older firmware refuses a login with status 200.
-    if (status === 401 || reply?.WARNING !== undefined) {
-      throw new DeviceError(`the plug refused the login. Check ${key}.password.`);
-    }
-    if (status === 200 && reply) return reply;
-    throw badReply(
-      host,
-      `the reply (HTTP ${status}) is not Tasmota's. Check ${key}.url, and that HTTP API is on under Configure Other.`,
-    );
-  }
-
-  /** Emits the relay's values, and says whether it is on. */
-  async function read(): Promise<boolean> {
+  /** Emits the device's values, and says whether the relay is on. A device with no relay gives undefined. */
+  async function read(): Promise<boolean | undefined> {
     // Never a bare `Power`, which cancels the timer on some firmware.
     const status = await command("Status 11");
     uptimeMs = uptimeMsIn(status);
     const relays = relaysIn(status);
-    const on = relays.get(relay);
+    if (relays.size > 0) return await readRelay(relays);
+    host.emit(withoutRelay(await command("Status 10")));
+    return undefined;
+  }
+
+  async function readRelay(relays: Map<number, string>): Promise<boolean> {
+    const word = relays.get(relay);
+    if (word === undefined) {
+      throw badReply(
+        host,
+        `the plug gave no state for relay ${relay}, and lists ${relays.size}. Check ${key}.relay.`,
+      );
+    }
+    const on = await askIfOn(command, relay, word);
     if (on === undefined) {
       throw badReply(
         host,
-        `the plug gave no ON or OFF for relay ${relay}, and lists ${relays.size}. Check ${key}.relay.`,
+        `the plug does not say whether ${quote(word)} is on or off. ` +
+          "Enter StateText1 OFF and StateText2 ON in its console.",
       );
     }
     let meter: Meter | undefined;
     try {
-      meter = meterIn(await command("Status 10"));
+      const sensors = await command("Status 10");
+      meter = meterIn(sensors);
+      tellOfUnreadHead(sensors);
     } finally {
       host.emit({ on: Number(on), ...meterFields(meter, relay, relays.size) });
     }
     return on;
+  }
+
+  /** Many heads run with Tasmota's default module, which has a relay whether or not one is fitted. */
+  function tellOfUnreadHead(sensors: Reply): void {
+    if (toldOfHead || !headIn(sensors)) return;
+    toldOfHead = true;
+    host.note(`it has a relay, so it is read as a plug and its meter head is left out. ${adviceOn(sensors)}`);
+  }
+
+  function withoutRelay(sensors: Reply): Values {
+    const head = headIn(sensors);
+    if (head) return headFields(head);
+    const meter = meterIn(sensors);
+    const channels = meter?.Power.length ?? 0;
+    if (relay <= channels) return meterFields(meter, relay, channels);
+    if (channels > 0) {
+      throw new DeviceError(`the meter has no channel ${relay}. It has ${channels}. Check ${key}.relay.`);
+    }
+    if (!("StatusSNS" in sensors)) throw badReply(host, `the reply is not Tasmota's. Check ${key}.url.`);
+    throw new DeviceError(
+      `this Tasmota has no relay, and no one meter whose names the hub knows. ${adviceOn(sensors)}`,
+    );
+  }
+
+  function adviceOn(sensors: Reply): string {
+    const advice = httpJsonAdvice(sensors, options.url, options.password !== undefined);
+    return advice ?? "Set its module or template on its own page.";
   }
 
   async function setTimer(): Promise<Reply> {
@@ -101,6 +120,7 @@ export function connectTasmota({ url, username, password, relay, auto_off }: Tas
     }
     const isOn = await read();
     if (isOn === on) return;
+    if (isOn === undefined) throw new DeviceError("this Tasmota is a meter, and has no relay to switch.");
     throw new DeviceError(
       `relay ${relay} stayed ${on ? "off" : "on"}. Check PowerOnState, PowerLock and Interlock in its console.`,
     );

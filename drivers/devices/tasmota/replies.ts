@@ -3,7 +3,8 @@ import { DAY, HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
 import type { Values } from "../../driver.ts";
 import { measured, readJson, times } from "../../loose_json.ts";
 
-const WH_PER_KWH = 1000;
+/** Tasmota counts energy in kilowatt-hours. */
+export const WH_PER_KWH = 1000;
 
 const object = z.record(z.string(), z.unknown());
 const perChannel = z.union([z.array(measured), measured.transform((it) => [it])]).default([]);
@@ -20,22 +21,19 @@ export function parseReply(body: string): Reply | undefined {
   return readJson(object, body);
 }
 
-/** The relays in a reply to `Status 11` or `Power`, by their number from 1. An only relay may have no number. */
-export function relaysIn(reply: Reply): Map<number, boolean> {
-  const relays = new Map<number, boolean>();
-  const states = object.safeParse(reply.StatusSTS).data ?? reply;
-  for (const [key, state] of Object.entries(states)) {
-    const digits = /^POWER(\d*)$/.exec(key)?.[1];
-    if (digits === undefined) continue;
-    const relay = digits === "" ? 1 : Number(digits);
-    if (state === "ON" || state === "OFF") relays.set(relay, state === "ON");
-  }
-  return relays;
+/** A part of a reply, if it is an object. */
+export function objectIn(part: unknown): Reply | undefined {
+  return object.safeParse(part).data;
+}
+
+/** Whether a reply says that old firmware's log is off. It makes its replies from that log. */
+export function needsWebLog(reply: Reply | undefined): boolean {
+  return /weblog/i.test(String(reply?.WARNING));
 }
 
 /** How long the plug has been running, from a reply to `Status 11`. Older firmware gives only text, as `1T02:03:04`. */
 export function uptimeMsIn(reply: Reply): number | undefined {
-  const { UptimeSec, Uptime } = object.safeParse(reply.StatusSTS).data ?? {};
+  const { UptimeSec, Uptime } = objectIn(reply.StatusSTS) ?? {};
   if (typeof UptimeSec === "number") return UptimeSec * SECOND;
   const parts = /^(\d+)[T ](\d+):(\d+):(\d+)$/.exec(String(Uptime));
   if (!parts) return undefined;
