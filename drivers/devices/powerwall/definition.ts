@@ -4,8 +4,8 @@ import { quote } from "../../../energy/text/text.ts";
 import { defineDriver, DeviceError } from "../../driver.ts";
 import { pollKey, setUpHttp } from "../../http_device.ts";
 import { host, integer, secret } from "../../options.ts";
+import { fingerprintKey } from "../../wire/tls/pin.ts";
 import { connectPowerwall } from "./link.ts";
-import { fingerprint } from "./pin.ts";
 import { appPercent, parseBody, readCharge, readGrid, readMeters, readToken } from "./replies.ts";
 
 /** What `decode --verbose` shows of a reply. Tokens and serials are not among them, so it can go in a bug report. */
@@ -19,9 +19,7 @@ export const powerwall = defineDriver({
     host: host.describe("The gateway's name or address"),
     port: integer(1, 65535).prefault(443).describe("Its HTTPS port"),
     password: secret.describe("The gateway's customer password, which is not the Tesla account's"),
-    fingerprint: fingerprint.optional().describe(
-      "The SHA-256 fingerprint of the one certificate to trust. If left out, the first one seen is pinned",
-    ),
+    fingerprint: fingerprintKey,
     poll: pollKey("5s"),
   }),
   fields: {

@@ -2,7 +2,6 @@ import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
 import { badReply } from "../../http.ts";
 import { type Answer, Connection } from "./connection.ts";
-import { checkPin } from "./pin.ts";
 import { type Meters, parseBody, PATHS, readCharge, readGrid, readMeters, STOPPED_AFTER_MS } from "./replies.ts";
 import { isRefused, Session } from "./session.ts";
 
@@ -20,11 +19,7 @@ const LAST_REQUEST_MS = 15 * SECOND;
 /** Reads a gateway's meters, grid status and charge. */
 export function connectPowerwall(gateway: Gateway, host: Host): Link {
   const { clock } = host;
-  const connection: Connection = new Connection(
-    { host: gateway.host, port: gateway.port },
-    host,
-    (seen) => checkPin(host, connection.address, seen, gateway.fingerprint),
-  );
+  const connection = new Connection(gateway, host);
   const session = new Session(connection, gateway.password, host);
   let lastChange: { meterTime?: number | undefined; at: number } = { at: clock.now() };
 

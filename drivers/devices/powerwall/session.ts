@@ -1,7 +1,8 @@
 // Too many logins lock the owner out of the gateway's own page too, so the hub logs in as seldom as it can.
 import { formatDuration, HOUR, type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
-import { type Answer, type Call, type Connection, Unanswered } from "./connection.ts";
+import { Unanswered } from "../../wire/tls/connection.ts";
+import type { Answer, Call, Connection } from "./connection.ts";
 import { parseBody, PATHS, readToken } from "./replies.ts";
 import { withWiringAdvice } from "./wiring.ts";
 

@@ -3,7 +3,7 @@ import { createServer } from "node:https";
 import { text } from "node:stream/consumers";
 import { iso } from "../../../energy/time.ts";
 import { type Listening, listenOnLoopback } from "../../wire/listen.ts";
-import { selfSigned } from "./certificate.ts";
+import { selfSigned } from "../../wire/tls/certificate.ts";
 import { parseBody } from "./replies.ts";
 
 type Reply = { status: number; body: string | object; headers?: Record<string, string> };

@@ -1,15 +1,18 @@
+import { quote } from "../../../energy/text/text.ts";
 import { pause, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
 import { badReply, type HttpReply } from "../../http.ts";
 import { HttpLogin } from "../../wire/http/login.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
-import { type Identity, parseIdentity, parseStatus, type Status } from "./replies.ts";
+import { type Identity, parseIdentity, parseRefusal, parseStatus, type Status } from "./replies.ts";
+import { type Channel, channelOf, Transport } from "./transport.ts";
 
 /** Where a Shelly is, and how to get in. */
 export interface ShellyAddress {
   url: string;
   username: string;
   password?: string | undefined;
+  fingerprint?: string | undefined;
 }
 
 /** The timer flips the relay back, so it never goes with an off: the load would come on later. */
@@ -26,18 +29,23 @@ const PATHS = {
   },
 };
 
+const IDENTITY_PATH = "/shelly";
 const BUSY_WAIT_MS = 2 * SECOND;
 
-/** The requests to one Shelly of any generation. Links to the same one share a queue and a nonce. */
+/** The requests to one Shelly of any generation. Links to the same one share a queue, a connection and a nonce. */
 export class ShellyClient {
   readonly #queue: OneAtATime;
   readonly #login: HttpLogin;
+  readonly #transport: Transport;
+  readonly #channel: Channel;
   #identity: Identity | undefined;
   #inDoubt = false;
 
-  constructor({ url, username, password }: ShellyAddress, readonly host: Host) {
+  constructor({ url, username, password, fingerprint }: ShellyAddress, readonly host: Host) {
     const credentials = password === undefined ? undefined : { username, password };
     this.#queue = host.shared(`shelly ${url}`, () => new OneAtATime());
+    this.#transport = host.shared(`shelly transport ${url}`, () => new Transport(url, host.clock));
+    this.#channel = channelOf(host, url, fingerprint);
     this.#login = host.shared(
       `shelly ${url} ${username} ${password}`,
       () => new HttpLogin(url, credentials, host.clock),
@@ -46,13 +54,13 @@ export class ShellyClient {
 
   /** Asks what it is, the first time. */
   async identify(): Promise<Identity> {
-    this.#identity ??= await this.#get("/shelly", parseIdentity);
+    this.#identity ??= await this.#get(IDENTITY_PATH, parseIdentity);
     return this.#identity;
   }
 
   async status(): Promise<Status> {
     // After a strange reply, another model may have taken this address.
-    if (this.#inDoubt) this.#identity = await this.#get("/shelly", parseIdentity);
+    if (this.#inDoubt) this.#identity = await this.#get(IDENTITY_PATH, parseIdentity);
     this.#inDoubt = false;
     const paths = await this.#paths();
     return await this.#get(paths.status, parseStatus);
@@ -70,14 +78,19 @@ export class ShellyClient {
     return generation === 1 ? PATHS.gen1 : PATHS.rpc;
   }
 
-  /** Asks, and once more after a wait if the Shelly is busy. */
+  /** Asks, and again after a wait if the Shelly is busy. */
   async #send(path: string): Promise<HttpReply> {
-    const setting = `devices.${this.host.name}.url`;
-    const first = await this.#login.get(path, setting);
-    if (first.status !== 429) return first;
-    this.host.count("busy");
-    await pause(this.host.clock, BUSY_WAIT_MS);
-    return await this.#login.get(path, setting);
+    const ask = (): Promise<HttpReply> =>
+      this.#login.getThrough(path, (headers) => this.#transport.get(path, headers, this.#channel));
+    // A dropped nonce costs a further try: the Shelly starts to free a slot only at the first request without it.
+    const retries = this.#login.scheme === undefined ? 1 : 2;
+    let reply = await ask();
+    for (let retry = 0; retry < retries && reply.status === 429; retry++) {
+      this.host.count("busy");
+      await pause(this.host.clock, BUSY_WAIT_MS);
+      reply = await ask();
+    }
+    return reply;
   }
 
   async #get<T>(path: string, parse: (body: string) => T | undefined): Promise<T> {
@@ -98,9 +111,16 @@ export class ShellyClient {
     const parsed = status === 200 ? parse(body) : undefined;
     if (parsed !== undefined) return parsed;
     this.#inDoubt = true;
-    throw badReply(
-      this.host,
-      `the reply (HTTP ${status}) is not that of a Shelly plug, relay or energy meter. Check devices.${name}.url.`,
-    );
+    throw badReply(this.host, this.#whyUnusable(path, status, body));
+  }
+
+  /** Only `/shelly` can show that the address is wrong. It is asked again after any strange reply. */
+  #whyUnusable(path: string, status: number, body: string): string {
+    if (path === IDENTITY_PATH) {
+      return `the reply (HTTP ${status}) is not that of a Shelly. Check devices.${this.host.name}.url.`;
+    }
+    const refusal = parseRefusal(body);
+    if (refusal) return `the Shelly refused the request (HTTP ${status}): ${quote(refusal)}. Check it on its own page.`;
+    return `the Shelly's reply (HTTP ${status}) is not one that the hub can read. If that lasts, restart the Shelly.`;
   }
 }

@@ -4,30 +4,37 @@ import { type Decoded, defineDriver, DeviceError, type Values } from "../../driv
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { flag, integer, oneOf } from "../../options.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
-import { clampFields, phaseFields, relayFields } from "./fields.ts";
+import { fingerprintKey } from "../../wire/tls/pin.ts";
+import { clampFields, phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import { connectShelly } from "./link.ts";
 import { parseIdentity, parseStatus, type Status } from "./replies.ts";
 
-/** Shelly plugs, relays and clamp meters. */
+/** Shelly plugs, relays and meters. */
 export const shelly = defineDriver({
   name: "shelly",
-  summary: "One channel of a Shelly plug or relay, or an EM or 3EM meter. The generation and kind are detected.",
+  summary: "One channel of a Shelly plug or relay, or an EM, 3EM or PM meter. The generation and kind are detected.",
   switches: true,
   options: z.strictObject({
     url: urlKey("http://shelly.lan"),
     username: usernameKey("admin").describe("The login of a Gen1. On later ones it is always `admin`"),
     password: passwordKey,
+    fingerprint: fingerprintKey.describe(
+      "Over HTTPS, the SHA-256 fingerprint of the one certificate to trust. If left out, the first one seen is " +
+        "pinned, and any that the system trusts is accepted",
+    ),
     channel: integer(0, 7).optional().describe(
       "The relay of a plug or the clamp of a meter, counted from 0. Without it: the first, or all phases of a 3EM",
     ),
-    measures: oneOf("grid", "solar", "load").optional().describe("What a meter's clamp is on. Without it, the grid"),
-    reversed: flag.optional().describe("The clamp faces the wrong way, so that import reads as export"),
+    measures: oneOf("grid", "solar", "load").optional().describe(
+      "What a meter is on. Without it, a clamp is on the grid and a PM is on one appliance",
+    ),
+    reversed: flag.optional().describe("The clamp or PM faces the wrong way, so that import reads as export"),
     relay: integer(0, 199).optional().describe("A meter's own relay, usually 0, if the hub is to read and switch it"),
     ...timerOptions,
   }).superRefine(outlastsPolls),
   fields: {
     on: "1 or 0. A meter gives it only with `relay`",
-    power_w: "A plug's load, also while the relay reports off",
+    power_w: "A plug's load, also while the relay reports off. Or that of a PM with no `measures`",
     energy_total_wh: "What that load has used. A Gen1 starts it again at a reboot",
     grid_w: "A clamp on the grid",
     grid_import_total_wh: "Its counter, from a single clamp",
@@ -50,12 +57,21 @@ function decode(saved: string): Decoded[] {
   if (identity) return [{ fields: {}, details: { ...identity } }];
   const status = parseStatus(saved);
   if (!status) throw new DeviceError("it is not the status of a Shelly plug, relay or energy meter");
-  return [...decodeClamps(status), ...decodeRelays(status)];
+  return [...decodeClamps(status), ...decodePowerMeters(status), ...decodeRelays(status)];
 }
 
 function decodeClamps({ clamps, allPhases }: Status): Decoded[] {
   if (allPhases) return [entry(phaseFields(allPhases, clamps, {}), { phases: 3 })];
   return [...clamps].map(([id, clamp]) => entry(clampFields(clamp, {}), { clamp: id }));
+}
+
+/** A reply cannot say what a PM is on, so the details show what it gives on a solar array, either way round. */
+function decodePowerMeters({ powerMeters }: Status): Decoded[] {
+  return [...powerMeters].map(([id, meter]) => {
+    const asSolar = powerMeterFields(meter, { measures: "solar" });
+    const asSolarReversed = powerMeterFields(meter, { measures: "solar", reversed: true });
+    return entry(powerMeterFields(meter, {}), { meter: id, asSolar, asSolarReversed });
+  });
 }
 
 function decodeRelays({ relays }: Status): Decoded[] {

@@ -21,6 +21,13 @@ export function clampFields({ powerW, forwardWh, returnedWh }: Clamp, { measures
   return { grid_w: watts, grid_import_total_wh: importWh, grid_export_total_wh: exportWh };
 }
 
+/** The stored fields of a PM. It is seldom on the grid, so without `measures` it has no place in the house's balance. */
+export function powerMeterFields(meter: Clamp, fitting: Fitting): Values {
+  if (fitting.measures) return clampFields(meter, fitting);
+  const { load_w, load_total_wh } = clampFields(meter, { ...fitting, measures: "load" });
+  return { power_w: load_w, energy_total_wh: load_total_wh };
+}
+
 /** The stored fields of three phases together. */
 export function phaseFields(allPhases: Clamp, clamps: Status["clamps"], fitting: Fitting): Values {
   const { grid_import_total_wh, grid_export_total_wh, ...rest } = clampFields(allPhases, fitting);

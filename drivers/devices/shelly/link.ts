@@ -4,7 +4,7 @@ import { DeviceError, type Host, type Link, type Values } from "../../driver.ts"
 import { times } from "../../loose_json.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { type ShellyAddress, ShellyClient } from "./client.ts";
-import { clampFields, type Fitting, phaseFields, relayFields } from "./fields.ts";
+import { clampFields, type Fitting, phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import type { Relay, Status } from "./replies.ts";
 
 /** One channel of a Shelly, as the config has it. */
@@ -54,13 +54,32 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
     return { ...values, on: relay && Number(relay.on) };
   }
 
+  function asPowerMeter({ powerMeters }: Status): Values {
+    relay = undefined;
+    if (options.relay !== undefined) throw new DeviceError(`this Shelly has no relay. Remove ${key}.relay.`);
+    return powerMeterFields(choose(powerMeters, options.channel ?? 0, "meter", "channel"), options);
+  }
+
+  function valuesOf(status: Status): Values {
+    if (status.clamps.size > 0) return asMeter(status);
+    return status.relays.size > 0 ? asPlug(status) : asPowerMeter(status);
+  }
+
+  function roleOf({ clamps, relays }: Status): string {
+    if (options.measures) return `a ${options.measures} meter`;
+    if (clamps.size > 0) return "a grid meter";
+    if (relays.size > 0) return "a plug";
+    return `the meter of one appliance. If it is on the solar, the grid or the whole house, set ${key}.measures`;
+  }
+
   async function read(): Promise<Status> {
     const status = await client.status();
     uptimeS = status.uptimeS;
-    const values = status.clamps.size > 0 ? asMeter(status) : asPlug(status);
+    const values = valuesOf(status);
     host.emit(values);
     if (Object.values(values).every((it) => it === undefined)) {
-      throw new DeviceError("the Shelly has no valid reading from its clamp. Check the clamp and its wiring.");
+      const part = status.clamps.size > 0 ? "clamp" : "meter";
+      throw new DeviceError(`the Shelly has no valid reading from its ${part}. Check the ${part} and its wiring.`);
     }
     const errors = relay?.errors.join(", ");
     host.alert("protection", errors ? `the Shelly reports ${quote(errors)}. Check its load and supply.` : undefined);
@@ -76,7 +95,10 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   }
 
   async function switchTo(on: boolean): Promise<void> {
-    if (!relay) await read();
+    if (!relay) {
+      const { relays } = await read();
+      if (relays.size === 0) throw new DeviceError("this Shelly is a meter, and has no relay to switch.");
+    }
     if (!relay) throw new DeviceError(`this Shelly is a meter. To switch its relay, set ${key}.relay to 0.`);
     const { errors } = relay;
     const overload = OVERLOADS.find((it) => errors.includes(it));
@@ -97,11 +119,11 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
     keepOn: () => switchTo(true),
     uptimeMs: () => times(uptimeS, SECOND),
     async check(): Promise<string> {
-      const { clamps, allPhases } = await read();
+      const status = await read();
       const { generation, model } = await client.identify();
-      const part = allPhases && options.channel === undefined ? "three phases" : `channel ${options.channel ?? 0}`;
-      const role = clamps.size > 0 ? `a ${options.measures ?? "grid"} meter` : "a plug";
-      return `Gen${generation} ${quote(model)}, ${part} as ${role}.`;
+      const isThreePhase = status.allPhases && options.channel === undefined;
+      const part = isThreePhase ? "three phases" : `channel ${options.channel ?? 0}`;
+      return `Gen${generation} ${quote(model)}, ${part} as ${roleOf(status)}.`;
     },
   };
 }

@@ -1,7 +1,8 @@
 // The replies of both generations, read into one shape.
 import { z } from "zod";
-import type { Values } from "../../driver.ts";
+import { DeviceError, type Values } from "../../driver.ts";
 import { label, measured, readJson, sumOfAll, times } from "../../loose_json.ts";
+import { refusalOf } from "./other_models.ts";
 
 /** A relay, and its own meter if it has one. */
 export interface Relay {
@@ -25,6 +26,8 @@ export interface Clamp {
 export interface Status {
   relays: Map<number, Relay>;
   clamps: Map<number, Clamp>;
+  /** Meters that are wired in line and have no relay, as in a PM Mini. */
+  powerMeters: Map<number, Clamp>;
   /** The three clamps together, where they are the phases of one supply. */
   allPhases?: Clamp | undefined;
   uptimeS: number | undefined;
@@ -72,6 +75,7 @@ const gen1Status = gen1Reply.transform((reply): Status => {
   return {
     relays: new Map(gen1Relays(reply).entries()),
     clamps: new Map(clamps.entries()),
+    powerMeters: new Map(),
     allPhases: clamps.length === 3 ? sumOfClamps(clamps) : undefined,
     uptimeS: reply.uptime,
   };
@@ -105,21 +109,25 @@ function sumOfClamps(clamps: readonly Clamp[]): Clamp {
   return { powerW: sum("powerW"), forwardWh: sum("forwardWh"), returnedWh: sum("returnedWh") };
 }
 
-const rpcSwitch = z.object({
+const rpcMeter = z.object({ apower: measured, aenergy: counter, ret_aenergy: counter });
+
+function meterOf({ apower, aenergy, ret_aenergy }: z.output<typeof rpcMeter>): Clamp {
+  const returnedWh = ret_aenergy?.total;
+  // The total includes what was fed back.
+  return { powerW: apower, forwardWh: sumOfAll([aenergy?.total, -(returnedWh ?? 0)]), returnedWh };
+}
+
+const rpcSwitch = rpcMeter.extend({
   output: z.boolean(),
-  apower: measured,
-  aenergy: counter,
-  ret_aenergy: counter,
   timer_started_at: measured,
   timer_duration: measured,
   errors: z.array(z.string()).catch([]),
 }).transform((reply): Relay => {
-  // The total includes what was fed back.
-  const returnedWh = reply.ret_aenergy?.total ?? 0;
+  const { powerW, forwardWh } = meterOf(reply);
   return {
     on: reply.output,
-    powerW: reply.apower,
-    energyWh: sumOfAll([reply.aenergy?.total, -returnedWh]),
+    powerW,
+    energyWh: forwardWh,
     timer: { lengthS: reply.timer_duration, startedAt: reply.timer_started_at },
     errors: reply.errors,
   };
@@ -130,19 +138,27 @@ const rpcSystem = z.object({ uptime: seconds });
 /** A device's components, under keys such as `switch:0`. */
 type RpcReply = Record<string, unknown>;
 
-const rpcStatus = z.record(z.string(), z.unknown()).transform((reply): Status => {
+const object = z.record(z.string(), z.unknown());
+
+const rpcStatus = object.transform((reply): Status => {
   const relays = rpcRelays(reply);
   const uptimeS = rpcSystem.safeParse(reply.sys).data?.uptime;
-  if ("em:0" in reply) return { relays, uptimeS, ...rpcPhases(reply) };
-  return { relays, uptimeS, clamps: rpcClamps(reply) };
+  const powerMeters = rpcPowerMeters(reply);
+  if ("em:0" in reply) return { relays, powerMeters, uptimeS, ...rpcPhases(reply) };
+  return { relays, powerMeters, uptimeS, clamps: rpcClamps(reply) };
 });
 
 function rpcRelays(reply: RpcReply): Status["relays"] {
   const relays = new Map<number, Relay>();
   for (const id of idsOf(reply, "switch")) relays.set(id, rpcSwitch.parse(reply[`switch:${id}`]));
-  // `Switch.GetStatus` gives one switch with nothing around it.
-  if ("output" in reply) relays.set(Number(reply.id ?? 0), rpcSwitch.parse(reply));
+  // `Switch.GetStatus` gives one switch with nothing around it. A light has an output too.
+  const isLoneSwitch = "output" in reply && !("brightness" in reply);
+  if (isLoneSwitch) relays.set(Number(reply.id ?? 0), rpcSwitch.parse(reply));
   return relays;
+}
+
+function rpcPowerMeters(reply: RpcReply): Status["powerMeters"] {
+  return new Map(idsOf(reply, "pm1").map((id) => [id, meterOf(rpcMeter.parse(reply[`pm1:${id}`]))]));
 }
 
 function rpcClamps(reply: RpcReply): Status["clamps"] {
@@ -186,8 +202,19 @@ export function parseIdentity(body: string): Identity | undefined {
   return readJson(rpcIdentity, body) ?? readJson(gen1Identity, body);
 }
 
-/** Reads a status of either generation. One with neither a relay nor a clamp gives undefined. */
+/** Reads a status of either generation. That of a model with no relay and no meter throws a `DeviceError`. */
 export function parseStatus(body: string): Status | undefined {
   const readings = [readJson(gen1Status, body), readJson(rpcStatus, body)];
-  return readings.find((status) => status && status.relays.size + status.clamps.size > 0);
+  const status = readings.find((it) => it && it.relays.size + it.clamps.size + it.powerMeters.size > 0);
+  if (status) return status;
+  // A relay or meter that could not be read is a bad reply, and does not make it another model.
+  if (readings.includes(undefined)) return undefined;
+  const refusal = refusalOf(Object.keys(readJson(object, body) ?? {}));
+  if (refusal) throw new DeviceError(refusal);
+  return undefined;
+}
+
+/** The reason in an error reply of a Gen2 or later. */
+export function parseRefusal(body: string): string | undefined {
+  return readJson(z.object({ code: z.number(), message: z.string() }), body)?.message;
 }

@@ -14,6 +14,7 @@ export interface ShellyModel {
 
 const REALM = "shellysimulator-000000000000";
 const MOST_NONCES = 32;
+const THROTTLE_MS = 2 * SECOND;
 
 /** A Shelly on a loopback socket. Its digest login is as strict as that of firmware 2.0. */
 export class ShellySimulator extends SimulatedPlug {
@@ -29,6 +30,7 @@ export class ShellySimulator extends SimulatedPlug {
   noncesGiven = 0;
   /** The last count of each live nonce. */
   readonly nonces = new Map<string, number>();
+  #throttledUntil: number | undefined;
 
   constructor(clock: Clock, { generation = 2, loadsW = [0], clampsW = [] }: ShellyModel) {
     super(clock, loadsW);
@@ -54,11 +56,21 @@ export class ShellySimulator extends SimulatedPlug {
   #challenge(url: URL, authorization: string): SimulatedReply | undefined {
     const use = digestUse(authorization, { algorithm: "sha256", login: `admin:${REALM}:${this.password}`, url });
     if (use && this.nonces.get(use.nonce) === use.count - 1) return void this.nonces.set(use.nonce, use.count);
-    if (this.nonces.size >= MOST_NONCES) return { status: 429 };
+    if (this.nonces.size >= MOST_NONCES && !this.#freeSlot(authorization)) return { status: 429 };
     const nonce = btoa(String(++this.noncesGiven).padStart(10, "0"));
     this.nonces.set(nonce, 0);
     const asks = `Digest qop="auth", realm="${REALM}", nonce="${nonce}", algorithm=SHA-256${use ? ", stale=true" : ""}`;
     return { status: 401, headers: { "www-authenticate": asks } };
+  }
+
+  /** As in firmware 2.0.0, only a request with no login starts the wait after which the oldest nonce is dropped. */
+  #freeSlot(authorization: string): boolean {
+    if (authorization) return false;
+    this.#throttledUntil ??= this.clock.now() + THROTTLE_MS;
+    if (this.clock.now() < this.#throttledUntil) return false;
+    this.#throttledUntil = undefined;
+    const [oldest = ""] = this.nonces.keys();
+    return this.nonces.delete(oldest);
   }
 
   #gen1({ pathname, searchParams: query }: URL): SimulatedReply {

@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import { type Listening, listenOnLoopback } from "../listen.ts";
 
 /** A body that is not bytes is sent as JSON. */
@@ -17,6 +18,8 @@ export abstract class SimulatedHttp {
   behaviour: "normal" | "silent" | "gone" | "html" | "cut" = "normal";
   /** The last paths asked for, with their queries. */
   requests: string[] = [];
+  /** Plain HTTP is answered with a redirect to this origin. */
+  redirectsTo: string | undefined;
   listening!: Listening;
 
   get url(): string {
@@ -27,8 +30,18 @@ export abstract class SimulatedHttp {
   protected abstract reply(url: URL, authorization: string): SimulatedReply | undefined;
 
   protected async listen(port = 0): Promise<this> {
-    this.listening = await listenOnLoopback(createServer((request, response) => this.#serve(request, response)), port);
+    const server = createServer((request, response) => {
+      if (this.redirectsTo) response.writeHead(307, { location: this.redirectsTo + request.url }).end();
+      else this.#serve(request, response);
+    });
+    this.listening = await listenOnLoopback(server, port);
     return this;
+  }
+
+  /** Serves HTTPS too, on a socket that the caller closes. Like a Shelly, it goes no higher than TLS 1.2. */
+  listenSecurely({ key, cert }: { key: string; cert: string }, port = 0): Promise<Listening> {
+    const server = createSecureServer({ key, cert, maxVersion: "TLSv1.2" });
+    return listenOnLoopback(server.on("request", (request, response) => this.#serve(request, response)), port);
   }
 
   #serve({ url = "", headers, socket }: IncomingMessage, response: ServerResponse): void {

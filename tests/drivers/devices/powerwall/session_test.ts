@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { X509Certificate } from "node:crypto";
-import { selfSigned } from "../../../../drivers/devices/powerwall/certificate.ts";
+import { selfSigned } from "../../../../drivers/wire/tls/certificate.ts";
 import { powerwall } from "../../../../drivers/devices/powerwall/definition.ts";
 import { MINUTE } from "../../../../energy/time.ts";
 import { until } from "../../../support/clock.ts";

@@ -3,6 +3,7 @@ import { shelly } from "../../../../drivers/devices/shelly/definition.ts";
 import { ShellySimulator } from "../../../../drivers/devices/shelly/simulator.ts";
 import { Pool } from "../../../../drivers/wire/pool.ts";
 import { near } from "../../../support/assert.ts";
+import { canned } from "../../../support/canned.ts";
 import { FakeClock, until } from "../../../support/clock.ts";
 import { simulated, testHub } from "../../../support/hub.ts";
 import { testLink } from "../../../support/link.ts";
@@ -144,4 +145,64 @@ Deno.test("what a Shelly does not measure is unknown, and energy fed back is not
     { on: 1, power_w: -90, energy_total_wh: 300 },
   ]);
   assert.throws(() => fieldsOf({ "switch:0": { output: "maybe" } }), /not the status/);
+});
+
+Deno.test("an off gets through after other programs have pushed the hub's nonce out", async () => {
+  const clock = new FakeClock();
+  await using plug = Object.assign(await start({}, clock), { password: "secret" });
+  const link = testLink(shelly, { url: plug.url, password: "secret" }, { clock });
+  await link.switchTo(true);
+  plug.nonces.clear();
+  for (let other = 0; other < 32; other++) plug.nonces.set(`other ${other}`, 1);
+  const switched = link.switchTo(false);
+  for (const waits of [1, 2]) {
+    await until("it is told to wait", () => link.counts.busy === waits);
+    await clock.advance(2000);
+  }
+  await switched;
+  assert.equal(plug.relays[0].on, false);
+});
+
+const aGen2 = (replies) =>
+  canned(({ pathname }) => JSON.stringify({ "/shelly": { gen: 2, model: "SNSIM" }, ...replies }[pathname]));
+
+Deno.test("each channel of a PM is one appliance, until the config says what it is on", async () => {
+  const status = {
+    "pm1:0": { apower: 40, aenergy: { total: 900 } },
+    "pm1:1": { apower: -300, aenergy: { total: 5000 }, ret_aenergy: { total: 4000 } },
+  };
+  await using meter = await aGen2({ "/rpc/Shelly.GetStatus": status });
+  assert.deepEqual(await read(meter), { power_w: 40, energy_total_wh: 900 });
+  assert.deepEqual(await read(meter, { channel: 1, reversed: true }), { power_w: 300, energy_total_wh: 4000 });
+  assert.deepEqual(await read(meter, { channel: 1, measures: "grid" }), {
+    grid_w: -300,
+    grid_import_total_wh: 1000,
+    grid_export_total_wh: 4000,
+  });
+  await assert.rejects(read(meter, { channel: 2 }), /no meter 2. It has: 0, 1/);
+  await assert.rejects(read(meter, { relay: 0 }), /has no relay. Remove devices.it.relay/);
+  const link = testLink(shelly, { url: meter.url });
+  assert.match(await link.check(), /one appliance.*set devices.it.measures/);
+  await assert.rejects(link.switchTo(true), /no relay to switch/);
+});
+
+Deno.test("another model is refused by name, and its address is not blamed", async () => {
+  const models = [
+    [{ "cover:0": { apower: 90 }, "input:0": {}, sys: {} }, /is a cover/],
+    [{ rollers: [{ state: "stop" }], meters: [{ power: 0, total: 5 }] }, /is a cover/],
+    [{ "rgbw:0": { output: true }, sys: {} }, /is a dimmer or a light/],
+    [{ "temperature:0": { tC: 20 }, sys: {} }, /is a sensor/],
+    [{ "input:0": {}, sys: {} }, /is a button/],
+    [{ "novelty:0": {}, sys: {} }, /no relay and no meter/],
+  ];
+  for (const [status, says] of models) {
+    await using device = await aGen2({ "/rpc/Shelly.GetStatus": status });
+    await assert.rejects(read(device), ({ message }) => says.test(message) && !/url/.test(message));
+    assert.throws(() => fieldsOf(status), says);
+  }
+});
+
+Deno.test("a Shelly's own error is passed on, and its address is not blamed", async () => {
+  await using device = await aGen2({ "/rpc/Shelly.GetStatus": { code: -108, message: "Resource exhausted" } });
+  await assert.rejects(read(device), ({ message }) => /"Resource exhausted"/.test(message) && !/url/.test(message));
 });

@@ -1,18 +1,22 @@
-// A throw-away certificate for the simulator. node:crypto makes keys but not certificates, so this writes the DER.
+// A throw-away certificate for a simulator. node:crypto makes keys but not certificates, so this writes the DER.
 import { Buffer } from "node:buffer";
 import { generateKeyPairSync, sign, X509Certificate } from "node:crypto";
 
 const TAG = {
   integer: 0x02,
   bits: 0x03,
+  octets: 0x04,
   oid: 0x06,
   utf8: 0x0c,
   utcTime: 0x17,
   sequence: 0x30,
   set: 0x31,
+  dnsName: 0x82,
   version: 0xa0,
+  extensions: 0xa3,
 };
 const COMMON_NAME = "550403";
+const ALTERNATIVE_NAME = "551d11";
 const ECDSA_WITH_SHA256 = "2a8648ce3d040302";
 
 /** One DER value of up to 65,535 bytes. */
@@ -29,6 +33,7 @@ export function selfSigned(commonName: string): { key: string; cert: string; fin
   const oid = (hex: string): Buffer => der("oid", Buffer.from(hex, "hex"));
   const algorithm = der("sequence", oid(ECDSA_WITH_SHA256));
   const name = der("sequence", der("set", der("sequence", oid(COMMON_NAME), der("utf8", Buffer.from(commonName)))));
+  const hostNames = der("octets", der("sequence", der("dnsName", Buffer.from(commonName))));
   const signed = der(
     "sequence",
     der("version", der("integer", Uint8Array.of(2))), // Version 3.
@@ -38,6 +43,7 @@ export function selfSigned(commonName: string): { key: string; cert: string; fin
     der("sequence", ...["250101000000Z", "491231235959Z"].map((time) => der("utcTime", Buffer.from(time)))),
     name,
     publicKey.export({ type: "spki", format: "der" }),
+    der("extensions", der("sequence", der("sequence", oid(ALTERNATIVE_NAME), hostNames))),
   );
   const signature = der("bits", Uint8Array.of(0), sign("sha256", signed, privateKey));
   const certificate = new X509Certificate(der("sequence", signed, algorithm, signature));
