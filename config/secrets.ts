@@ -10,13 +10,13 @@ import { formKeys } from "./forms.ts";
  * time. Any other key is taken to, so one that a new driver brings is safe until it is listed here.
  */
 const HARMLESS_KEYS: ReadonlySet<string> = new Set([
-  ...["username", "allow_writes", "set_clock", "clock_warning", "timezone"],
+  ...["username", "allow_writes", "set_clock", "clock_warning", "parallel_warning", "timezone"],
   // Which part of the device is read.
   ...["channel", "outlet", "relay", "unit", "topic", "serials", "dongle_serial", "inverter_serial"],
   // How it is read.
   ...["fields", "registers", "maps", "family", "meter", "block_size", "framing", "baud", "parity", "stop_bits"],
   // What its figures mean.
-  ...["measures", "reversed", "sleeps", "solar_meter", "ac_coupled", "three_phase", "power_unit"],
+  ...["measures", "reversed", "sleeps", "solar_meter", "ac_coupled", "count_ac_solar", "three_phase", "power_unit"],
 ]);
 
 /** A key's value as the set-up form shows it. */

@@ -1,4 +1,5 @@
 // Feeds a replay from stored history, and reports on it.
+import { pacer } from "../actors/runtime/clock.ts";
 import type { Replay } from "../energy/diverter/replay.ts";
 import { columnOf, HOUSE } from "../energy/fields.ts";
 import { DAY, HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
@@ -33,8 +34,11 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
     ...plugs.flatMap(([plug]) => [columnOf(plug, "power_w"), columnOf(plug, "on")]),
     ...asked,
   ];
+  const pace = pacer();
   for await (const rows of readRows(reader, names, span, "1m")) {
     for (const [time, all] of rows) {
+      // With many rules, one slice of rows would keep the plugs waiting.
+      await pace();
       const [measuredW, loadW, solarW, batteryW, batteryPct] = all;
       const gridW = measuredW ?? (loadW ?? NaN) - (solarW ?? NaN) - (batteryW ?? 0);
       if (Number.isNaN(gridW)) continue;

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import type { Device } from "../config/devices.ts";
-import { type Frame, nodeName, parseBulk, parsePost } from "../drivers/devices/emoncms/frames.ts";
+import { type Frame, nodeName, parseBulk, parsePost, TooLarge } from "../drivers/devices/emoncms/frames.ts";
 import { keyWarning } from "../drivers/devices/emoncms/key.ts";
 import { BadPost } from "../drivers/driver.ts";
 import { quote } from "../energy/text/text.ts";
@@ -104,8 +104,10 @@ export function addEmoncmsRoutes(app: App, hub: Hub, access: Access): void {
         : [EMONCMS, stranger(c, call?.apiKey) ?? thrown];
       refuse(who, error);
       if (error instanceof WrongKey) return plain(c, "Invalid API key", 401);
-      if (error instanceof BadPost) return plain(c, `{"success": false, "message": ${JSON.stringify(error.message)}}`);
-      throw error;
+      if (!(error instanceof BadPost)) throw error;
+      // emoncms gives its refusals with a 200. The limits on size are the hub's own.
+      const status = error instanceof TooLarge ? 413 : 200;
+      return plain(c, `{"success": false, "message": ${JSON.stringify(error.message)}}`, status);
     }
   }
 
@@ -118,6 +120,6 @@ function noDevice(nodes: readonly string[]): BadPost {
 }
 
 /** Small senders read whatever follows the headers, so a reply must not be chunked. */
-function plain(c: Context<Env>, text: string, status: 200 | 401 = 200): Response {
+function plain(c: Context<Env>, text: string, status: 200 | 401 | 413 = 200): Response {
   return c.text(text, status, { "content-length": String(new TextEncoder().encode(text).length) });
 }

@@ -11,7 +11,7 @@ export const senderOptions = {
 };
 
 /** A sender may add much that is not stored, so these are wide. Its driver has the limits on what is. */
-const POST_LIMITS: SizeLimits = {
+export const POST_LIMITS: SizeLimits = {
   depth: 20,
   characters: 65_536,
   values: 250_000,
@@ -74,5 +74,6 @@ export function asNumber(value: unknown): number | undefined {
 export function decodePost(saved: string, read: (body: unknown) => Posted): Decoded[] {
   const body = /^[A-Z]+ \S+ HTTP\//.test(saved) ? saved.split(/\r?\n\r?\n/).slice(1).join("\n") : saved;
   const { readings, skipped } = read(parsePosted(body));
+  if (readings.length === 0 && skipped.length > 0) return [{ fields: {}, details: { skipped } }];
   return readings.map(({ fields }) => ({ fields, details: { skipped } }));
 }

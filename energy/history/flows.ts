@@ -1,3 +1,5 @@
+import { columnOf, splitColumn } from "../fields.ts";
+
 /** One direction that energy moves in, and the fields that can tell how much moved. */
 export interface Flow {
   /** Energy in an interval. */
@@ -74,4 +76,13 @@ export function impliedWh(
     wh[i] = flowW / 60;
   }
   return wh;
+}
+
+/** For the column of a power that runs both ways: the column of its positive part. */
+export function positivePartOf(column: string): string | undefined {
+  const [device, field] = splitColumn(column);
+  for (const [power, positivePart] of Object.entries(POSITIVE_PART)) {
+    if (field === power) return columnOf(device, positivePart);
+  }
+  return undefined;
 }

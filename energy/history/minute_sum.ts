@@ -1,6 +1,6 @@
-import { columnOf, type FieldKind, kindOf, splitColumn, tidy } from "../fields.ts";
+import { type FieldKind, kindOf, tidy } from "../fields.ts";
 import type { Minute } from "../time.ts";
-import { POSITIVE_PART } from "./flows.ts";
+import { positivePartOf } from "./flows.ts";
 import { type Columns, ERASE, type Frame, unknowns, within } from "./frame.ts";
 
 const FRAME_MINUTES = 1440;
@@ -119,12 +119,4 @@ function positiveMean({ total, weight, positiveTotal }: ColumnSum): number {
   if (weight === 0) return NaN;
   const flowedBothWays = positiveTotal !== Math.max(total, 0);
   return flowedBothWays ? tidy(positiveTotal / weight) : ERASE;
-}
-
-function positivePartOf(column: string): string | undefined {
-  const [device, field] = splitColumn(column);
-  for (const [power, positivePart] of Object.entries(POSITIVE_PART)) {
-    if (field === power) return columnOf(device, positivePart);
-  }
-  return undefined;
 }

@@ -241,3 +241,16 @@ Deno.test("a hub that is closed to reading says so, and opens with the token", a
   await unlock(page);
   await page.shows("Buying 450 W");
 });
+
+Deno.test("a lock-out is spelt out on the first page, and its button releases the plug", async () => {
+  await using it = await house("watts: 3000");
+  const [relay] = it.plug.relays;
+  relay.tripsAfterMs = 0;
+  await it.call("plugs/heater", "PUT", '{"mode": "on"}');
+  await using page = await tablet(`${it.hub.url}/#now`, { expected: /401/ });
+  await page.shows(/Heater: does not stay on, so it is locked out.*too hot or overloaded/);
+  await page.button("Release").click();
+  await unlock(page);
+  await page.button("Release").waitFor({ state: "detached" });
+  assert.deepEqual([(await it.call("health")).status, relay.closings], ["ok", 3]);
+});

@@ -14,7 +14,8 @@ const CASES = [
   ["a junk register", "growatt-modbus", legacy({ 32: 30_000 }), 0, /left out: inverter_c/],
   ["nonsense", "growatt-modbus", legacy({ 13: 0, 32: 30_000 }), 1, /sent nonsense: inverter_c is 3000/],
   ["a refusal", "modbus", "000100000006010400000002 000100000003018402", 1, /refused a request with exception 2/],
-  ["only impossible values", "push", { grid_w: 1e9 }, 1, /none of its values is one that push can store/],
+  ["only impossible values", "push", { grid_w: 1e9 }, 1, /left out: grid_w/],
+  ["only values that are no numbers", "push", { grid_w: "nan" }, 1, /left out: grid_w/],
   ["JSON with no number", "http-json", { state: "idle" }, 1, /gives no readings/],
   ["history from the future", "abb-vsn", feeds("2099-01-01T12:00:00"), 1, /dated in the future/],
 ];

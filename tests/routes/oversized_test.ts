@@ -100,13 +100,14 @@ Deno.test("every route refuses a value that is too long or too deep, wherever it
         for (const value of values()) await refuses(JSON.stringify(body).replace(`"${HOLE}"`, value), message);
       }
     } else if (!path.includes("/input/get")) {
-      // emoncms refuses with a 200, and its senders expect that.
-      const rows = path.includes("/input/bulk");
-      const sizes = rows ? [`[${times(10_001, () => '[0,"meter",1]')}]`] : [];
-      const inputs = times(201, () => 1).join();
-      for (const data of [...sizes, rows ? `[[0,"meter",${inputs}]]` : inputs]) {
-        assert.match((await send(`node=meter&data=${data}`)).text, /"success": false.*(10000 rows|200 inputs)/, path);
+      const isBulk = path.includes("/input/bulk");
+      const places = isBulk ? ["data=<hole>", 'data=[[0,"meter",<hole>]]'] : ["fulljson=<hole>", 'json={"a":<hole>}'];
+      for (const place of places) {
+        for (const value of values()) await refuses(`node=meter&${place.replace(HOLE, value)}`, NAMES_A_LIMIT);
       }
+      const inputs = times(201, () => 1).join();
+      await refuses(`node=meter&data=${isBulk ? `[[0,"meter",${inputs}]]` : inputs}`, /200 inputs/);
+      await refuses(`node=meter&data=[${times(2000, () => `[0,"meter",${times(150, () => 1)}]`)}]`, /250000 values/);
     }
   }
 

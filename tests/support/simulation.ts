@@ -21,12 +21,13 @@ export function seeded(seed) {
   return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
 }
 
-const daysAndNights = (ms) => 0.6 * pastAt(Math.floor(ms / 86_400_000) * 6 + 1, (12 + ms / 3_600_000) % 24).solarW;
+export const daysAndNights = (ms) =>
+  0.6 * pastAt(Math.floor(ms / 86_400_000) * 6 + 1, (12 + ms / 3_600_000) % 24).solarW;
 
 /** The demo's house and a whole hub, joined by real sockets, on a clock that can take long strides. */
-export async function simulation({ poll = "10s", sun = daysAndNights } = {}) {
+export async function simulation({ poll = "10s", sun = daysAndNights, stores } = {}) {
   const clock = new FakeClock();
-  const house = await startDemoHouse(clock, { poll, sun });
+  const house = await startDemoHouse(clock, { poll, sun, stores });
   const hub = await testHub(`backup: { keep: 0 }\n${house.config.replaceAll("min_off", "stale_after: 30m, min_off")}`, {
     clock,
   });

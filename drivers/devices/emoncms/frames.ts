@@ -1,10 +1,12 @@
 // The forms that emoncms takes inputs in. Where it refuses a whole post for one bad value, only that value is lost here.
 import { Buffer } from "node:buffer";
 import { inflateSync } from "node:zlib";
+import { findExcess, pathText } from "../../../energy/text/size.ts";
 import { parseNumber } from "../../../energy/text/text.ts";
 import { type Instant, SECOND } from "../../../energy/time.ts";
 import { BadPost, type Values } from "../../driver.ts";
-import { MOST_READINGS, parseStamp } from "../push/readings.ts";
+import { POST_LIMITS } from "../../wire/posted.ts";
+import { parseStamp } from "../push/readings.ts";
 
 /** What one node measured at one moment, under the sender's own names. NaN is a value that is no number. */
 export interface Frame {
@@ -15,6 +17,9 @@ export interface Frame {
 
 /** A request's query and form, merged. */
 export type Params = Readonly<Record<string, string | undefined>>;
+
+/** A post that is beyond a limit on its size. */
+export class TooLarge extends BadPost {}
 
 type Pair = [name: string, value: unknown];
 
@@ -59,7 +64,6 @@ export function parseBulk(params: Params, body: Uint8Array, now: Instant): Frame
   const { data = "", cb, c } = params;
   const all = parseJson(isSet(cb) ? inflate(body) : isSet(c) ? inflate(Buffer.from(data, "hex")) : data);
   if (!Array.isArray(all)) throw new BadPost(BAD_BULK);
-  if (all.length > MOST_READINGS) throw new BadPost(`A post can hold ${MOST_READINGS} rows. Send them in parts.`);
   const rows = all.filter((row): row is unknown[] => Array.isArray(row) && row.length >= 3);
   const seconds = rows.map(([time]) => numberOf(time) ?? NaN);
   const [sentAt, offset, base] = [params.sentat, params.offset, params.time].map((it) => parseNumber(it ?? ""));
@@ -89,7 +93,7 @@ function loosePairs(text: string): Pair[] {
 }
 
 function inputsOf(pairs: readonly Pair[]): Values {
-  if (pairs.length > MOST_INPUTS) throw new BadPost(`A node can send ${MOST_INPUTS} inputs at once.`);
+  if (pairs.length > MOST_INPUTS) throw new TooLarge(`A node can send ${MOST_INPUTS} inputs at once.`);
   return Object.fromEntries(pairs.map(([name, value]) => [cleanName(name), numberOf(value)]).filter(([name]) => name));
 }
 
@@ -105,11 +109,20 @@ function cleanName(name: string): string {
 
 /** JSON in which a bare `nan` or `Infinity` spoils only its own value. Undefined if it is not JSON even so. */
 function parseJson(text: string): unknown {
+  // Every value but the last is followed by a comma, so this stops a huge text before any slow work.
+  const { values: mostValues } = POST_LIMITS;
+  if (text.split(",", mostValues + 1).length > mostValues) {
+    throw new TooLarge(`A post can hold ${mostValues} values at most. Send them in parts.`);
+  }
+  let whole: unknown;
   try {
-    return JSON.parse(text.replace(TOKEN, (it) => it[0] === '"' || JSON_WORD.test(it) ? it : JSON.stringify(it)));
+    whole = JSON.parse(text.replace(TOKEN, (it) => it[0] === '"' || JSON_WORD.test(it) ? it : JSON.stringify(it)));
   } catch {
     return undefined;
   }
+  const excess = findExcess(whole, POST_LIMITS);
+  if (excess) throw new TooLarge(`${pathText(excess.path) || "A post"} ${excess.problem}.`);
+  return whole;
 }
 
 function isObject(value: unknown): value is Record<string, unknown> {
@@ -120,6 +133,7 @@ function inflate(bytes: Uint8Array): string {
   try {
     return inflateSync(bytes, { maxOutputLength: MOST_INFLATED_BYTES }).toString();
   } catch (error) {
-    throw new BadPost(error instanceof RangeError ? "The rows unpack to over 4 MiB. Send them in parts." : BAD_BULK);
+    if (error instanceof RangeError) throw new TooLarge("The rows unpack to over 4 MiB. Send them in parts.");
+    throw new BadPost(BAD_BULK);
   }
 }

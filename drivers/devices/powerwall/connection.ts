@@ -36,6 +36,11 @@ export class Connection {
     };
   }
 
+  /** Its `host:port`. */
+  get address(): string {
+    return this.#tls.address;
+  }
+
   /** Gives the reply whatever its status, or throws a `DeviceError`. */
   async call({ token, ...call }: Call): Promise<Answer> {
     const login: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {};

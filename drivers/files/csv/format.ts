@@ -1,7 +1,7 @@
 import { daysAround } from "../../../energy/calendar/calendar.ts";
 import { Zone } from "../../../energy/calendar/zone.ts";
-import { columnOf, kindOf, splitColumn } from "../../../energy/fields.ts";
-import { POSITIVE_PART } from "../../../energy/history/flows.ts";
+import { kindOf } from "../../../energy/fields.ts";
+import { positivePartOf } from "../../../energy/history/flows.ts";
 import type { DayTotal } from "../../../energy/history/imported.ts";
 import { RowFolder } from "../../../energy/history/row_folding.ts";
 import { DAY, minuteOf } from "../../../energy/time.ts";
@@ -63,9 +63,9 @@ async function checkRoom(path: string, layout: Layout, columns: Column[], option
 
 /** The fields that a column can come to need. A power that turns within a minute has its positive part stored too. */
 function storedAs(name: string): string[] {
-  const [device, field] = splitColumn(name.replace(DAY_TOTAL, ""));
-  const positivePart = POSITIVE_PART[field];
-  return (positivePart ? [field, positivePart] : [field]).map((it) => columnOf(device, it));
+  const column = name.replace(DAY_TOTAL, "");
+  const positivePart = positivePartOf(column);
+  return positivePart ? [column, positivePart] : [column];
 }
 
 function isMidnight({ time }: FileRow, { timezone }: FileOptions): boolean {

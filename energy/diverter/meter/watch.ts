@@ -100,6 +100,8 @@ export class MeterWatch {
 
   #after(finding: Finding, scene: Scene): Standing {
     if (finding.kind === "reversed") {
+      // Whatever it shows from now on is of a clamp that may have been turned round.
+      this.#suspicions.trust = NO_TRUST;
       return { kind: "faulty", fault: { kind: "reversed", meter: this.name, since: scene.now } };
     }
     // A reading that shows no export can start nothing. With an unmetered load, it most likely means an open thermostat.
