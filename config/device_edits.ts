@@ -64,7 +64,6 @@ function asText(value: unknown): unknown {
 /** The edit that adds or changes a device, or without one, removes it. */
 export function setDevice(name: string, device: Device | undefined): ConfigEdit {
   return {
-    section: "devices",
     apply(document, before): void {
       const all = section(document, "devices", new YAMLMap());
       if (!device) return void all.delete(name);

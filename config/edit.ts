@@ -9,10 +9,8 @@ import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
 import { valueOf } from "./yaml.ts";
 
-/** A change to the config file. */
+/** A change to one section of the config file. */
 export interface ConfigEdit {
-  /** The one top-level key that it may change. */
-  section: string;
   apply(document: Document, before: Config): void;
   /** Whether the edited file says what was meant. It may not, where values are shared through YAML anchors. */
   took(after: Config, before: Config): boolean;
@@ -25,21 +23,22 @@ export function editConfig(file: string, environment: Environment, edit: ConfigE
   const before = configOf(source, file, environment);
   const { document } = source;
   if (!isMap(document.contents)) document.contents = new YAMLMap();
-  const otherSections = allBut(edit.section, document);
+  const sectionsBefore = valueOf(document) ?? {};
   edit.apply(document, before);
   const edited = document.toString({ lineWidth: 0 });
   const reread = parseSource(edited, file);
   const after = configOf(reread, file, environment);
   // Through an anchor, a device's new address could also become an output's, and be sent that output's password.
-  if (!edit.took(after, before) || !isDeepStrictEqual(allBut(edit.section, reread.document), otherSections)) {
+  if (!edit.took(after, before) || changedKeys(sectionsBefore, valueOf(reread.document) ?? {}).length > 1) {
     throw new Error(`${file}: these settings share values through YAML anchors, so they must be edited in the file.`);
   }
   writeAtomically(file, text.includes("\r\n") ? edited.replace(/\r?\n/g, "\r\n") : edited, 0o600);
   return after;
 }
 
-function allBut(section: string, document: Document): [string, unknown][] {
-  return Object.entries(valueOf(document) ?? {}).filter(([key]) => key !== section);
+function changedKeys(before: object, after: object): string[] {
+  const was = new Map(Object.entries(before));
+  return Object.entries(after).filter(([key, value]) => !isDeepStrictEqual(value, was.get(key))).map(([key]) => key);
 }
 
 /** The collection under a top-level key. If the key is missing or empty, `empty` takes its place. */
@@ -73,7 +72,6 @@ function asWritten(value: unknown): unknown {
 /** The edit that replaces the rules. */
 export function setRules(rules: readonly Rule[]): ConfigEdit {
   return {
-    section: "rules",
     apply(document, { rules: before }): void {
       const list = section(document, "rules", new YAMLSeq());
       list.items = rules.map((rule) => {
@@ -95,7 +93,6 @@ export function setRules(rules: readonly Rule[]): ConfigEdit {
 /** The edit that replaces the dashboard's settings. */
 export function setDashboard(settings: DashboardSettings): ConfigEdit {
   return {
-    section: "dashboard",
     apply: (document, before) => update(section(document, "dashboard", new YAMLMap()), before.dashboard, settings),
     took: (after) => isDeepStrictEqual(after.dashboard, settings),
   };
