@@ -295,14 +295,17 @@ Deno.test("a heater gets nothing while a battery's power is junk, from the start
     },
     rules: [{ plug: "heater", watts: 3000 }],
   }));
-  const isOnAfter = async (ms) => {
-    await hub.run(ms);
+  const isOnAfter = async (ms, eachStep = () => {}) => {
+    for (let left = ms; left > 0; left -= 5000) {
+      eachStep();
+      await hub.run(5000);
+    }
     return (await hub.get("/api/live")).devices.heater.fields.on === 1;
   };
   assert.equal(await isOnAfter(180_000), false);
   assert.equal((await hub.get("/api/health")).status, "degraded");
-  simulator.setPower({ solarW: 4000, batteryW: 0, batteryPct: 100, gridW: -3500 });
-  assert.equal(await isOnAfter(400_000), true);
+  const shine = () => simulator.setPower({ solarW: 4000, batteryW: 0, batteryPct: 100, gridW: strip.drawW - 3500 });
+  assert.equal(await isOnAfter(400_000, shine), true);
   simulator.inputs.set(1009, 0x8000);
   assert.equal(await isOnAfter(180_000), false);
 });
