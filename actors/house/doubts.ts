@@ -47,7 +47,7 @@ export class Doubts {
   heard(device: string, live: Live): void {
     for (const { counter, isStuck } of this.#counters.watch(device, live.values, this.#system.clock.now())) {
       const who = `${device} (${counter})`;
-      if (isStuck) this.#raise(who, stuckCounterAdvice(counter));
+      if (isStuck) this.#raise(who, stuckCounterAdvice(counter), "Dismiss");
       else this.#faults.delete(who);
     }
   }
@@ -73,7 +73,8 @@ export class Doubts {
   release(who: string, live: Live): void {
     if (!this.#faults.delete(who)) return;
     if (who === IMBALANCE) this.#imbalance = new LastingImbalance();
-    if (who === batteryOf(deviceIn(who))) live.forgetBattery(deviceIn(who));
+    else if (who === batteryOf(deviceIn(who))) live.forgetBattery(deviceIn(who));
+    else this.#counters.forget(deviceIn(who), partIn(who));
   }
 
   /** A balance without the figures that are in doubt. */
@@ -88,11 +89,12 @@ export class Doubts {
   }
 
   #watchBalance(live: Live, config: Config, now: Instant): void {
-    const lasting = this.#imbalance.watch(compare(live, live.balance(now), config.unseenGeneration, now));
+    const balance = live.balance(now);
+    const lasting = this.#imbalance.watch(compare(live, balance, config.unseenGeneration, now));
     if (lasting === undefined) return;
     if (lasting === "balanced") {
       this.#faults.delete(IMBALANCE);
-    } else if (lasting.kind === "differs" || config.rules.length === 0) {
+    } else if (lasting.kind === "differs" || config.rules.length === 0 || hasHybrid(balance, live, config)) {
       this.#raise(IMBALANCE, imbalanceAdvice(lasting), "Dismiss");
     } else if (!this.#hasToldOfUnseenSource) {
       // A house with a rule tries its meter with the load. If the clamp is the right way round, this export is real.
@@ -119,10 +121,23 @@ export class Doubts {
   }
 }
 
+/** Whether the grid's meter is an inverter that works out the load too, and so should see all that feeds the house. */
+function hasHybrid({ sources }: Balance, live: Live, config: Config): boolean {
+  return sources.grid.some((device) => {
+    const declaresLoad = "load_w" in (ownerOf(config, device)?.driver.fields ?? {});
+    return live.values.newest(device, "load_w") !== undefined || (declaresLoad && sources.solar.includes(device));
+  });
+}
+
 function batteryOf(device: string): string {
   return `${device} (battery)`;
 }
 
 function deviceIn(who: string): string {
   return who.replace(/ \(.*/, "");
+}
+
+/** What a fault's name has in brackets. */
+function partIn(who: string): string {
+  return who.slice(who.indexOf("(") + 1, -1);
 }

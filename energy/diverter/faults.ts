@@ -1,10 +1,13 @@
 // The faults that stop loads until they end or the owner releases them. They are stored as JSON.
 import { type Instant, MINUTE } from "../time.ts";
 
-/** A grid meter that cannot be believed. A frozen one is stuck at `gridW`. */
+/**
+ * A grid meter that cannot be believed. A frozen one is stuck at `gridW`, and with `isWholeReply` so are its volts and
+ * counters.
+ */
 export type MeterFault =
   | { kind: "reversed"; meter: string; since: Instant }
-  | { kind: "frozen"; meter: string; since: Instant; gridW: number };
+  | { kind: "frozen"; meter: string; since: Instant; gridW: number; isWholeReply: boolean };
 
 /** A plug that goes off by itself this often within this time is locked out. */
 const TRIPS_TO_LOCK_OUT = 3;

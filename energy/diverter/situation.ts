@@ -23,7 +23,7 @@ export interface GridReading {
 export interface MeterSigns {
   /** The device, or the devices that are added up, joined by ` + `. */
   name: string;
-  /** When any of its values last changed. Undefined if none has since the hub started. */
+  /** When its power, volts or counters last changed. Undefined if none has since the hub started. */
   changedAt: Instant | undefined;
   /** It also gives volts, a counter or the like. */
   givesMoreThanPower: boolean;

@@ -9,6 +9,9 @@ const GRID_COUNTERS = [FLOWS.gridImport.counter, FLOWS.gridExport.counter];
 /** Fields that move on a working meter even while its power stands still. */
 const SIGNS_OF_LIFE = /_(v|a|hz|total_wh)$/;
 
+/** A device's other parts can go on working while its meter is frozen. */
+const OTHER_PARTS = /^(solar|pv|battery|load|energy)/;
+
 /** The name of the meter that some devices add up to. */
 export function meterName(devices: readonly string[]): string {
   return devices.join(JOINED_BY);
@@ -21,7 +24,7 @@ export function devicesOfMeter(name: string): string[] {
 
 /** What shows whether those devices are alive. */
 export function meterSigns(devices: readonly string[], values: LatestValues): MeterSigns {
-  const all = devices.flatMap((device) => [...values.all(device)]);
+  const all = devices.flatMap((device) => [...values.all(device)]).filter(([field]) => isOfMeter(field));
   const changes = all.flatMap(([, { changedAt }]) => changedAt ?? []);
   const moved = all.filter(([, { changedAt }]) => changedAt !== undefined).map(([field]) => field);
   return {
@@ -31,4 +34,8 @@ export function meterSigns(devices: readonly string[], values: LatestValues): Me
     counterHasMoved: GRID_COUNTERS.some((counter) => moved.includes(counter)),
     voltsHaveMoved: moved.includes("grid_v"),
   };
+}
+
+function isOfMeter(field: string): boolean {
+  return field === "grid_w" || (SIGNS_OF_LIFE.test(field) && !OTHER_PARTS.test(field));
 }

@@ -54,6 +54,11 @@ export class StuckCounters {
     }
     return verdicts;
   }
+
+  /** Starts to count afresh for one counter. */
+  forget(device: string, counter: string): void {
+    this.#flowed.delete(`${device}.${counter}`);
+  }
 }
 
 /** What is wrong and the cure, to follow the device's name. */

@@ -93,3 +93,19 @@ Deno.test("a counter that sticks while power flows is a fault until it moves, an
     assert.deepEqual(it.faults(), []);
   }
 });
+
+Deno.test("the owner can dismiss a stuck counter's fault", async () => {
+  await using it = benchHouse({ start: "2026-06-21T12:00Z", rules: [] });
+  const totalWh = () => Math.min(it.seconds, 600);
+  await it.run(3 * 3600, () => it.report("meter", { grid_w: 1200 + it.seconds % 7, grid_import_total_wh: totalWh() }));
+  assert.deepEqual(it.faults(), ["meter (grid_import_total_wh)"]);
+  await it.house.ask("release", { who: "meter (grid_import_total_wh)" });
+  await it.run(60, () => it.report("meter", { grid_w: 1200 + it.seconds % 7, grid_import_total_wh: totalWh() }));
+  assert.deepEqual(it.faults(), []);
+});
+
+Deno.test("in a house with a rule, a load below zero is a fault only if a hybrid should have seen every source", async () => {
+  const rules = [{ plug: "heater", watts: 3000 }];
+  assert.deepEqual(await faultsWith({ meter: { grid_w: -900 }, inverter: { solar_w: 0 } }, { rules }), []);
+  assert.deepEqual(await faultsWith({ inverter: { solar_w: 0, grid_w: -900 } }, { rules }), [IMBALANCE]);
+});

@@ -1,10 +1,13 @@
-import type { Instant } from "../../time.ts";
+import { type Instant, MINUTE } from "../../time.ts";
 import type { MeterFault } from "../faults.ts";
 import type { Memory } from "../plug_memory.ts";
 import type { Rule } from "../rules.ts";
 import type { MeterFindings, Situation } from "../situation.ts";
 import { sceneOf } from "./scene.ts";
 import { type KeptMeter, MeterWatch } from "./watch.ts";
+
+/** A longer time between two checks is a jump of the clock, or a pause of the whole hub. */
+const LONGEST_GAP_MS = 2 * MINUTE;
 
 /** The checks on every meter that the house has been read from. One that is not in use keeps its trust and its fault. */
 export class Meters {
@@ -37,10 +40,10 @@ export class Meters {
     return { meterFault: watch.fault, meterCheck: watch.check, heating: watch.heating(scene) };
   }
 
-  /** A check cannot go on across a change of meter, or a clock that is set back. */
+  /** A check cannot go on across a change of meter, or a jump of the clock. */
   #watchOf(name: string, now: Instant): MeterWatch {
     const known = this.#watches.get(name);
-    const goesOn = this.#last?.meter === name && now >= this.#last.time;
+    const goesOn = this.#last?.meter === name && now >= this.#last.time && now - this.#last.time <= LONGEST_GAP_MS;
     const watch = known && goesOn ? known : new MeterWatch(name, known?.kept);
     this.#watches.set(name, watch);
     this.#last = { meter: name, time: now };

@@ -39,6 +39,9 @@ export interface Scene {
 /** A smaller load is lost in the house's own comings and goings. */
 export const SMALLEST_STEP_W = 100;
 
+/** A battery that steers for zero holds the grid within this. */
+const NEAR_ZERO_W = 50;
+
 /** More than conversion losses and the error of two meters. */
 const UNEXPLAINED_W = 500;
 
@@ -63,6 +66,16 @@ export function onSurplus({ loads }: Scene): WatchedLoad[] {
 export function isSurplusUnexplained({ grid, isDark, solarSilent }: Scene): boolean {
   if (grid.solarW === undefined) return isDark || solarSilent;
   return isDark || grid.gridW + grid.solarW + grid.batteryW < -UNEXPLAINED_W;
+}
+
+/** Whether the grid is where a battery that steers for zero would hold it. */
+export function isNearZero({ grid }: Scene): boolean {
+  return Math.abs(grid.gridW) < NEAR_ZERO_W;
+}
+
+/** An inverter that limits export, or a battery that steers for zero, can hold the watts steady while the volts move. */
+export function couldBeHeldSteady(scene: Scene): boolean {
+  return !scene.isDark || isNearZero(scene);
 }
 
 /** Whether switching a load off should show on the meter. */

@@ -1,6 +1,8 @@
 // The best evidence about a meter is the hub's own switch: the house must move by about the load's size, the right way.
 import { type Instant, MINUTE, SECOND } from "../../time.ts";
-import { type Scene, SMALLEST_STEP_W, type WatchedLoad } from "./scene.ts";
+import type { Rule } from "../rules.ts";
+import { Jumps } from "./jumps.ts";
+import { couldBeHeldSteady, isNearZero, type Scene, SMALLEST_STEP_W, type WatchedLoad } from "./scene.ts";
 
 /** How the meter answered a switch. */
 export type Answer =
@@ -30,6 +32,12 @@ export interface Step {
   wasGivenMinutes: boolean;
 }
 
+/** What earlier readings say about the house and the loads that were switched. */
+interface Experience {
+  jumps: Jumps;
+  isSizeKnown: boolean;
+}
+
 /** A meter has this long to show a switch. That is enough for one that is 10 s late and is read every 10 s. */
 const ANSWER_MS = 20 * SECOND;
 
@@ -46,11 +54,13 @@ const LONGEST_STEP_MS = MINUTE;
 const FITS = { least: 0.5, most: 1.6 };
 const MOVED = { least: 0.3, most: 3.5 };
 
-/** A battery that steers for zero holds the grid within this. */
-const NEAR_ZERO_W = 50;
+/** After this many right answers, a load's size is known, and a far larger move is not that load's. */
+const RIGHT_TO_KNOW_SIZE = 3;
 
 /** Notices each switch that the hub orders, and judges it once the meter has had time to answer. */
 export class Steps {
+  readonly #jumps = new Jumps();
+  readonly #timesRight = new WeakMap<Rule, number>();
   #previous: Scene | undefined;
   /** The house just before the switch that is being judged. */
   #before: Scene | undefined;
@@ -69,6 +79,7 @@ export class Steps {
       if (!isFollowOn) this.#before = previous;
     }
     const before = this.#before;
+    if (previous) this.#jumps.watch(previous.grid, scene.grid, before === undefined);
     if (!before) return undefined;
 
     const switched = switchedBetween(before, scene);
@@ -78,11 +89,20 @@ export class Steps {
     const isDue = haveFollowed ? measuredAt >= switchedAt + answerMs : scene.now >= switchedAt + FOLLOW_MS;
     if (!isDue) return undefined;
     this.#before = undefined;
-    return { ...judge(before, scene, switched), switchedAt, wasGivenMinutes: giveMinutes };
+    const timesRight = ({ rule }: WatchedLoad): number => this.#timesRight.get(rule) ?? 0;
+    const isSizeKnown = switched.every((load) => timesRight(load) >= RIGHT_TO_KNOW_SIZE);
+    const judged = judge(before, scene, switched, { jumps: this.#jumps, isSizeKnown });
+    if (judged.answer === "right") switched.forEach((load) => this.#timesRight.set(load.rule, timesRight(load) + 1));
+    return { ...judged, switchedAt, wasGivenMinutes: giveMinutes };
   }
 }
 
-function judge(before: Scene, after: Scene, switched: WatchedLoad[]): Omit<Step, "switchedAt" | "wasGivenMinutes"> {
+function judge(
+  before: Scene,
+  after: Scene,
+  switched: WatchedLoad[],
+  experience: Experience,
+): Omit<Step, "switchedAt" | "wasGivenMinutes"> {
   const plugs = switched.map(({ rule }) => rule.plug);
   const wereOn = before.loads.filter((load) => isOn(load) && plugs.includes(load.rule.plug));
   const areOn = switched.filter(isOn);
@@ -93,13 +113,13 @@ function judge(before: Scene, after: Scene, switched: WatchedLoad[]): Omit<Step,
   return {
     direction: expectedW > 0 ? "start" : "stop",
     plugs,
-    answer: canTell ? answerTo(expectedW, before, after) : "unclear",
+    answer: canTell ? answerTo(expectedW, before, after, experience) : "unclear",
     movedW: Math.abs(after.grid.gridW - before.grid.gridW),
     isMeasured,
   };
 }
 
-function answerTo(expectedW: number, before: Scene, after: Scene): Answer {
+function answerTo(expectedW: number, before: Scene, after: Scene, { jumps, isSizeKnown }: Experience): Answer {
   // Each is the share of the load that it took on. The three should add up to 1.
   const shareOf = (beforeW: number | undefined, afterW: number | undefined): number =>
     beforeW === undefined || afterW === undefined ? 0 : (afterW - beforeW) / expectedW;
@@ -109,20 +129,24 @@ function answerTo(expectedW: number, before: Scene, after: Scene): Answer {
 
   if (isSameReading(before, after)) {
     // While the house exports, the export goes before the battery is touched. So there the battery is no excuse.
-    const batteryTookIt = Math.abs(after.grid.gridW) < NEAR_ZERO_W && fits(battery);
+    const batteryTookIt = isNearZero(after) && fits(battery);
     return batteryTookIt || fits(solar) ? "absorbed" : "still";
   }
   // The inverter may be read later than the meter, so the sum may fit with or without the sun's change.
   if (fits(grid + battery) || fits(grid + battery + solar)) return grid >= MOVED.least ? "right" : "absorbed";
-  if (grid <= -MOVED.least && grid >= -MOVED.most) return "wrong";
+  const largestShare = isSizeKnown ? FITS.most : MOVED.most;
+  if (grid <= -MOVED.least && grid >= -largestShare) {
+    // The meter may be right, and a larger appliance have gone the other way.
+    const showedLoadToo = jumps.includes(expectedW, before.grid.time);
+    const applianceW = Math.abs((1 - grid) * expectedW);
+    return showedLoadToo || jumps.isCycling(applianceW, after.now) ? "unclear" : "wrong";
+  }
   return Math.abs(grid) < MOVED.least && Math.abs(battery) < MOVED.least ? "none" : "unclear";
 }
 
-/** An inverter that limits export, or a battery that steers for zero, can hold the watts steady while the volts move. */
 function isSameReading(before: Scene, after: Scene): boolean {
   if (after.grid.gridW !== before.grid.gridW) return false;
-  const couldBeHeldSteady = !after.isDark || Math.abs(after.grid.gridW) < NEAR_ZERO_W;
-  return !couldBeHeldSteady || after.meter.changedAt === before.meter.changedAt;
+  return !couldBeHeldSteady(after) || after.meter.changedAt === before.meter.changedAt;
 }
 
 function fits(share: number): boolean {

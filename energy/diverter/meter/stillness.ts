@@ -6,9 +6,10 @@ import { SLOWEST_METER_MS, type Step } from "./steps.ts";
 /** A load is stopped if the meter has not moved at all this long after its start. */
 const UNANSWERED_MS = 2 * MINUTE;
 
-/** A meter's rhythm is known after this many changes, if they were all quick or were evenly spaced. */
+/** A meter's rhythm is known after this many changes, if they all came within two minutes or were evenly spaced. */
 const RHYTHM_CHANGES = 4;
 const QUICK_MS = 30 * SECOND;
+const UNEVEN_MS = 2 * MINUTE;
 const EVEN = 1.3;
 
 /** Twice the step of a coarse counter. */
@@ -19,6 +20,7 @@ const VOLTS_MUST_MOVE_MS = HOUR;
 
 /** Learns how often one meter's reading changes, and notices when it stops. */
 export class Stillness {
+  #watchedSince: Instant | undefined;
   #changedAt: Instant | undefined;
   /** The times between its last few changes. */
   #gapsMs: number[] = [];
@@ -28,8 +30,11 @@ export class Stillness {
   #isLate = false;
 
   /** Takes each moment in turn, with the step that was judged in it, if any. */
-  watch({ grid, meter }: Scene, step: Step | undefined): void {
+  watch({ now, grid, meter, isDark }: Scene, step: Step | undefined): void {
+    this.#watchedSince ??= now;
     if (meter.changedAt !== this.#changedAt) {
+      // By day, a counter that moves while the watts stand still is an inverter at its export limit.
+      if (!isDark) this.#unanswered = undefined;
       if (meter.changedAt !== undefined && this.#changedAt !== undefined) {
         this.#gapsMs = [...this.#gapsMs, meter.changedAt - this.#changedAt].slice(-RHYTHM_CHANGES);
       }
@@ -49,8 +54,12 @@ export class Stillness {
 
   /** When a reading was really taken. A meter that is refreshed every few minutes repeats an old one in between. */
   measuredAt(scene: Scene): Instant {
-    const isRefreshedSeldom = (this.#rhythmMs() ?? 0) > QUICK_MS && !this.hasLostRhythm(scene);
-    return isRefreshedSeldom ? scene.meter.changedAt ?? scene.grid.time : scene.grid.time;
+    const mayBeRepeat = this.isRefreshedSeldom && !this.hasLostRhythm(scene);
+    return mayBeRepeat ? scene.meter.changedAt ?? scene.grid.time : scene.grid.time;
+  }
+
+  get isRefreshedSeldom(): boolean {
+    return (this.#rhythmMs() ?? 0) > QUICK_MS;
   }
 
   /** Whether a meter that used to change regularly has missed several changes. */
@@ -70,7 +79,8 @@ export class Stillness {
 
   /** Whether nothing has changed for so long that a counter, or the volts, would have had to. No switch is needed. */
   isImpossible({ grid, meter }: Scene): boolean {
-    const stillMs = grid.time - (meter.changedAt ?? grid.time);
+    // An earlier change may be from before a jump of the clock.
+    const stillMs = grid.time - Math.max(meter.changedAt ?? grid.time, this.#watchedSince ?? grid.time);
     if (stillMs < SLOWEST_METER_MS) return false;
     const counterIsDue = meter.counterHasMoved && Math.abs(grid.gridW) * stillMs / HOUR >= COUNTER_MUST_MOVE_WH;
     const voltsAreDue = meter.voltsHaveMoved && stillMs >= VOLTS_MUST_MOVE_MS;
@@ -81,6 +91,6 @@ export class Stillness {
     if (this.#gapsMs.length < RHYTHM_CHANGES) return undefined;
     const longestMs = Math.max(...this.#gapsMs);
     const isEven = longestMs <= EVEN * Math.min(...this.#gapsMs) && longestMs < SLOWEST_METER_MS;
-    return longestMs <= QUICK_MS || isEven ? longestMs : undefined;
+    return longestMs <= UNEVEN_MS || isEven ? longestMs : undefined;
   }
 }

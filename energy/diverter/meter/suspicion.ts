@@ -34,6 +34,7 @@ export class Suspicions {
   #start: Step | undefined;
   #lastTrial: { endedAt: Instant; nextIsSlow: boolean; wrongSteps: readonly Step[] } | undefined;
   #retrialMs = FIRST_RETRIAL_MS;
+  #unansweredTrials = 0;
   #unexplainedSince: Instant | undefined;
   /** How far an unexplained surplus has been looked into. */
   #inquiry: { since: Instant; trialsLeft: number } | undefined;
@@ -71,11 +72,13 @@ export class Suspicions {
   tried({ isSlow }: TrialPlan, finding: Finding, scene: Scene): void {
     const { now } = scene;
     const leansWrong = finding.kind === "inconclusive" && finding.wrongSteps.length > 0;
+    if (finding.kind === "no-answer" || finding.kind === "inconclusive") this.#unansweredTrials++;
+    // A meter that showed nothing in seconds may be minutes late. Once, with an unmetered load, is an open thermostat.
+    const mayBeLate = finding.kind === "no-answer" && (finding.isMeasured || this.#unansweredTrials > 1);
     this.#start = undefined;
     this.#lastTrial = {
       endedAt: now,
-      // A meter that showed nothing in seconds may be minutes late.
-      nextIsSlow: isSlow ? leansWrong : finding.kind === "no-answer",
+      nextIsSlow: isSlow ? leansWrong : mayBeLate,
       wrongSteps: leansWrong ? finding.wrongSteps : [],
     };
     if (leansWrong) this.#retrialMs = FIRST_RETRIAL_MS;
@@ -89,13 +92,13 @@ export class Suspicions {
 
   #standingStill(scene: Scene): TrialPlan | undefined {
     const { stillness } = this;
-    return stillness.hasLostRhythm(scene) || stillness.hasIgnoredSwitch(scene) ? this.#plan(false) : undefined;
+    return stillness.hasLostRhythm(scene) || stillness.hasIgnoredSwitch(scene) ? this.#plan(false, scene) : undefined;
   }
 
   /** What a late meter shows just after a start has nothing to do with that start. */
   #wrongWay(scene: Scene): TrialPlan | undefined {
     if (this.#start?.answer !== "wrong" || this.trust.isLate) return undefined;
-    return this.#hasWaited(Math.min(this.#retrialMs, WRONG_START_MS), scene) ? this.#plan(false) : undefined;
+    return this.#hasWaited(Math.min(this.#retrialMs, WRONG_START_MS), scene) ? this.#plan(false, scene) : undefined;
   }
 
   /** A start that was absorbed is explained, and one with no sign at all is left to `standingStill`. */
@@ -121,24 +124,33 @@ export class Suspicions {
       const switchMatters = load.isOwedEnergy || !isProven(this.trust);
       const mayHaveSwitched = switchMatters && this.thermostats.mayHaveSwitched(load);
       const hasCause = mayHaveSwitched || this.thermostats.mayBeLeftOn(load, scene);
-      const isUrgent = load.isOwedEnergy && isPrompt(this.trust);
-      return hasCause && this.#hasWaited(isUrgent ? THERMOSTAT_OWED_MS : THERMOSTAT_MS, scene);
+      return hasCause && this.#hasWaited(this.#thermostatWaitMs(load), scene);
     };
-    return loads.some(isInDoubt) ? this.#plan(false) : undefined;
+    return loads.some(isInDoubt) ? this.#plan(false, scene) : undefined;
+  }
+
+  /** An unproven meter is tried at once, and then less often with each trial that it leaves unanswered. */
+  #thermostatWaitMs({ isOwedEnergy }: WatchedLoad): number {
+    if (!isProven(this.trust)) return Math.min(MINUTE * 2 ** (this.#unansweredTrials - 1), THERMOSTAT_MS);
+    return isOwedEnergy ? THERMOSTAT_OWED_MS : THERMOSTAT_MS;
   }
 
   /** A slow trial waits until even a late meter has shown the loads' start. */
   #planOnceSettled(loads: readonly WatchedLoad[], scene: Scene): TrialPlan | undefined {
     const isSlow = this.trust.isLate || (!isPrompt(this.trust) && this.#lastTrial?.nextIsSlow === true);
     const hasSettled = !isSlow || loads.every((load) => ranMs(load, scene) >= SLOWEST_METER_MS);
-    return hasSettled ? this.#plan(isSlow) : undefined;
+    return hasSettled ? this.#plan(isSlow, scene) : undefined;
   }
 
   /** Wrong answers that no right one has followed still count, if the meter had as long for them. */
-  #plan(isSlow: boolean): TrialPlan {
+  #plan(isSlow: boolean, { grid, isDark }: Scene): TrialPlan {
     const start = this.#start?.answer === "wrong" ? [this.#start] : [];
     const wrongSteps = [...this.#lastTrial?.wrongSteps ?? [], ...start];
-    return { isSlow, wrongSteps: wrongSteps.filter((step) => step.wasGivenMinutes === isSlow) };
+    return {
+      isSlow,
+      wrongSteps: wrongSteps.filter((step) => step.wasGivenMinutes === isSlow),
+      isLikelySound: isPrompt(this.trust) && grid.solarW !== undefined && !isDark,
+    };
   }
 
   #hasWaited(ms: number, { now }: Scene): boolean {

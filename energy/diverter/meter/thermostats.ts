@@ -24,6 +24,10 @@ const HAS_CHANGED = 0.1;
 /** A load that imports for this long may be drawing nothing, in a house whose sun has set. */
 const IMPORTING_MS = 2 * MINUTE;
 
+/** No house uses less than this for this long. If the grid shows that in the dark, a battery is holding it there. */
+const NOTHING_W = 30;
+const UNSEEN_BATTERY_MS = 2 * MINUTE;
+
 /** An older solar figure says too little about what the house is using now. */
 const SOLAR_FRESH_MS = MINUTE;
 
@@ -31,6 +35,9 @@ const SOLAR_FRESH_MS = MINUTE;
 export class Thermostats {
   readonly #beliefs = new Map<string, Belief>();
   #hadSun = false;
+  /** Since when the house has taken nothing from any source that the hub can see, with no sun. */
+  #suppliedUnseenSince: Instant | undefined;
+  #hasUnseenBattery = false;
   #solarTime: Instant | undefined;
 
   /** Takes each moment at which no switch is being judged. `isPrompt` says that this meter shows a switch at once. */
@@ -39,6 +46,7 @@ export class Thermostats {
     // The sun's going can hide a thermostat's opening, so what was known before it no longer counts.
     if (this.#hadSun && !hasSun) this.#beliefs.clear();
     this.#hadSun = hasSun;
+    this.#watchForUnseenBattery(scene);
     // The last solar figure does not add up with a grid figure from after a cloud, so the next one is waited for.
     const awaitsSolar = freshSolarW(scene) !== undefined && scene.grid.solarTime === this.#solarTime;
     this.#solarTime = scene.grid.solarTime;
@@ -55,6 +63,8 @@ export class Thermostats {
   /** Whether each load with no meter is heating, where that can be told. */
   heating(scene: Scene, isWaitingForStep: boolean): Map<string, boolean> {
     const heating = new Map<string, boolean>();
+    // Such a battery takes up a start and a stop alike, so the meter says nothing of a thermostat.
+    if (this.#hasUnseenBattery) return heating;
     for (const load of scene.loads.filter(isUnmeteredAndOn)) {
       const belief = this.#beliefs.get(load.rule.plug);
       const hasJustStarted = !belief && isWaitingForStep;
@@ -77,6 +87,12 @@ export class Thermostats {
     const belief = this.#beliefs.get(load.rule.plug);
     if (belief?.importingSince === undefined || scene.now - belief.importingSince < IMPORTING_MS) return false;
     return Math.abs(belief.newestW - belief.knownAtW) > HAS_CHANGED * load.sizeW;
+  }
+
+  #watchForUnseenBattery({ grid, isDark, now }: Scene): void {
+    const isSuppliedUnseen = isDark && Math.abs(grid.gridW) + Math.abs(grid.batteryW) < NOTHING_W;
+    this.#suppliedUnseenSince = isSuppliedUnseen ? this.#suppliedUnseenSince ?? now : undefined;
+    if (now - (this.#suppliedUnseenSince ?? now) >= UNSEEN_BATTERY_MS) this.#hasUnseenBattery = true;
   }
 }
 

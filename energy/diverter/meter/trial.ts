@@ -11,6 +11,8 @@ export interface TrialPlan {
   isSlow: boolean;
   /** The wrong answers that it has given already. */
   wrongSteps: readonly Step[];
+  /** It has been right before, and the sun could be making the surplus that it shows. */
+  isLikelySound: boolean;
 }
 
 /** How a trial ends. */
@@ -19,7 +21,7 @@ export type Finding =
   // The meter gave the very same reading with the loads off.
   | { kind: "still"; step: Step }
   // The meter is alive, but did not move.
-  | { kind: "no-answer" }
+  | { kind: "no-answer"; isMeasured: boolean }
   // `wrongSteps` is empty unless they speak against the meter.
   | { kind: "inconclusive"; wrongSteps: readonly Step[] };
 
@@ -29,7 +31,7 @@ type Phase =
   | { kind: "retrying"; since: Instant };
 
 /** A reversed meter must be wrong at this many starts and as many stops, by amounts that are alike. */
-const WRONG_EACH_WAY = 2;
+const WRONG_EACH_WAY = { usually: 2, ifLikelySound: 3 };
 const ALIKE = 0.2;
 
 /** A trial gives up after this many steps that were neither right nor wrong. */
@@ -86,7 +88,8 @@ export class Trial {
     if (step.answer === "still" && step.direction === "stop") return { kind: "still", step };
     if (step.answer === "wrong") {
       this.#wrongSteps.push(step);
-      return this.#wasWrongEachWay(WRONG_EACH_WAY) ? { kind: "reversed" } : undefined;
+      const times = this.plan.isLikelySound ? WRONG_EACH_WAY.ifLikelySound : WRONG_EACH_WAY.usually;
+      return this.#wasWrongEachWay(times) ? { kind: "reversed" } : undefined;
     }
     this.#misses.push(step);
     const isWorthGoingOn = this.#wrongSteps.length > 0 && this.#misses.length <= MOST_MISSES;
@@ -108,7 +111,8 @@ export class Trial {
   /** A reversed meter that a kettle has masked now and then still moves. One that mostly does not is late or limited. */
   #giveUp(): Finding {
     const unmoved = this.#misses.filter(({ answer }) => answer === "none");
-    if (unmoved.length > this.#misses.length / 2) return { kind: "no-answer" };
+    const isMeasured = unmoved.some((step) => step.isMeasured);
+    if (unmoved.length > this.#misses.length / 2) return { kind: "no-answer", isMeasured };
     const areNew = this.#wrongSteps.length > this.plan.wrongSteps.length;
     return { kind: "inconclusive", wrongSteps: areNew && this.#wasWrongEachWay(1) ? this.#wrongSteps : [] };
   }

@@ -2,7 +2,7 @@
 import { type Instant, MINUTE } from "../../time.ts";
 import type { MeterFault } from "../faults.ts";
 import type { MeterCheck } from "../situation.ts";
-import { onSurplus, type Scene, SMALLEST_STEP_W } from "./scene.ts";
+import { couldBeHeldSteady, isNearZero, onSurplus, type Scene, SMALLEST_STEP_W } from "./scene.ts";
 import { SLOWEST_METER_MS, type Step, Steps } from "./steps.ts";
 import { Stillness } from "./stillness.ts";
 import { Suspicions } from "./suspicion.ts";
@@ -87,6 +87,10 @@ export class MeterWatch {
           this.#stillness.excuse(scene.now - standing.since <= SLOWEST_METER_MS ? "late" : "steady");
           return { kind: "believed" };
         }
+        if (couldBeHeldSteady(scene) && hasChangedSince(standing.since, scene)) {
+          this.#stillness.excuse("steady");
+          return { kind: "believed" };
+        }
         return scene.grid.time - standing.since >= standing.faultAfterMs ? this.#frozen(scene) : standing;
       case "faulty":
         return this.#hasRecovered(standing.fault, scene) ? { kind: "believed" } : standing;
@@ -113,20 +117,30 @@ export class MeterWatch {
 
   /** The fault comes at once if two things speak for it, after the slowest meter's delay if one does, and later if none. */
   #stalled(scene: Scene, step: Step): Standing {
-    const usedToChange = this.#stillness.hasLostRhythm(scene);
-    const shouldHaveChanged = step.isMeasured || scene.meter.givesMoreThanPower;
+    // With a battery holding the grid at zero, a slow meter's next reply can be the same by chance.
+    const mayBeChance = isNearZero(scene) && this.#stillness.isRefreshedSeldom;
+    const usedToChange = !mayBeChance && this.#stillness.hasLostRhythm(scene);
+    const shouldHaveChanged = !mayBeChance && (step.isMeasured || scene.meter.givesMoreThanPower);
     if (usedToChange && shouldHaveChanged) return this.#frozen(scene);
     const faultAfterMs = usedToChange || shouldHaveChanged ? SLOWEST_METER_MS : WEAK_EVIDENCE_MS;
     return { kind: "stalled", since: step.switchedAt, gridW: scene.grid.gridW, faultAfterMs };
   }
 
-  #frozen({ now, grid }: Scene): Standing {
-    return { kind: "faulty", fault: { kind: "frozen", meter: this.name, since: now, gridW: grid.gridW } };
+  #frozen(scene: Scene): Standing {
+    const { now, grid } = scene;
+    const isWholeReply = !hasChangedSince(grid.time - MINUTE, scene);
+    return { kind: "faulty", fault: { kind: "frozen", meter: this.name, since: now, gridW: grid.gridW, isWholeReply } };
   }
 
-  #hasRecovered(fault: MeterFault, { grid }: Scene): boolean {
-    if (fault.kind === "frozen") return grid.gridW !== fault.gridW;
+  #hasRecovered(fault: MeterFault, scene: Scene): boolean {
+    if (fault.kind === "frozen") {
+      return scene.grid.gridW !== fault.gridW || (fault.isWholeReply && hasChangedSince(fault.since, scene));
+    }
     // Only switches by hand can show this, since the automatic loads stay off.
     return isBeyondDoubt(this.#suspicions.trust);
   }
+}
+
+function hasChangedSince(time: Instant, { meter }: Scene): boolean {
+  return meter.changedAt !== undefined && meter.changedAt > time;
 }

@@ -153,3 +153,101 @@ Deno.test("a reversed meter is believed again once it shows a start and a stop b
   }
   assert.deepEqual(it.faults(), []);
 });
+
+Deno.test("a hob that cycles against a small heater's switches is no reversed clamp", async () => {
+  for (const [periodS, lateS] of [[45, 10], [50, 0]]) {
+    for (let phaseS = 0; phaseS < periodS; phaseS += 5) {
+      await using it = house(NOON, { watts: 1000 });
+      const late = delayed(lateS);
+      await it.run(15 * MINUTE, () => {
+        const hobW = (it.seconds + phaseS) % periodS < periodS / 2 ? 2000 : 0;
+        it.report("meter", { grid_w: late(it.drawW() + hobW - 4700 + jitter(it)) });
+      });
+      assert.deepEqual(it.raised, [], `every ${periodS} s, from ${phaseS} s`);
+    }
+  }
+});
+
+Deno.test("a reversed clamp is found soon after an unmetered heater's thermostat closes", async () => {
+  await using it = house(NIGHT, {}, { loadW: 0, metered: false });
+  const world = () => it.report("meter", { grid_w: -2800 - it.drawW() + jitter(it) });
+  await it.run(7 * MINUTE, world);
+  it.relays.heater.loadW = 3000;
+  await it.run(HOUR, world);
+  assert.deepEqual(it.faults(), ["meter (reversed)"]);
+  assert.ok(it.usedWh < 200, `${it.usedWh} Wh`);
+});
+
+Deno.test("a frozen meter is found though its device's thermometer still moves", async () => {
+  await using it = house(NOON);
+  const report = (gridW) => it.report("meter", { grid_w: gridW, temp_c: 20 + jitter(it) });
+  await it.run(7 * MINUTE, () => report(it.drawW() - 4200 + jitter(it)));
+  await it.run(3 * MINUTE, () => report(-1200));
+  assert.deepEqual([it.faults(), it.relays.heater.on], [["meter (frozen)"], false]);
+});
+
+Deno.test("an unseen export limit that holds the watts exactly is no frozen meter, since its counter moves", async () => {
+  await using it = house(NOON);
+  await it.run(2 * HOUR, () => {
+    const exportedWh = 100 * Math.floor(3680 * it.seconds / HOUR / 100);
+    it.report("meter", { grid_w: -3680, grid_export_total_wh: exportedWh });
+  });
+  assert.deepEqual([it.raised, it.relays.heater.on], [[], true]);
+  assert.ok(it.usedWh > 0.85 * 6000, `${it.usedWh} Wh`);
+});
+
+Deno.test("an unseen battery that feeds an unmetered heater's top-up is not taken for an open thermostat", async () => {
+  const rule = { guarantee: "2kWh", by: "21:00" };
+  await using it = house("2026-12-21T16:00Z", rule, { metered: false });
+  const sunny = (sunW) => () => {
+    it.report("meter", { grid_w: it.drawW() + 300 - sunW + jitter(it) });
+    it.report("inverter", { solar_w: sunW });
+  };
+  await it.run(5 * MINUTE, sunny(4500));
+  await it.run(5 * MINUTE, sunny(100));
+  await it.run(6 * HOUR, () => {
+    it.report("meter", { grid_w: jitter(it) });
+    it.report("inverter", { solar_w: 0 });
+  });
+  assert.ok(Math.abs(it.usedWh - 2000) < 100, `${it.usedWh} Wh`);
+});
+
+Deno.test("a clock that jumps an hour ahead does not make a meter look frozen", async () => {
+  await using it = house(NOON);
+  const report = (seconds) => it.report("meter", { grid_w: 1200 + seconds % 7, grid_import_total_wh: seconds / 3 });
+  await it.run(5 * MINUTE, () => report(it.seconds));
+  const lastS = it.seconds;
+  it.clock.jump(HOUR * 1000);
+  await it.run(10, () => report(lastS));
+  await it.run(MINUTE, () => report(it.seconds));
+  assert.deepEqual(it.raised.filter(([who]) => who === "meter (frozen)"), []);
+});
+
+Deno.test("a meter that has been right, under a known sun, must be wrong three times each way", async () => {
+  for (const [mirroredSwitches, raised] of [[4, []], [100, ["meter (reversed)"]]]) {
+    await using it = house(NOON, { watts: 1000 });
+    const report = (gridW) => {
+      it.report("meter", { grid_w: gridW + jitter(it) });
+      it.report("inverter", { solar_w: 5000 });
+    };
+    for (const useW of [300, 6000, 300, 6000]) await it.run(5 * MINUTE, () => report(useW + it.drawW() - 5000));
+    const switchesBefore = it.decisions.length;
+    await it.run(10 * MINUTE, () => {
+      const isMirrored = it.decisions.length - switchesBefore <= mirroredSwitches;
+      report(isMirrored ? -2000 - it.drawW() : it.drawW() - 2000);
+    });
+    assert.deepEqual(it.raised.map(([who]) => who), raised);
+  }
+});
+
+Deno.test("a slow meter that a battery holds at zero may give the same reply twice", async () => {
+  await using it = house(NOON, { battery_above: "50%" });
+  await it.run(2 * HOUR, () => {
+    const refreshes = Math.floor(it.seconds / (5 * MINUTE));
+    const isRepeat = refreshes === 9 || refreshes === 10;
+    it.report("meter", { grid_w: 0, grid_v: 230 + (isRepeat ? 8 : refreshes) });
+    // A gust makes up for the heater's stop, so the battery does not show it.
+    it.report("battery", { battery_w: (isRepeat ? 3000 : it.drawW()) - 4000, battery_pct: 80 });
+  });
+  assert.deepEqual([it.raised, it.relays.heater.on], [[], true]);
+});
