@@ -1,6 +1,8 @@
-import { connect, isIP } from "node:net";
+import { connect } from "node:net";
+import { connect as connectSecurely } from "node:tls";
 import { type Clock, SECOND } from "../../energy/time.ts";
 import { DeviceError } from "../driver.ts";
+import { endpointOf } from "../wire/endpoint.ts";
 
 /** A server that `check` connects to. `settings` names the keys that give its address. */
 export interface Server {
@@ -17,9 +19,8 @@ const TIMEOUT_MS = 5 * SECOND;
 
 /** Opens a connection, sends nothing on it, and closes it. It throws a `DeviceError` unless the server kept it open. */
 export async function reach({ host, port, tls, settings }: Server, clock: Clock): Promise<void> {
-  const address = { host: host.replace(/^\[|\]$/g, ""), port };
-  const servername = isIP(address.host) ? undefined : address.host;
-  const socket = tls ? (await import("node:tls")).connect({ ...address, servername }) : connect(address);
+  const endpoint = endpointOf(host, port);
+  const socket = tls ? connectSecurely(endpoint) : connect(endpoint);
   const { promise, resolve } = Promise.withResolvers<string | undefined>();
   let cancel = clock.after(TIMEOUT_MS, () => resolve(`did not answer within ${TIMEOUT_MS / SECOND} s`));
   socket.once(tls ? "secureConnect" : "connect", () => {

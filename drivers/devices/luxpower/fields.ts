@@ -1,3 +1,5 @@
+import type { Values } from "../../driver.ts";
+import { sumOfAll } from "../../loose_json.ts";
 import { readMap, type Registers } from "../../wire/registers.ts";
 import type { Family } from "./models.ts";
 import { inputs } from "./registers.ts";
@@ -13,8 +15,6 @@ export interface Wiring {
   acSolarOn?: Family | undefined;
 }
 
-type Values = Record<string, number | undefined>;
-
 /** The states in which the inverter says that it runs without the grid. Only 0x88 has been seen. */
 const OFF_GRID_STATES = [0x40, 0x80, 0x88, 0xc0];
 
@@ -27,10 +27,6 @@ const LIVE_V = 50;
 function offGrid(state: number | undefined, gridW: number | undefined): number | undefined {
   if (state === undefined || gridW === undefined || Number.isNaN(gridW)) return undefined;
   return Number(OFF_GRID_STATES.includes(state) && Math.abs(gridW) < IDLE_W);
-}
-
-function add(...terms: (number | undefined)[]): number | undefined {
-  return terms.every((term) => term !== undefined) ? terms.reduce((sum, term) => sum + term, 0) : undefined;
 }
 
 function minus(value: number | undefined): number | undefined {
@@ -58,20 +54,20 @@ function possibleLoad(loadW: number | undefined): number | undefined {
 export function toFields(registers: Registers, wiring: Wiring): { power: Values; totals: Values } {
   const read = readMap(inputs, registers);
   const phases = (r: number | undefined, st: number | undefined): number | undefined =>
-    wiring.threePhase ? add(r, st) : r;
-  const gridW = add(phases(read.import_w, read.import_st_w), minus(phases(read.export_w, read.export_st_w)));
+    wiring.threePhase ? sumOfAll([r, st]) : r;
+  const gridW = sumOfAll([phases(read.import_w, read.import_st_w), minus(phases(read.export_w, read.export_st_w))]);
   const outputW = phases(read.inverter_w, read.inverter_st_w);
   const rectifierW = phases(read.rectifier_w, read.rectifier_st_w);
   const coupledW = wiring.acSolarOn ? acSolarW(registers, wiring.acSolarOn) : 0;
   // Taken on the AC side, so that conversion losses do not count as load.
-  const loadW = add(outputW, minus(rectifierW), gridW, read.eps_w, coupledW, wiring.acCoupled ? read.pv1_w : 0);
+  const loadW = sumOfAll([outputW, minus(rectifierW), gridW, read.eps_w, coupledW, wiring.acCoupled ? read.pv1_w : 0]);
   const addsAcSolar = wiring.acSolarOn !== undefined && wiring.countsAcSolar;
-  const pvTotalWh = add(read.pv1_total_wh, read.pv2_total_wh, read.pv3_total_wh);
+  const pvTotalWh = sumOfAll([read.pv1_total_wh, read.pv2_total_wh, read.pv3_total_wh]);
   return {
     power: {
-      solar_w: add(read.pv1_w, read.pv2_w, read.pv3_w, addsAcSolar ? coupledW : 0),
+      solar_w: sumOfAll([read.pv1_w, read.pv2_w, read.pv3_w, addsAcSolar ? coupledW : 0]),
       grid_w: gridW,
-      battery_w: add(read.discharge_w, minus(read.charge_w)),
+      battery_w: sumOfAll([read.discharge_w, minus(read.charge_w)]),
       battery_pct: read.battery_v === 0 ? undefined : read.battery_pct,
       load_w: possibleLoad(loadW),
       ac_solar_w: wiring.acSolarOn && read.state !== undefined ? coupledW : undefined,

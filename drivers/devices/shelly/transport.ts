@@ -1,8 +1,8 @@
 // The way to a Shelly: plain HTTP, or HTTPS if its address says so or it insists.
-import { isIP } from "node:net";
 import { type Clock, SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
 import { type HttpReply, reachAdvice, request, Unreachable } from "../../http.ts";
+import { endpointOf } from "../../wire/endpoint.ts";
 import { type Caller, type Certificate, TlsConnection } from "../../wire/tls/connection.ts";
 import { checkPin, replacePin, WrongCertificate } from "../../wire/tls/pin.ts";
 
@@ -93,9 +93,7 @@ export class Transport {
   }
 
   #secureWay({ hostname, port }: URL): Way {
-    // A URL has an IPv6 address in brackets.
-    const host = hostname.replace(/^\[|\]$/g, "");
-    const to = { host, port: Number(port || 443), servername: isIP(host) ? undefined : host };
+    const to = endpointOf(hostname, Number(port || 443));
     return { kind: "secure", connection: new TlsConnection(to, this.clock) };
   }
 }

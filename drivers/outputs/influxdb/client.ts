@@ -1,7 +1,7 @@
-import { Buffer } from "node:buffer";
 import { SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
 import { type HttpReply, request } from "../../http.ts";
+import { basicAuthorization } from "../../wire/http/login.ts";
 import type { InfluxOptions } from "./options.ts";
 import { causeOf, droppedBy, wordsOf } from "./replies.ts";
 
@@ -42,8 +42,8 @@ export async function checkInflux(options: InfluxOptions, host: BaseHost): Promi
 
 async function post(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<HttpReply> {
   const { token, username, password } = options;
-  const login = username && Buffer.from(`${username}:${password}`).toString("base64");
-  const authorization = token ? `Token ${token}` : login && `Basic ${login}`;
+  const login = username && password && basicAuthorization({ username, password });
+  const authorization = token ? `Token ${token}` : login;
   const headers = { "content-type": "text/plain; charset=utf-8", ...authorization && { authorization } };
   const init = { method: "POST", headers, body: lines.map((line) => `${line}\n`).join("") };
   const reply = await request(writeUrl(options), init, host.clock, `outputs.${host.name}.url`, LIMITS);

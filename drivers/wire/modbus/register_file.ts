@@ -8,10 +8,13 @@ const space = z.record(z.string().regex(/^\d{1,5}$/), z.int().min(0).max(0xffff)
 
 const registerFile = z.object({ holding: space, input: space });
 
-/** Reads a scan of a device's registers, saved as JSON. Gives undefined for text of another kind, such as a hex dump. */
-export function readRegisterFile(text: string): z.output<typeof registerFile> | undefined {
+/** A scan of a device's registers. */
+export type RegisterFile = z.output<typeof registerFile>;
+
+/** Reads a scan that was saved as JSON. Gives undefined for text of another kind, such as a hex dump. */
+export function readRegisterFile(text: string, example: string): RegisterFile | undefined {
   if (!text.trimStart().startsWith("{")) return undefined;
   const file = readJson(registerFile, text);
   if (file && file.holding.size + file.input.size > 0) return file;
-  throw new DeviceError('it is not a file of registers, such as {"holding": {"43": 5100}, "input": {"3000": 1}}');
+  throw new DeviceError(`it is not a file of registers, such as ${example}`);
 }

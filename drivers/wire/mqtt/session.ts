@@ -1,10 +1,11 @@
 // The one file that uses the mqtt package. Its own queue, timers and reconnecting are off: the actors do those jobs.
 import type { Buffer } from "node:buffer";
 import { readFile } from "node:fs/promises";
-import { connect, isIP, type Socket } from "node:net";
+import { connect, type Socket } from "node:net";
 import type { MqttClient } from "mqtt";
 import { SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
+import { endpointOf } from "../endpoint.ts";
 import type { Broker } from "./options.ts";
 
 /** A message from the broker. `retained` means that it is a stored one, of unknown age. */
@@ -138,12 +139,12 @@ function explain(error: Error & { code?: unknown } | undefined, key: string): st
 
 async function dialler({ url, ca_file }: Broker, key: string): Promise<() => Socket> {
   const { protocol, hostname, port } = new URL(url);
-  const address = { host: hostname.replace(/^\[|\]$/g, ""), port: Number(port) };
-  if (protocol === "mqtt:") return () => connect(address);
+  const endpoint = endpointOf(hostname, Number(port));
+  if (protocol === "mqtt:") return () => connect(endpoint);
   const tls = await import("node:tls");
   const ca = ca_file && await readFile(ca_file, "utf8").catch(() => "");
   if (ca !== undefined && !ca.includes("BEGIN CERTIFICATE")) {
     throw new DeviceError(`${key}.ca_file must be a PEM certificate that the hub can read.`);
   }
-  return () => tls.connect({ ...address, ca, servername: isIP(address.host) ? undefined : address.host });
+  return () => tls.connect({ ...endpoint, ca });
 }

@@ -27,7 +27,7 @@ interface Poll {
 
 /** Decodes a file of registers, or a capture. */
 export function decodeSaved(text: string): Decoded[] {
-  const file = readRegisterFile(text);
+  const file = readRegisterFile(text, '{"holding": {"43": 5100}, "input": {"3000": 1}}');
   return file ? [decodeRegisters(file.holding, file.input)] : decodeCapture(text);
 }
 
