@@ -29,11 +29,11 @@ function traitsOf(seed, random) {
   return new Set([first, ...others, ...pace]);
 }
 
-/** A house with weather, appliances and one or two loads. `lie` may change what its meter reports. */
-export function seededHouse(seed, { traits: given, lie = (fields) => fields } = {}) {
+/** A house with weather, appliances and one or two loads. */
+export function seededHouse(seed) {
   const random = seeded(seed * 7919 + 13);
   const pick = (...list) => list[Math.floor(random() * list.length)];
-  const traits = given ? new Set(given) : traitsOf(seed, random);
+  const traits = traitsOf(seed, random);
   const has = (trait) => traits.has(trait);
   const stale_after = has("5 min logger") ? "6m" : "2m";
   const rules = [{
@@ -119,9 +119,6 @@ export function seededHouse(seed, { traits: given, lie = (fields) => fields } = 
     const limitW = has("export limit") ? -3680 + 10 * random() : -Infinity;
     const curtailedW = Math.min(Math.max(limitW - (netW - batteryW), 0), sunW);
     const gridW = netW - batteryW + curtailedW;
-    if (bench.decisions.findLast(({ plug }) => plug === "heater")?.kind !== "topping-up") {
-      bench.boughtWh += Math.min(Math.max(gridW, 0), bench.drawW()) / 720;
-    }
     counters[gridW > 0 ? "importWh" : "exportWh"] += Math.abs(gridW) / 720;
 
     const fields = late({
@@ -132,12 +129,12 @@ export function seededHouse(seed, { traits: given, lie = (fields) => fields } = 
     });
     const isOnTheFive = bench.seconds % 300 === 0;
     if (!has("refreshed every 5 min") || isOnTheFive || !held) held = fields;
-    if (!has("5 min logger") || isOnTheFive) bench.report("meter", lie(held, bench));
+    if (!has("5 min logger") || isOnTheFive) bench.report("meter", held);
     const solarW = Math.round((sunW - curtailedW) * (has("unseen array") ? 0.4 : 1));
     if (!has("no inverter") && (solarW > 0 || !has("silent at night"))) {
       bench.report("inverter", { solar_w: solarW }, 30_000);
     }
     if (has("battery")) bench.report("battery", { battery_w: Math.round(batteryW), battery_pct: 50 });
   }
-  return Object.assign(bench, { traits, rules, boughtWh: 0, live: (seconds) => bench.run(seconds, world) });
+  return Object.assign(bench, { traits, live: (seconds) => bench.run(seconds, world) });
 }

@@ -197,8 +197,13 @@ Deno.test("an unseen export limit that holds the watts exactly is no frozen mete
 });
 
 Deno.test("an unseen battery that feeds an unmetered heater's top-up is not taken for an open thermostat", async () => {
-  const rule = { guarantee: "2kWh", by: "21:00" };
-  await using it = house("2026-12-21T16:00Z", rule, { metered: false });
+  // The cheap hour ends before the deadline, so a top-up whose energy is not counted is run again.
+  await using it = benchHouse({
+    start: "2026-12-21T16:00Z",
+    rules: [{ plug: "heater", watts: 3000, guarantee: "2kWh", by: "21:00", top_up: "cheap" }],
+    plugs: { heater: { metered: false } },
+    more: 'tariff: { currency: GBP, import: { "17:00": 0.08, "18:00": 0.30 } }',
+  });
   const sunny = (sunW) => () => {
     it.report("meter", { grid_w: it.drawW() + 300 - sunW + jitter(it) });
     it.report("inverter", { solar_w: sunW });

@@ -306,8 +306,11 @@ Deno.test("a heater gets nothing while a battery's power is junk, from the start
   assert.equal((await hub.get("/api/health")).status, "degraded");
   const shine = () => simulator.setPower({ solarW: 4000, batteryW: 0, batteryPct: 100, gridW: strip.drawW - 3500 });
   assert.equal(await isOnAfter(400_000, shine), true);
-  simulator.inputs.set(1009, 0x8000);
-  assert.equal(await isOnAfter(180_000), false);
+  const shineWithJunk = () => {
+    shine();
+    simulator.inputs.set(1009, 0x8000);
+  };
+  assert.equal(await isOnAfter(180_000, shineWithJunk), false);
 });
 
 Deno.test("a family that would hide a battery is refused, and one that only differs from the type code is not", async () => {
