@@ -17,6 +17,7 @@ export const FLAGS = {
   map: { ...valued("MAPPING", `${about("map")}. It can be repeated`), multiple: true },
   "date-order": valued("ORDER", about("date-order")),
   "repeated-hour": valued("PASS", about("repeated-hour")),
+  stamps: valued("EDGE", about("stamps")),
   decimal: valued("MARK", about("decimal")),
   "max-gap": valued("TIME", about("max-gap")),
   "dry-run": plain("Read and report, but store nothing"),

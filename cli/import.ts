@@ -6,7 +6,7 @@ import { Store } from "../db/store.ts";
 import { describeFailure, importFile } from "../drivers/files/import_file.ts";
 import { type FileOptions, type FileReport, Findings } from "../drivers/import.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
-import { deviceWith, solarIn } from "../hub/importer.ts";
+import { deviceWith, solarIn, storedIn } from "../hub/importer.ts";
 import { type Command, configOrDefaults, type Invocation } from "./command.ts";
 import { FILE_FLAGS, fileOptionsOf, filesIn, problemLine } from "./files.ts";
 import { type HubApi, Refused, runningHub } from "./running_hub.ts";
@@ -77,7 +77,7 @@ function direct({ dataFolder }: Invocation, config: Config, options: FileOptions
     write: store ? store.overlay.bind(store) : () => undefined,
     lackOfRoom: store ? store.lackOfRoom.bind(store) : lackOfRoom.bind(null, []),
     deviceWith: deviceWith.bind(null, config),
-    ...store && { solarIn: solarIn.bind(null, store) },
+    ...store && { solarIn: solarIn.bind(null, store), stored: storedIn.bind(null, store) },
   };
   let findings = new Findings();
   return {

@@ -2,8 +2,9 @@
 import { z } from "zod";
 import { isTimeZone } from "../energy/calendar/calendar.ts";
 import { DEVICE_NAME, HOUSE } from "../energy/fields.ts";
+import type { Frame } from "../energy/history/frame.ts";
 import type { Imported } from "../energy/history/imported.ts";
-import { DAY, type Instant, MINUTE } from "../energy/time.ts";
+import { DAY, type Instant, MINUTE, type Span } from "../energy/time.ts";
 import { duration, listOf, oneOf, setting, text } from "./options.ts";
 
 /** A file that cannot be read at all, and why. */
@@ -29,6 +30,7 @@ export const fileOptions = z.strictObject({
   "date-order": oneOf("dmy", "mdy", "ymd").optional().describe("dmy, mdy or ymd, where no date in the file tells"),
   "repeated-hour": oneOf("first", "second").optional()
     .describe("first or second, where the file has only one pass of the hour that the clocks repeat"),
+  stamps: oneOf("start", "end").optional().describe("start or end: whether a row's time starts or ends its interval"),
   decimal: oneOf("point", "comma").optional().describe("point or comma, where 1,234 could be either"),
   "max-gap": duration(MINUTE, 2 * DAY).optional().describe(
     "How long a row stands for at most. Default: the file's own pace",
@@ -47,6 +49,18 @@ export interface Source {
   name: string;
 }
 
+/** How a reader takes one column of a file, or one sensor of a file that has a row for each. */
+export interface ColumnMeaning {
+  /** As `--map` names it. */
+  name: string;
+  /** The field that it goes to, such as `solar_wh`. Null if it is skipped, or the file cannot tell. */
+  field: string | null;
+  /** The unit that its numbers are read in, such as `kWh`. Null if the file cannot tell. */
+  unit: string | null;
+  /** The owner has to say what it is before the file can be imported. */
+  inDoubt: boolean;
+}
+
 /** What a reader has to tell about a file. */
 export class Findings {
   /** The rows that gave something. */
@@ -58,6 +72,8 @@ export class Findings {
   problemCount = 0;
   /** What is worth knowing, but lost nothing. */
   readonly notes: Set<string> = new Set();
+  /** The file's columns. A reader fills this in before it stops for a doubt, so that the owner can be asked. */
+  columns: ColumnMeaning[] = [];
 
   problem(line: number, cause: string): void {
     if (this.problemCount++ < 10) this.problems.push({ line, cause });
@@ -69,6 +85,8 @@ export type ReadOptions = FileOptions & {
   device: string;
   /** Says why some fields cannot be stored, if they cannot. */
   lackOfRoom?: ((names: readonly string[]) => string | undefined) | undefined;
+  /** What history has of some columns, over at most a few days. One that it lacks is left out. */
+  stored?: ((names: readonly string[], span: Span) => Frame) | undefined;
 };
 
 /** One kind of file. */

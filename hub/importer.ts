@@ -34,11 +34,17 @@ export function solarIn(store: Store, { from, to }: Span): string[] {
     .map(([device]) => device);
 }
 
+/** What history has of some columns. */
+export function storedIn({ minutes }: Store, names: readonly string[], span: Span): Frame {
+  return minutes.loader(names.filter((name) => minutes.columns.has(name)))(span);
+}
+
 /** Where the running hub puts imported files: through the recorder, a part at a time, with all else going on between. */
 export function hubDestination(services: Services): Destination {
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
     solarIn: (span) => solarIn(services.store, span),
+    stored: (names, span) => storedIn(services.store, names, span),
     lackOfRoom: (names) => services.store.lackOfRoom(names),
     async write(imported): Promise<string | undefined> {
       for (const part of shortWrites(imported, services.store)) {

@@ -1,5 +1,5 @@
 import { splitColumn } from "../../energy/fields.ts";
-import { knownSpan } from "../../energy/history/frame.ts";
+import { type Frame, knownSpan } from "../../energy/history/frame.ts";
 import { PART_FIELDS } from "../../energy/history/house_plan.ts";
 import type { Imported } from "../../energy/history/imported.ts";
 import { messageOf } from "../../energy/text/errors.ts";
@@ -22,6 +22,10 @@ export interface Destination {
   deviceWith(driver: string): string | undefined;
   /** The devices that have solar history within a span. */
   solarIn?(span: Span): string[];
+  /** What history has of some columns. One that it lacks is left out. */
+  stored?(names: readonly string[], span: Span): Frame;
+  /** Called after a file's last part is written. Gives notes for the owner. */
+  finish?(): Promise<string[]> | string[];
 }
 
 /** For a file that is only read. */
@@ -48,12 +52,14 @@ export async function importFile(
     format = FORMATS.find((it) => it.recognises(lines, source.name))!;
     const device = options.device ?? destination.deviceWith(format.device) ?? format.device;
     const lackOfRoom = destination.lackOfRoom?.bind(destination);
-    for await (const part of format.read(source, { ...options, device, lackOfRoom }, findings)) {
+    const stored = destination.stored?.bind(destination);
+    for await (const part of format.read(source, { ...options, device, lackOfRoom, stored }, findings)) {
       const refusal = await destination.write(part);
       if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
       for (const [name, values] of part.frame?.columns ?? []) cover(name, knownSpan(values, part.frame!.from));
       for (const total of part.totals ?? []) cover(total.name, total);
     }
+    for (const note of await destination.finish?.() ?? []) findings.notes.add(note);
   } catch (error) {
     fatal.push(describeFailure(error));
   }

@@ -12,4 +12,9 @@ export interface DayTotal extends Span {
 export interface Imported {
   frame?: Frame | undefined;
   totals?: readonly DayTotal[] | undefined;
+  /**
+   * The figures are the whole house's, as a supplier or a portal gives them. They count only where no other device
+   * measures the same part. An interval's `_wh` is then in the interval's first minute.
+   */
+  standsIn?: boolean | undefined;
 }
