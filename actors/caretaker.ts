@@ -63,6 +63,14 @@ function freeBytes(folder: string): number | undefined {
   }
 }
 
+/** Makes a folder for a copy of the database. Throws if its disk has too little room for one. */
+export function prepareForCopy(dataFolder: string, folder: string): void {
+  Deno.mkdirSync(folder, { recursive: true });
+  if ((freeBytes(folder) ?? Infinity) < Deno.statSync(databasePath(dataFolder)).size + SPARE_BYTES) {
+    throw new Error("its disk has too little room");
+  }
+}
+
 export function startCaretaker(services: CaretakerParts): Caretaker {
   const { system: { clock, log }, dataFolder, config: { timeZone, backup } } = services;
   const folder = backup.folder ?? backupsIn(dataFolder);
@@ -75,10 +83,7 @@ export function startCaretaker(services: CaretakerParts): Caretaker {
 
   async function backUp(name: string, signal: AbortSignal): Promise<void> {
     for (const left of namesIn().filter((it) => /^wattshed-.*\.partial/.test(it))) Deno.removeSync(join(folder, left));
-    Deno.mkdirSync(folder, { recursive: true });
-    if ((freeBytes(folder) ?? Infinity) < Deno.statSync(databasePath(dataFolder)).size + SPARE_BYTES) {
-      throw new Error("its disk has too little room");
-    }
+    prepareForCopy(dataFolder, folder);
     await copyInBackground(services, join(folder, name), signal);
     // A much larger copy may hold what the database has lost, so that one is left for the owner to remove.
     const older = namesIn().filter((it) => NIGHTLY.test(it) && it !== name).reverse().slice(backup.keep - 1);

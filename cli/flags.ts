@@ -23,6 +23,8 @@ export const FLAGS = {
   "dry-run": plain("Read and report, but store nothing"),
   from: valued("TIME", "Such as 2026-06-21, which is local midnight, or 2026-06-21T14:00"),
   to: valued("TIME", "Likewise. It is exclusive"),
+  prices: plain("Apply today's tariff too"),
+  yes: plain("Make the change"),
   step: valued("STEP", "1m, 15m, 1h, 1d or 1mo"),
   fields: valued("LIST", "Such as house.grid_w,lux.battery_v"),
   output: { ...valued("FILE", "Write to a file, not to standard output"), short: "o" },

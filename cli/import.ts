@@ -1,12 +1,12 @@
 import { basename } from "node:path";
-import { type Config, storeSettingsOf } from "../config/settings.ts";
+import type { Config } from "../config/settings.ts";
 import { openDataFolder } from "../db/open.ts";
 import { lackOfRoom } from "../db/room.ts";
-import { Store } from "../db/store.ts";
 import { describeFailure, importFile } from "../drivers/files/import_file.ts";
 import { type FileOptions, type FileReport, Findings } from "../drivers/import.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
-import { deviceWith, solarIn, storedIn } from "../hub/importer.ts";
+import { deviceWith, storeDestination } from "../hub/importer.ts";
+import { openStore } from "../hub/storage.ts";
 import { type Command, configOrDefaults, type Invocation } from "./command.ts";
 import { FILE_FLAGS, fileOptionsOf, filesIn, problemLine } from "./files.ts";
 import { type HubApi, Refused, runningHub } from "./running_hub.ts";
@@ -72,16 +72,21 @@ function print(
 
 function direct({ dataFolder }: Invocation, config: Config, options: FileOptions, dryRun: boolean): Importer {
   const folder = dryRun ? undefined : openDataFolder(dataFolder);
-  const store = folder && new Store(folder.db, storeSettingsOf(config));
-  const destination = {
-    write: store ? store.overlay.bind(store) : () => undefined,
-    lackOfRoom: store ? store.lackOfRoom.bind(store) : lackOfRoom.bind(null, []),
+  const store = folder && openStore(folder.db, config, console.error);
+  const nowhere = {
+    write: () => undefined,
+    lackOfRoom: lackOfRoom.bind(null, []),
     deviceWith: deviceWith.bind(null, config),
-    ...store && { solarIn: solarIn.bind(null, store), stored: storedIn.bind(null, store) },
   };
   let findings = new Findings();
   return {
-    run: (path) => importFile({ path, name: basename(path) }, options, destination, findings = new Findings()),
+    run: (path) =>
+      importFile(
+        { path, name: basename(path) },
+        options,
+        store ? storeDestination(store, config) : nowhere,
+        findings = new Findings(),
+      ),
     done: (path) => findings.bytes / Deno.statSync(path).size,
     finish(): void {
       while (store?.work());

@@ -10,7 +10,7 @@ import { demo } from "./demo/command.ts";
 import { exportCommand } from "./export.ts";
 import { type Flag, FLAGS } from "./flags.ts";
 import { importCommand } from "./import.ts";
-import { rebuild } from "./rebuild.ts";
+import { forget, rebuild, rename, rescale, reverse } from "./mend.ts";
 import { reference } from "./reference.ts";
 import { registers } from "./registers.ts";
 import { replay } from "./replay.ts";
@@ -31,6 +31,10 @@ const COMMANDS: ReadonlyMap<string, Command> = new Map(
     replay,
     backup,
     restore,
+    forget,
+    reverse,
+    rescale,
+    rename,
     rebuild,
     reference,
   }),

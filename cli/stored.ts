@@ -6,6 +6,7 @@ import { parseTime } from "../energy/calendar/calendar.ts";
 import { quote } from "../energy/text/text.ts";
 import { MINUTE, minuteOf, type Span } from "../energy/time.ts";
 import type { Reader } from "../hub/history.ts";
+import { openStore } from "../hub/storage.ts";
 import type { Invocation } from "./command.ts";
 import { runningHub } from "./running_hub.ts";
 
@@ -19,7 +20,7 @@ export async function openHistory(invocation: Invocation, config: Config): Promi
   if (api) await (await api("/api/energy?from=1970-01-02&money=false")).arrayBuffer();
   else db.close();
   const folder = api ? { db, close: () => db.close() } : openDataFolder(dataFolder);
-  const store = new Store(folder.db, storeSettingsOf(config));
+  const store = api ? new Store(db, storeSettingsOf(config)) : openStore(folder.db, config, console.error);
   while (!api && store.work());
   return { store, config, system: { clock: systemClock }, [Symbol.dispose]: folder.close };
 }

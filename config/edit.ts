@@ -9,15 +9,33 @@ import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
 import { valueOf } from "./yaml.ts";
 
-/** A change to one section of the config file. */
+/** A change to the config file. */
 export interface ConfigEdit {
+  /** The sections that it may change, if that is more than one. */
+  sections?: readonly string[];
   apply(document: Document, before: Config): void;
   /** Whether the edited file says what was meant. It may not, where values are shared through YAML anchors. */
   took(after: Config, before: Config): boolean;
 }
 
+/** An edit that has been checked, and not yet written. */
+export interface PreparedEdit {
+  /** What the file will say. */
+  config: Config;
+  write(): void;
+  /** Puts the file back as it was. */
+  revert(): void;
+}
+
 /** Edits the config file, and gives what it then says. Comments stay, as does each value that has not changed. */
 export function editConfig(file: string, environment: Environment, edit: ConfigEdit): Config {
+  const { config, write } = prepareEdit(file, environment, edit);
+  write();
+  return config;
+}
+
+/** Does all of that but the writing. */
+export function prepareEdit(file: string, environment: Environment, edit: ConfigEdit): PreparedEdit {
   const text = readConfigText(file);
   const source = parseSource(text, file);
   const before = configOf(source, file, environment);
@@ -29,11 +47,16 @@ export function editConfig(file: string, environment: Environment, edit: ConfigE
   const reread = parseSource(edited, file);
   const after = configOf(reread, file, environment);
   // Through an anchor, a device's new address could also become an output's, and be sent that output's password.
-  if (!edit.took(after, before) || changedKeys(sectionsBefore, valueOf(reread.document) ?? {}).length > 1) {
+  const changed = changedKeys(sectionsBefore, valueOf(reread.document) ?? {});
+  const strays = edit.sections ? changed.some((key) => !edit.sections?.includes(key)) : changed.length > 1;
+  if (!edit.took(after, before) || strays) {
     throw new Error(`${file}: these settings share values through YAML anchors, so they must be edited in the file.`);
   }
-  writeAtomically(file, text.includes("\r\n") ? edited.replace(/\r?\n/g, "\r\n") : edited, 0o600);
-  return after;
+  return {
+    config: after,
+    write: () => writeAtomically(file, text.includes("\r\n") ? edited.replace(/\r?\n/g, "\r\n") : edited, 0o600),
+    revert: () => writeAtomically(file, text, 0o600),
+  };
 }
 
 function changedKeys(before: object, after: object): string[] {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { StoreSettings } from "../db/store.ts";
+import type { StoreSettings } from "../db/tables.ts";
 import { flag, host, integer, listOf, network, oneOf, setting, text } from "../drivers/options.ts";
 import type { Output, OutputSetup } from "../drivers/output.ts";
 import { OUTPUTS } from "../drivers/registry.ts";
@@ -7,7 +7,7 @@ import { isTimeZone } from "../energy/calendar/calendar.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import { DEVICE_NAME } from "../energy/fields.ts";
 import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/history/house_plan.ts";
-import type { Tariff } from "../energy/planner/tariff.ts";
+import type { ConfiguredTariff } from "../energy/planner/tariff.ts";
 import { suggest } from "../energy/text/text.ts";
 import { check, MAP, SettingError } from "./check.ts";
 import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
@@ -30,7 +30,7 @@ export interface Config {
   /** The house has panels, wind or hydro that no device reports. */
   unseenGeneration: boolean;
   rules: readonly Rule[];
-  tariff: Tariff | undefined;
+  tariff: ConfiguredTariff | undefined;
   dashboard: DashboardSettings;
   backup: z.output<typeof backupOptions>;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
@@ -91,9 +91,10 @@ export function checkConfig(raw: unknown): Config {
     if (blind) throw new SettingError(["house", part], `names ${blind}, which does not measure that`);
     if (house[part]) chosen[part] = [...new Set(house[part])];
   }
-  const tariff = checkTariff(top.tariff);
+  const timeZone = top.timezone ?? Temporal.Now.timeZoneId();
+  const tariff = checkTariff(top.tariff, timeZone);
   return {
-    timeZone: top.timezone ?? Temporal.Now.timeZoneId(),
+    timeZone,
     http: check(httpOptions, top.http, ["http"]),
     devices,
     chosen,
@@ -133,6 +134,7 @@ export function planOf({ devices, chosen, rules }: Config): HousePlan {
 export function storeSettingsOf(config: Config): StoreSettings {
   return {
     plan: planOf(config),
+    tariff: config.tariff,
     timeZone: config.timeZone,
     maxGapMs: (device) => ownerOf(config, device)?.maxGapMs,
     followers: [...config.outputs.values()].filter((it) => it.followsHistory).map((it) => it.name),

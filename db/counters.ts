@@ -1,5 +1,5 @@
 import { continues, judge, LOOK_AHEAD } from "../energy/history/counters.ts";
-import { type Cell, counterValueOf } from "../energy/history/device_energy.ts";
+import { type Cell, counterValueOf } from "../energy/history/counter_steps.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 import { type Connection, query } from "./sqlite.ts";

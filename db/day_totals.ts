@@ -1,18 +1,14 @@
 // Energy that is known only as a day's total. What the day's minutes lack of it is kept beside it, as `extra_wh`.
 import { sql } from "kysely";
 import { daysAround } from "../energy/calendar/calendar.ts";
-import { columnOf, type Fields, HOUSE, splitColumn, tidy } from "../energy/fields.ts";
-import { balanceOf, wireEnergy } from "../energy/history/balance.ts";
-import { FLOWS } from "../energy/history/flows.ts";
-import type { HousePlan } from "../energy/history/house_plan.ts";
 import type { DayTotal } from "../energy/history/imported.ts";
-import type { Span } from "../energy/time.ts";
+import type { Minute, Span } from "../energy/time.ts";
 import { type Connection, query } from "./sqlite.ts";
-import type { Summaries } from "./summaries.ts";
 
-const ENERGIES = new Set<string>(Object.values(FLOWS).map(({ energy }) => energy));
-const NONE_EXPECTED = { grid: [], solar: [], battery: [] };
-
+const REPLACE = sql`replace into day_totals values (?, ?, ?, ?, ?, ?)`;
+const LAST_BEFORE = sql<{ to: Minute }>`
+  select to_minute as "to" from day_totals where from_minute < ? order by from_minute desc limit 1`;
+const DELETE = sql`delete from day_totals where name = ? and from_minute >= ? and from_minute < ?`;
 const OVERLAPPING = sql<DayTotal & { extraWh: number }>`
   select from_minute as "from", to_minute as "to", name, wh, rank, extra_wh as "extraWh" from day_totals
   where from_minute > ?1 - 1600 and from_minute < ?2 and to_minute > ?1 order by from_minute`;
@@ -52,47 +48,17 @@ export function moveDayTotals(db: Connection, timeZone: string): Span | undefine
   return writeDayTotals(db, moved);
 }
 
-/** Works out again what the minutes lack, for the devices and the house, on the days with totals that a span touches. */
-export function reworkDayTotals(db: Connection, summaries: Summaries, plan: HousePlan, span: Span): void {
-  const stored = dayTotals(db, span).filter(({ name }) => splitColumn(name)[0] !== HOUSE);
-  if (stored.length === 0) return;
-  const energies = [...summaries.minutes.series.keys()].filter((name) => ENERGIES.has(splitColumn(name)[1]));
-  const names = [...new Set([...stored.map(({ name }) => name), ...energies, "house.diverted_wh"])];
-  const add = summaries.adder(names);
-  const put = db.prepare(sql`replace into day_totals values (?, ?, ?, ?, ?, ?)`);
-
-  for (const totals of Map.groupBy(stored, ({ from }) => from).values()) {
-    const { from, to } = totals[0]!;
-    const values = add([{ from, to }])[0]!.values();
-    const known = new Map(names.flatMap((name, i) => values[i] === null ? [] : [[name, values[i]!]]));
-    const house = (): Fields => balanceOf(wireEnergy, plan, byDevice(known), NONE_EXPECTED).fields;
-    // Across an outage, a counter's gain is spread evenly. That is a guess, so there a total may lower a day too.
-    const isGuess = (field: string): boolean => {
-      const counters = [...summaries.minutes.columns.keys()].filter((it) =>
-        splitColumn(it)[1] === field.replace(/wh$/, "total_wh")
-      );
-      const own = counters.map((it) => columnOf(splitColumn(it)[0], field));
-      return own.length > 0 &&
-        own.every((name) => values[names.indexOf(name)] === null && totals.some((it) => it.name === name));
-    };
-    const store = (name: string, wh: number, rank: number, least = 0): void => {
-      put.run(from, name, to, wh, rank, Math.max(tidy(wh - (known.get(name) ?? 0)), least));
-      known.set(name, Math.max(wh, known.get(name) ?? 0));
-    };
-    const without = house();
-    for (const { name, wh, rank } of totals) store(name, wh, rank);
-    db.run(query.deleteFrom("day_totals").where("from_minute", "=", from).where("name", "like", `${HOUSE}.%`));
-    for (const [field, wh] of Object.entries(house())) {
-      if (wh !== without[field] && wh >= 0) store(columnOf(HOUSE, field), wh, 0, isGuess(field) ? -Infinity : 0);
-    }
-  }
+/** Stores what a day's minutes lack of a total, with that total. */
+export function writeDayExtra(db: Connection, { from, name, to, wh, rank }: DayTotal, extraWh: number): void {
+  db.prepare(REPLACE).run(from, name, to, wh, rank, extraWh);
 }
 
-function byDevice(values: ReadonlyMap<string, number>): Map<string, Fields> {
-  const devices = new Map<string, Fields>();
-  for (const [name, wh] of values) {
-    const [device, field] = splitColumn(name);
-    if (device !== HOUSE) devices.set(device, { ...devices.get(device), [field]: wh });
-  }
-  return devices;
+/** Removes the totals that a name has for the days that start in a span. */
+export function removeDayTotals(db: Connection, name: string, { from, to }: Span): void {
+  db.prepare(DELETE).run(name, from, to);
+}
+
+/** The end of the last day that has a total and starts before a minute, or 0. */
+export function endOfDayTotalsBefore(db: Connection, minute: Minute): Minute {
+  return db.prepare(LAST_BEFORE).all(minute)[0]?.to ?? 0;
 }

@@ -70,7 +70,42 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
     );
     db.run(sql`delete from spans where list = 'stale' and from_minute > (select min(minute) from readings)`);
   },
+  (db) => {
+    const { schema } = query;
+    db.run(
+      schema.createTable("periods").addColumn("list", "text", required).addColumn("from_minute", "integer", required)
+        .addColumn("to_minute", "integer", required).addColumn("value", "text", required)
+        .addPrimaryKeyConstraint("periods_key", ["list", "from_minute"]).modifyEnd(sql`without rowid`),
+    );
+    db.run(
+      schema.createTable("seams").addColumn("name", "text", required).addColumn("minute", "integer", required)
+        .addColumn("before", "real").addColumn("after", "real").addColumn("starts_hole", "integer", required)
+        .addPrimaryKeyConstraint("seams_key", ["name", "minute"]).modifyEnd(sql`without rowid`),
+    );
+    db.run(
+      schema.createTable("prices").addColumn("from_minute", "integer", key).addColumn("to_minute", "integer", required)
+        .addColumn("import", "real").addColumn("export", "real"),
+    );
+    // Nothing says what made up the house until now, or at what prices. Its stored figures stay as they are.
+    for (const list of ["house", "tariff"]) {
+      db.run(sql`insert into periods select ${list}, min(first), max(last), 'null' from (
+        select first_minute as first, last_minute + 1 as last from columns where first_minute is not null
+        union all select from_minute, to_minute from day_totals
+      ) having count(*) > 0`);
+    }
+  },
 ];
+
+/**
+ * The step to format 2 has all of history worked out again, though only the summaries are new. That would apply today's
+ * config to the past, so format 1 keeps only the work that it really owed.
+ */
+function migrateFromFormat1(db: Connection, steps: typeof MIGRATIONS): void {
+  const owed = db.all(sql<{ from_minute: number; to_minute: number }>`select * from stale`);
+  for (const step of steps) step(db);
+  db.run(sql`update spans set list = 'unsummed' where list = 'stale'`);
+  for (const span of owed) db.run(query.insertInto("spans").values({ list: "stale", ...span }));
+}
 
 /** A database's format. A newer or foreign one is refused. */
 export function checkFormat(db: Connection, migrations = MIGRATIONS): number {
@@ -87,13 +122,14 @@ export function checkFormat(db: Connection, migrations = MIGRATIONS): number {
   return version;
 }
 
-/** Brings a database up to date, a transaction a step. Nothing is written to one that is refused. */
+/** Brings a database up to date, all at once or not at all. Nothing is written to one that is refused. */
 export function migrate(db: Connection, migrations = MIGRATIONS): void {
   const version = checkFormat(db, migrations);
-  migrations.slice(version).forEach((step, i) =>
-    db.transaction(() => {
-      step(db);
-      db.run(sql`pragma user_version = ${sql.lit(version + i + 1)}`);
-    })
-  );
+  const steps = migrations.slice(version);
+  if (steps.length === 0) return;
+  db.transaction(() => {
+    if (version === 1) migrateFromFormat1(db, steps);
+    else for (const step of steps) step(db);
+    db.run(sql`pragma user_version = ${sql.lit(migrations.length)}`);
+  });
 }

@@ -1,12 +1,13 @@
 import { sql } from "kysely";
 import { type Fields, splitColumn } from "../energy/fields.ts";
-import type { Cell } from "../energy/history/device_energy.ts";
+import type { Cell } from "../energy/history/counter_steps.ts";
 import { type Frame, knownSpan, unknowns } from "../energy/history/frame.ts";
 import { type Derived, seriesOf } from "../energy/history/series.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import { type Connection, type Prepared, query } from "./sqlite.ts";
+import { addColumn, freeColumn, renameColumn } from "./wide_table.ts";
 
-/** The first minute that a column has a value in, and the last that it has ever had one in. */
+/** The first minute that a column has a value in, and the last. That one may since have been taken back. */
 export interface Extent {
   first: Minute;
   last: Minute;
@@ -65,10 +66,46 @@ export class Minutes {
   /** Adds a column if it is new. */
   ensure(column: string): void {
     if (this.#extents.has(column)) return;
-    this.#db.run(sql`alter table readings add column ${sql.id(column)} real`);
+    addColumn(this.#db, "readings", column);
     this.#db.run(query.insertInto("columns").values({ name: column }));
     this.#extents.set(column, undefined);
     this.#series = seriesOf(new Set(this.#extents.keys()));
+  }
+
+  /** Gives up a column that holds no value, so that another field can have its room. */
+  free(column: string): void {
+    freeColumn(this.#db, "readings", column);
+    this.#db.run(query.deleteFrom("columns").where("name", "=", column));
+    this.reload();
+  }
+
+  rename(column: string, newName: string): void {
+    renameColumn(this.#db, "readings", column, newName);
+    this.#db.run(query.updateTable("columns").set({ name: newName }).where("name", "=", column));
+    this.reload();
+  }
+
+  /** Finds where a column starts and ends, once values have been removed. A span that is known to be `empty` is not searched. */
+  narrow(column: string, empty?: Span): void {
+    const extent = this.#extents.get(column);
+    if (!extent) return;
+    const skipped = (minute: Minute): Span | undefined =>
+      empty && minute >= empty.from && minute < empty.to ? empty : undefined;
+    const [first] = this.nearest(column, "from", skipped(extent.first)?.to ?? extent.first, 1);
+    const [last] = first ? this.nearest(column, "before", skipped(extent.last)?.from ?? extent.last + 1, 1) : [];
+    this.#setExtent(column, first && last && { first: first.minute, last: last.minute });
+  }
+
+  /** The minutes from a column's first value to its last. */
+  spanOf(column: string): Span | undefined {
+    const extent = this.#extents.get(column);
+    return extent && { from: extent.first, to: extent.last + 1 };
+  }
+
+  /** Whether a column starts before a span's end and ends after its start. */
+  reaches(column: string, { from, to }: Span): boolean {
+    const extent = this.#extents.get(column);
+    return extent !== undefined && extent.first < to && extent.last >= from;
   }
 
   /** Notes that a column has values over a span, or is about to. */

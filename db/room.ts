@@ -2,7 +2,7 @@
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { seriesOf } from "../energy/history/series.ts";
 
-/** Columns are never dropped, so a sender that makes up names must not be able to use them all. */
+/** A sender that makes up names must not be able to use up all the columns. */
 const MOST_FIELDS_PER_DEVICE = 200;
 
 /** SQLite allows 2,000 columns, and the summary takes two for each series. The rest are kept for the house. */

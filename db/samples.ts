@@ -1,5 +1,6 @@
-import type { Reading } from "../energy/fields.ts";
-import type { Instant } from "../energy/time.ts";
+import { sql } from "kysely";
+import type { Fields, Reading } from "../energy/fields.ts";
+import { HOUR, type Instant, MINUTE, type Span } from "../energy/time.ts";
 import { type Connection, query } from "./sqlite.ts";
 import { readState, writeState } from "./state.ts";
 
@@ -8,9 +9,13 @@ export interface Sample extends Reading {
   id: number;
 }
 
+/** How long raw readings are kept after they arrive, so that a late one can be folded in among them. */
+export const JOURNAL_MS = 6 * HOUR;
+
 const FOLDED = "samples.folded";
 
 const INSERT = query.insertInto("samples").values({ device: "", time: 0, received: 0, fields: "" });
+const REWRITE = query.updateTable("samples").set({ fields: "" }).where("id", "=", 0);
 
 /** Adds raw readings to the journal, where they wait to be folded into minutes. */
 export function appendSamples(db: Connection, device: string, readings: readonly Reading[], received: Instant): void {
@@ -47,6 +52,21 @@ export function samplesBetween(db: Connection, device: string, from: Instant, to
     query.selectFrom("samples").select(["id", "time", "fields"])
       .where("device", "=", device).where("time", ">=", from).where("time", "<=", to).orderBy("time").orderBy("id"),
   ).map((row) => ({ ...row, fields: JSON.parse(row.fields) }));
+}
+
+/** Replaces the values of a sample. */
+export function rewriteSample(db: Connection, id: number, fields: Fields): void {
+  db.prepare(REWRITE).run(JSON.stringify(fields), id);
+}
+
+/** For each hour of a span that the last few hours' samples are from: the minutes from the first of those to the last. */
+export function recentHours(db: Connection, { from, to }: Span): Span[] {
+  const since = (newestArrival(db) ?? 0) - JOURNAL_MS;
+  return db.all(sql<Span>`
+    select cast(min(time) / 60000 as integer) as "from", cast(max(time) / 60000 as integer) + 1 as "to" from samples
+    where time >= ${from * MINUTE} and time < ${
+    to * MINUTE
+  } and received >= ${since} group by cast(time / 3600000 as integer)`);
 }
 
 /** When the last sample arrived. */

@@ -13,6 +13,10 @@ export interface Schema {
   samples: { id: Generated<number>; device: string; time: number; received: number; fields: string };
   suspects: { name: string; minute: number; value: number };
   spans: { list: string; from_minute: number; to_minute: number };
+  periods: { list: string; from_minute: number; to_minute: number; value: string };
+  seams: { name: string; minute: number; before: number | null; after: number | null; starts_hole: number };
+  /** For prices that change from slot to slot. Nothing fills it yet. */
+  prices: { from_minute: number; to_minute: number; import: number | null; export: number | null };
   decisions: { id: Generated<number>; time: number; plug: string; on: number; kind: string; reason: string };
   state: { key: string; value: string };
 }

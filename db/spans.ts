@@ -2,9 +2,6 @@ import { sql } from "kysely";
 import type { Span } from "../energy/time.ts";
 import type { Connection, Prepared } from "./sqlite.ts";
 
-/** The list of spans whose `house.*` and summaries must be worked out again. */
-export const STALE = "stale";
-
 const SELECT = sql`select from_minute as "from", to_minute as "to" from spans where list = ?1`;
 const NEWEST = sql<Span>`${SELECT} and from_minute < ?2 order by from_minute desc limit 1`;
 const TOUCHING = sql<Span>`${SELECT} and from_minute <= ?3 and to_minute >= ?2 and from_minute >=
@@ -59,7 +56,36 @@ export class SpanList {
   }
 }
 
-/** Notes that the house's balance and the summaries must be worked out again for a span. */
-export function markStale(db: Connection, span: Span): void {
-  new SpanList(db, STALE).add(span);
+/** A span in one of some `Marks`. */
+export interface Mark extends Span {
+  device: string;
+  about: string;
+}
+
+const MARKS = sql<Span & { list: string }>`select list, from_minute as "from", to_minute as "to" from spans
+  where list > ?1 || '.' and list < ?1 || '/' and from_minute < ?3 and to_minute > ?2 order by list`;
+
+/** Span lists that say one kind of thing of devices. Each is named `<kind>.<device>.<about>`. */
+export class Marks {
+  constructor(readonly db: Connection, readonly kind: string) {}
+
+  /** Those that share a minute with a span, whole. */
+  over({ from, to }: Span): Mark[] {
+    return this.db.prepare(MARKS).all(this.kind, from, to).map(({ list, ...span }) => {
+      const [, device = "", about = ""] = list.split(".");
+      return { device, about, ...span };
+    });
+  }
+
+  add(mark: Mark): void {
+    this.#list(mark).add(mark);
+  }
+
+  remove(mark: Mark): void {
+    this.#list(mark).remove(mark);
+  }
+
+  #list({ device, about }: Mark): SpanList {
+    return new SpanList(this.db, `${this.kind}.${device}.${about}`);
+  }
 }

@@ -78,6 +78,11 @@ export class Connection {
     return (this.#built.get(key) ?? this.#built.set(key, build()).get(key)) as Built;
   }
 
+  /** Forgets what `memo` has built, as is needed once a column has another name. */
+  forgetBuilt(): void {
+    this.#built.clear();
+  }
+
   /** Does all of `work` or none of it. */
   transaction<T>(work: () => T): T {
     this.#db.exec("begin immediate");

@@ -12,3 +12,8 @@ export function readState<T>(db: Connection, key: string): T | undefined {
 export function writeState(db: Connection, key: string, value: unknown): void {
   db.run(query.replaceInto("state").values({ key, value: JSON.stringify(value) }));
 }
+
+/** Removes a key. */
+export function clearState(db: Connection, key: string): void {
+  db.run(query.deleteFrom("state").where("key", "=", key));
+}

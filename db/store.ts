@@ -1,29 +1,32 @@
 import { columnOf, type Reading } from "../energy/fields.ts";
 import type { Frame } from "../energy/history/frame.ts";
-import type { HousePlan } from "../energy/history/house_plan.ts";
 import type { Imported } from "../energy/history/imported.ts";
-import { DAY, HOUR, type Instant, minuteOf, type Span } from "../energy/time.ts";
+import { ALL_TIME, DAY, hoursAround, type Instant, MINUTE, type Minute, minuteOf, type Span } from "../energy/time.ts";
+import { hoursOf, markRenamed, recordImport } from "./arrivals.ts";
 import { pruneSuspects } from "./counters.ts";
-import { dayTotalExtents, moveDayTotals, reworkDayTotals, writeDayTotals } from "./day_totals.ts";
+import { reworkDayTotals } from "./day_extras.ts";
+import { dayTotalExtents, moveDayTotals, writeDayTotals } from "./day_totals.ts";
 import { foldSlice } from "./folding.ts";
 import { inGaps } from "./gaps.ts";
 import { emptySince, reworkHouse } from "./house.ts";
-import { Minutes } from "./minutes.ts";
+import { beginChange, type Change, changeSlice, tidySlice } from "./mend/change.ts";
 import { prepareOverlay } from "./overlay.ts";
+import { claim, putPlanInForce } from "./plans.ts";
+import { gapsOfOthers } from "./reach.ts";
 import { lackOfRoom } from "./room.ts";
-import { appendSamples, pruneSamples } from "./samples.ts";
-import { markStale, SpanList, STALE } from "./spans.ts";
-import { type Connection, query } from "./sqlite.ts";
+import { appendSamples, JOURNAL_MS, newestArrival, pruneSamples } from "./samples.ts";
+import type { SpanList } from "./spans.ts";
+import { query } from "./sqlite.ts";
 import { readState, writeState } from "./state.ts";
-import { Summaries } from "./summaries.ts";
-import { Unsent } from "./unsent.ts";
-
-/** How long raw readings are kept after they arrive, so that a late one can be folded in among them. */
-const JOURNAL_MS = 6 * HOUR;
+import { Tables } from "./tables.ts";
+import { priceUnpricedTime, putTariffInForce } from "./tariffs.ts";
 
 const ZONE = "timezone";
 
 const MINUTES_PER_SLICE = 720;
+
+/** Polled readings wait a minute for their commit. One that is older than this has come late. */
+const LATE_MS = 2 * MINUTE;
 
 /** Readings from one device. */
 export interface Batch {
@@ -33,94 +36,121 @@ export interface Batch {
   gapsOnly?: boolean;
 }
 
-/** What folding and the balance need to know from the config. */
-export interface StoreSettings {
-  plan: HousePlan;
-  timeZone: string;
-  maxGapMs(device: string): number | undefined;
-  /** The outputs that are owed every minute that is written. */
-  followers?: readonly string[];
-}
-
 /**
  * The way readings become history. `append` puts them on disk at once; `work` then folds them into minutes, and works
  * out the house and the summaries. Each step is a transaction, so a crash at any point loses nothing.
  */
-export class Store {
-  readonly minutes: Minutes;
-  readonly summaries: Summaries;
-  readonly unsent: Unsent;
-  readonly #stale: SpanList;
-  #zoneChecked = false;
+export class Store extends Tables {
+  /** Goes up whenever the past changes: by a late reading, an import, or at the owner's word. */
+  corrections = 0;
+  #hasFollowedConfig = false;
+  #gapsAreOutdated = false;
+  /** From this minute on the settings are on record, so a reading needs no look at that. */
+  #inForceFrom: Minute = Infinity;
 
-  constructor(readonly db: Connection, public settings: StoreSettings) {
-    this.minutes = new Minutes(db);
-    this.summaries = new Summaries(db, this.minutes);
-    this.unsent = new Unsent(db);
-    this.#stale = new SpanList(db, STALE);
-    this.minutes.onWrite = (span) => this.unsent.note(span);
+  /** Records that the settings hold from now on. Only a running hub does this: a command may have no config. */
+  putInForce(now: Instant): void {
+    const minute = minuteOf(now);
+    const hasReadings = minuteOf(newestArrival(this.db) ?? 0) === minute;
+    this.transaction(() => {
+      putPlanInForce(this, minute);
+      putTariffInForce(this, hasReadings ? minute + 1 : minute);
+    });
+    this.#inForceFrom = minute;
   }
 
   /** Stores batches, and makes any other `writes`, in one transaction. Returns why each batch was refused, if it was. */
   append(batches: readonly Batch[], now: Instant, writes: readonly (() => void)[] = []): (string | undefined)[] {
-    return this.#transaction(() => {
+    return this.transaction(() => {
       for (const write of writes) write();
-      return batches.map(({ device, readings: all, gapsOnly }) => {
-        const readings = gapsOnly ? inGaps(this.db, this.minutes, device, all) : all;
-        const columns = new Set(readings.flatMap((it) => Object.keys(it.fields)).map((it) => columnOf(device, it)));
-        const refusal = this.#addColumns([...columns]);
-        if (!refusal) appendSamples(this.db, device, readings, now);
-        return refusal;
-      });
+      return batches.map((batch) => this.#append(batch, now));
     });
+  }
+
+  #append({ device, readings: all, gapsOnly }: Batch, now: Instant): string | undefined {
+    const readings = gapsOnly ? inGaps(this.db, this.minutes, device, all) : all;
+    const columns = new Set(readings.flatMap((it) => Object.keys(it.fields)).map((it) => columnOf(device, it)));
+    const refusal = this.#addColumns([...columns]);
+    if (refusal) return refusal;
+    for (const hour of hoursOf(readings.filter(({ time }) => minuteOf(time) < this.#inForceFrom))) {
+      claim(this, hour);
+      if (gapsOnly) markRenamed(this, device, hour);
+    }
+    if (readings.some(({ time }) => time < now - LATE_MS)) this.corrections++;
+    appendSamples(this.db, device, readings, now);
+    return undefined;
   }
 
   /**
    * Lays imported minutes and day totals over history, with no journal. It replaces values and never adds to them, so
    * doing it twice changes nothing. It is flushed with the next other write. Returns why it was refused, if it was.
    */
-  overlay({ frame, totals = [] }: Imported): string | undefined {
-    const write = (): string | undefined => {
-      this.#followZone();
-      const filled = [...frame?.columns ?? []].filter(([, values]) => values.some(Number.isFinite)).map(([name]) =>
-        name
-      );
-      const refusal = this.lackOfRoom(totals.map(({ name }) => name)) ?? this.#addColumns(filled);
-      if (refusal) return refusal;
-      const prepared = frame && prepareOverlay(this.db, this.minutes, frame);
-      if (prepared) this.#rework(prepared.span, prepared.frame);
-      const days = writeDayTotals(this.db, totals);
-      if (days) reworkDayTotals(this.db, this.summaries, this.settings.plan, days);
-      return undefined;
-    };
-    return this.db.withoutFlushing(() => this.#transaction(write));
+  overlay(part: Imported): string | undefined {
+    return this.db.withoutFlushing(() => this.transaction(() => this.#overlay(part)));
+  }
+
+  #overlay(part: Imported): string | undefined {
+    const { frame, totals = [] } = part;
+    this.#followConfig();
+    const filled = [...frame?.columns ?? []].filter(([, values]) => values.some(Number.isFinite));
+    const refusal = this.lackOfRoom(totals.map(({ name }) => name)) ?? this.#addColumns(filled.map(([name]) => name));
+    if (refusal) return refusal;
+
+    this.corrections++;
+    recordImport(this, part);
+    if (frame) {
+      const prepared = prepareOverlay(this, frame);
+      for (const span of prepared.beyond) this.stale.add(span);
+      this.#rework(prepared.span, prepared.frame);
+    }
+    const days = writeDayTotals(this.db, totals);
+    if (days) reworkDayTotals(this, days);
+
+    // While a file comes in, a gap keeps the shares that it had. It is worked out again once, after that.
+    const written = [...filled.flatMap(([name]) => frame ? [{ name, from: frame.from, to: frame.to }] : []), ...totals];
+    for (const gap of written.flatMap(({ name, ...span }) => gapsOfOthers(this.minutes, name, span))) {
+      this.stale.add(gap);
+    }
+    this.#gapsAreOutdated = true;
+    return undefined;
   }
 
   /**
    * Does one slice of the outstanding work, short enough not to hold up the hub. Returns whether more may be left.
    * With a `focus`, it does only what is needed for that span to read right.
    */
-  work(focus: Span = { from: 0, to: Number.MAX_SAFE_INTEGER }): boolean {
+  work(focus?: Span): boolean {
     // What a power cut undoes of this is done again from the journal, so it needs no flush.
-    return this.db.withoutFlushing(() => this.#workSlice(focus));
+    return this.db.withoutFlushing(() => this.transaction(() => this.#workSlice(focus)));
   }
 
-  #workSlice(focus: Span): boolean {
-    return this.#transaction(() => {
-      this.#followZone();
-      if (foldSlice(this.db, this.minutes, this.settings.maxGapMs)) return true;
-      for (let left = MINUTES_PER_SLICE; left > 0;) {
-        const span = this.#stale.take(focus, left);
-        if (!span) return false;
-        const emptyFrom = emptySince(this.minutes, span);
-        // One reading from a clock stuck in 2000 must not cost a walk through every day since.
-        if (emptyFrom !== undefined) this.#stale.remove({ from: emptyFrom, to: span.from });
-
-        this.#rework(span);
-        left -= Math.max(span.to - span.from, 60);
-      }
+  #workSlice(focus: Span | undefined): boolean {
+    this.#followConfig();
+    if (this.#gapsAreOutdated) this.knownGaps.clear();
+    this.#gapsAreOutdated = false;
+    if (changeSlice(this)) {
+      this.corrections++;
       return true;
-    });
+    }
+    if (foldSlice(this)) return true;
+    const hasMore = this.#workOff(this.stale, focus, (span) => this.#rework(span)) ||
+      this.#workOff(this.unsummed, focus, (span) => this.#sum(span));
+    return hasMore || (!focus && tidySlice(this));
+  }
+
+  /** Takes a slice's worth of minutes off a list, newest first. Returns whether more may be left. */
+  #workOff(list: SpanList, focus: Span = ALL_TIME, work: (span: Span) => void): boolean {
+    for (let left = MINUTES_PER_SLICE; left > 0;) {
+      const span = list.take(focus, left);
+      if (!span) return false;
+      const emptyFrom = emptySince(this, span);
+      // One reading from a clock stuck in 2000 must not cost a walk through every day since.
+      if (emptyFrom !== undefined) list.remove({ from: emptyFrom, to: span.from });
+
+      work(span);
+      left -= Math.max(span.to - span.from, 60);
+    }
+    return true;
   }
 
   /** Says why some fields cannot be stored, if they cannot. One that has only day totals takes room too. */
@@ -131,50 +161,24 @@ export class Store {
     return lackOfRoom([...this.minutes.columns.keys(), ...dayTotalExtents(this.db).keys()], names);
   }
 
-  /** Has `work` go over all of history again. */
-  rebuild(): void {
-    const span = this.minutes.span();
-    if (span) this.#transaction(() => markStale(this.db, span));
+  /** Begins a change to the past, which `work` then carries out. */
+  begin(change: Change): void {
+    this.transaction(() => {
+      while (foldSlice(this));
+      beginChange(this, change);
+    });
   }
 
   /** Drops raw readings that are no longer needed. */
   prune(now: Instant): void {
-    this.#transaction(() => {
+    this.transaction(() => {
       pruneSamples(this.db, now - JOURNAL_MS, now + JOURNAL_MS);
       pruneSuspects(this.db, minuteOf(now - 7 * DAY));
     });
   }
 
-  /** A day's total belongs to its date, also when the config's time zone has changed. */
-  #followZone(): void {
-    if (this.#zoneChecked) return;
-    const { timeZone, plan } = this.settings;
-    if (readState(this.db, ZONE) !== timeZone) {
-      const moved = moveDayTotals(this.db, timeZone);
-      if (moved) reworkDayTotals(this.db, this.summaries, plan, moved);
-      writeState(this.db, ZONE, timeZone);
-    }
-    this.#zoneChecked = true;
-  }
-
-  /** Whole hours are worked on, since the summaries need them. */
-  #rework({ from, to }: Span, overlay?: Frame): void {
-    const { plan, timeZone } = this.settings;
-    const hours = { from: Math.floor(from / 60) * 60, to: Math.ceil(to / 60) * 60 };
-    this.summaries.write(reworkHouse(this.minutes, plan, hours, overlay), timeZone);
-    reworkDayTotals(this.db, this.summaries, plan, hours);
-    this.#stale.remove(hours);
-  }
-
-  /** Adds the columns that are new, or says why there is no room. */
-  #addColumns(names: readonly string[]): string | undefined {
-    const refusal = this.lackOfRoom(names);
-    if (refusal) return refusal;
-    for (const name of names) this.minutes.ensure(name);
-    return undefined;
-  }
-
-  #transaction<T>(work: () => T): T {
+  /** Does all of `work` or none of it, and notes for the outputs what it wrote. */
+  transaction<T>(work: () => T): T {
     try {
       return this.db.transaction(() => {
         const result = work();
@@ -184,8 +188,45 @@ export class Store {
     } catch (error) {
       this.minutes.reload();
       this.summaries.reload();
-      this.#zoneChecked = false;
+      this.knownGaps.clear();
+      this.#hasFollowedConfig = false;
       throw error;
     }
+  }
+
+  /** Time with no price takes the first tariff. A day's total belongs to its date, also when the time zone has changed. */
+  #followConfig(): void {
+    if (this.#hasFollowedConfig) return;
+    const { timeZone } = this.settings;
+    priceUnpricedTime(this);
+    if (readState(this.db, ZONE) !== timeZone) {
+      const moved = moveDayTotals(this.db, timeZone);
+      if (moved) reworkDayTotals(this, moved);
+      writeState(this.db, ZONE, timeZone);
+    }
+    this.#hasFollowedConfig = true;
+  }
+
+  /** Whole hours are worked on, since the summaries need them. */
+  #rework(span: Span, overlay?: Frame): void {
+    const hours = hoursAround(span);
+    this.summaries.write(reworkHouse(this, hours, overlay), this.settings.timeZone);
+    reworkDayTotals(this, hours);
+    this.stale.remove(hours);
+  }
+
+  /** Makes the summaries again from the minutes as they are stored. */
+  #sum(span: Span): void {
+    const hours = hoursAround(span);
+    this.summaries.write(this.minutes.loader([...this.minutes.columns.keys()])(hours), this.settings.timeZone);
+    reworkDayTotals(this, hours);
+  }
+
+  /** Adds the columns that are new, or says why there is no room. */
+  #addColumns(names: readonly string[]): string | undefined {
+    const refusal = this.lackOfRoom(names);
+    if (refusal) return refusal;
+    for (const name of names) this.minutes.ensure(name);
+    return undefined;
   }
 }

@@ -5,6 +5,7 @@ import { Sums } from "../energy/history/sums.ts";
 import type { Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
 import { type Connection, query } from "./sqlite.ts";
+import { addColumn, columnNames, freeColumn, renameColumn } from "./wide_table.ts";
 
 /** Adds up some series over each of some spans, which are in order. */
 export type Adder = (spans: readonly Span[]) => Sums[];
@@ -22,9 +23,23 @@ export class Summaries {
 
   /** Reads the lists of columns again, as is needed after a transaction was rolled back. */
   reload(): void {
-    const of = (table: string): Set<string> =>
-      new Set(this.db.all(sql<{ name: string }>`select name from pragma_table_info(${table})`).map(({ name }) => name));
-    this.#columns = { hours: of("hours"), days: of("days") };
+    this.#columns = { hours: new Set(columnNames(this.db, "hours")), days: new Set(columnNames(this.db, "days")) };
+  }
+
+  /** Gives up the columns of a series that has no values. */
+  free(name: string): void {
+    for (const [table, suffix] of this.#columnsOf(name)) freeColumn(this.db, table, name + suffix);
+    this.reload();
+  }
+
+  rename(name: string, newName: string): void {
+    for (const [table, suffix] of this.#columnsOf(name)) renameColumn(this.db, table, name + suffix, newName + suffix);
+    this.reload();
+  }
+
+  #columnsOf(name: string): [table: "hours" | "days", suffix: string][] {
+    const all: ["hours" | "days", string][] = [["hours", ""], ["hours", "#n"], ["days", ""], ["days", "#n"]];
+    return all.filter(([table, suffix]) => this.#columns[table].has(name + suffix));
   }
 
   /** Rebuilds the hours of a frame, which holds every column over whole hours, and the days that it touches. */
@@ -106,7 +121,7 @@ export class Summaries {
   #inserter(table: "hours" | "days", keys: string[], names: string[]): (key: number[], sums: Sums) => void {
     const columns = names.flatMap((name) => [name, `${name}#n`]);
     for (const column of columns.filter((it) => !this.#columns[table].has(it))) {
-      this.db.run(sql`alter table ${sql.id(table)} add column ${sql.id(column)} real`);
+      addColumn(this.db, table, column);
       this.#columns[table].add(column);
     }
     const all = [...keys, ...columns];

@@ -34,6 +34,11 @@ export interface History {
    * corrected ones included. They come again, also after a restart, until `sent` is called.
    */
   unsent(mostMinutes: number): Promise<{ span: Span; sent(): Promise<void> } | undefined>;
+  /**
+   * For the same kind of output: a span in which the owner has removed values of a device. If the service can, delete
+   * what it has of that device there. `removed` ends this, and adds the span to the unsent minutes.
+   */
+  withdrawn(): { device: string; span: Span; removed(): Promise<void> } | undefined;
   /** Adds a span to the unsent minutes. */
   resend(span: Span): Promise<void>;
 }

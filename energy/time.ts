@@ -61,3 +61,40 @@ export function formatDuration(ms: number): string {
   }
   return text || "0s";
 }
+
+/** The minutes that two spans share, if any. */
+export function overlapOf(one: Span, other: Span): Span | undefined {
+  const shared = { from: Math.max(one.from, other.from), to: Math.min(one.to, other.to) };
+  return shared.from < shared.to ? shared : undefined;
+}
+
+/** The shortest span that holds all of these. */
+export function hullOf(first: Span, ...others: readonly (Span | undefined)[]): Span {
+  const hull = { from: first.from, to: first.to };
+  for (const span of others) {
+    if (!span) continue;
+    hull.from = Math.min(hull.from, span.from);
+    hull.to = Math.max(hull.to, span.to);
+  }
+  return hull;
+}
+
+/** The parts of a span that none of some others covers, in order. */
+export function spansOutside(whole: Span, taken: readonly Span[]): Span[] {
+  const free: Span[] = [];
+  let at = whole.from;
+  for (const { from, to } of taken.toSorted((a, b) => a.from - b.from)) {
+    if (at < Math.min(from, whole.to)) free.push({ from: at, to: Math.min(from, whole.to) });
+    at = Math.max(at, to);
+  }
+  if (at < whole.to) free.push({ from: at, to: whole.to });
+  return free;
+}
+
+/** The whole UTC hours that a span touches. */
+export function hoursAround({ from, to }: Span): Span {
+  return { from: Math.floor(from / 60) * 60, to: Math.ceil(to / 60) * 60 };
+}
+
+/** Every minute that can be stored. */
+export const ALL_TIME: Span = { from: 0, to: 2 ** 31 - 1 };

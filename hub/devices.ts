@@ -27,6 +27,13 @@ export class Devices {
     return [...this.#running.values()].flatMap(({ actors }) => actors);
   }
 
+  /** Lets go of every actor, once they have been stopped. `follow` then starts new ones. */
+  takeAll(): DeviceActor[] {
+    const actors = this.values();
+    this.#running.clear();
+    return actors;
+  }
+
   /** Starts and stops actors to match the config. A plug that is changed or removed is switched off first. */
   follow(): Promise<void> {
     return this.#following = this.#following.then(() => this.#match());

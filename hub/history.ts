@@ -3,6 +3,7 @@ import { pacer } from "../actors/runtime/clock.ts";
 import type { Config } from "../config/settings.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
 import { bucketReader, minuteReader, rowsPerSlice, slices } from "../db/history.ts";
+import { isChanging } from "../db/mend/change.ts";
 import type { Store } from "../db/store.ts";
 import { DeviceError } from "../drivers/driver.ts";
 import type { History } from "../drivers/output.ts";
@@ -10,7 +11,7 @@ import { HOUSE_ENERGIES, HOUSE_POWERS } from "../drivers/reports.ts";
 import { buckets, type Row, type Step } from "../energy/calendar/calendar.ts";
 import { columnOf, type Fields, HOUSE, isFieldName, splitColumn } from "../energy/fields.ts";
 import { nearestWord, quote } from "../energy/text/text.ts";
-import { type Clock, type Minute, minuteOf, type Span } from "../energy/time.ts";
+import { ALL_TIME, type Clock, hullOf, type Minute, minuteOf, type Span } from "../energy/time.ts";
 import type { Services } from "./services.ts";
 
 /** What it takes to read history, in the hub or in a command. */
@@ -25,13 +26,14 @@ export class BadQuery extends Error {}
 
 const MOST_FIELDS = 200;
 
-/** Reads buckets a slice at a time, so that a long query holds up nothing else. */
+/** Reads buckets a slice at a time, so that a long query holds up nothing else. Minutes from `end` on are left out. */
 export async function* readBuckets(
   { store, system }: Reader,
   names: readonly string[],
   all: Iterable<Span>,
+  end: Minute = minuteOf(system.clock.now()) + 1,
 ): AsyncGenerator<Row[]> {
-  const read = bucketReader(store.db, store.summaries, names, minuteOf(system.clock.now()) + 1);
+  const read = bucketReader(store.db, store.summaries, names, end);
   const pace = pacer();
   for (const slice of slices(all, names.length)) {
     await pace();
@@ -62,11 +64,10 @@ export async function readMinutes(
 
 /** The span that history covers, or that one column does. Day totals count. */
 export function extentOf({ db, minutes }: Store, column?: string): Span | undefined {
-  const own = column === undefined ? undefined : minutes.columns.get(column);
   const totals = [...dayTotalExtents(db)].filter(([name]) => (column ?? name) === name).map(([, span]) => span);
-  const spans = [column === undefined ? minutes.span() : own && { from: own.first, to: own.last + 1 }, ...totals]
-    .filter((it) => it !== undefined);
-  return spans[0] && { from: Math.min(...spans.map(({ from }) => from)), to: Math.max(...spans.map(({ to }) => to)) };
+  const stored = column === undefined ? minutes.span() : minutes.spanOf(column);
+  const first = stored ?? totals[0];
+  return first && hullOf(first, ...totals);
 }
 
 /** A field that a configured device has not sent yet is all null. A name that can never have data is an error. */
@@ -129,6 +130,18 @@ export function historyFor(services: Services, output: string): History {
       if (!loan) return undefined;
       const { from, to } = loan.span;
       return { span: { from: Math.max(from, to - mostMinutes), to }, sent: () => write(loan.sent) };
+    },
+    withdrawn(): ReturnType<History["withdrawn"]> {
+      // Until a change has ended, a minute that is sent may still lose values.
+      const mark = isChanging(store) ? undefined : store.withdrawn.over(ALL_TIME).find(({ about }) => about === output);
+      if (!mark) return undefined;
+      const span = { from: mark.from, to: mark.to };
+      const removed = (): Promise<void> =>
+        write(() => {
+          store.withdrawn.remove(mark);
+          store.unsent.add(output, span);
+        });
+      return { device: mark.device, span, removed };
     },
     resend: (span) => write(() => store.unsent.add(output, span)),
   };

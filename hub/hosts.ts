@@ -83,10 +83,12 @@ export function deviceHost(
     unit: (id) => feed(unitName(name, id)),
     dataFolder: services.dataFolder,
     importFile: (path, timezone = services.config.timeZone) =>
-      importFile(
-        { path, name: basename(path) },
-        { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now() },
-        hubDestination(services),
+      services.edits.import(() =>
+        importFile(
+          { path, name: basename(path) },
+          { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now() },
+          hubDestination(services),
+        )
       ),
     async isGridByDefault(): Promise<boolean> {
       if (services.config.chosen.grid) return false;

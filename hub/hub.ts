@@ -3,16 +3,20 @@ import type { Diverter } from "../actors/diverter/diverter.ts";
 import type { OutputActor } from "../actors/output.ts";
 import type { ConfigEdit } from "../config/edit.ts";
 import type { Devices } from "./devices.ts";
+import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
 
 /** The running hub, as routes and commands see it. They read the store directly, and write only through the recorder. */
 export interface Hub extends Services {
+  place: Place;
   token: string;
   simulated: boolean;
   diverter: Diverter;
   caretaker: Caretaker;
   devices: Devices;
   outputs: Map<string, OutputActor>;
+  /** Resolves once no pause is going on. */
+  paused: Promise<void>;
   /** Edits the config file and puts the result in force. If it throws, nothing has changed. */
   reconfigure(edit: ConfigEdit): Promise<void>;
 }

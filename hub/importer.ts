@@ -1,7 +1,13 @@
+import { runJob, workOffAll } from "../actors/recorder/recorder.ts";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import { breathe } from "../actors/runtime/clock.ts";
 import type { Config } from "../config/settings.ts";
+import { addStandIn } from "../db/arrivals.ts";
+import { CopyWatch } from "../db/copies.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
+import { isChanging } from "../db/mend/change.ts";
+import type { UndoLog } from "../db/mend/undo.ts";
+import type { Mark } from "../db/spans.ts";
 import type { Store } from "../db/store.ts";
 import type { Destination } from "../drivers/files/import_file.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
@@ -39,24 +45,63 @@ export function storedIn({ minutes }: Store, names: readonly string[], span: Spa
   return minutes.loader(names.filter((name) => minutes.columns.has(name)))(span);
 }
 
-/** Where the running hub puts imported files: through the recorder, a part at a time, with all else going on between. */
-export function hubDestination(services: Services): Destination {
+/** Where the running hub puts one imported file: through the recorder, a part at a time, with all else going on between. */
+export function hubDestination(services: Services, undoLog?: UndoLog): Destination {
+  const { store, recorder } = services;
+  const copies = new CopyWatch(store);
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
-    solarIn: (span) => solarIn(services.store, span),
-    stored: (names, span) => storedIn(services.store, names, span),
-    lackOfRoom: (names) => services.store.lackOfRoom(names),
+    solarIn: (span) => solarIn(store, span),
+    stored: (names, span) => storedIn(store, names, span),
+    lackOfRoom: (names) => store.lackOfRoom(names),
     async write(imported): Promise<string | undefined> {
-      for (const part of shortWrites(imported, services.store)) {
+      if (isChanging(store)) await workOffAll(recorder);
+      copies.see(imported);
+      undoLog?.see(imported);
+      for (const part of shortWrites(imported, store)) {
         await breathe();
-        const stored = await services.recorder.ask("overlay", part);
+        const stored = await recorder.ask("overlay", { ...part, standsIn: imported.standsIn });
         if (!stored) throw new Unavailable("The import could not be written to disk");
         if (stored.refusal) return stored.refusal;
       }
       await breathe();
       return undefined;
     },
+    async finish(): Promise<string[]> {
+      const found = copies.copies();
+      if (found.length > 0) await runJob(recorder, () => markCopies(store, found));
+      return found.map(copyNote);
+    },
   };
+}
+
+/** The same for a command that has the data folder to itself. */
+export function storeDestination(store: Store, config: Config): Destination {
+  const copies = new CopyWatch(store);
+  return {
+    deviceWith: (driver) => deviceWith(config, driver),
+    solarIn: (span) => solarIn(store, span),
+    stored: (names, span) => storedIn(store, names, span),
+    lackOfRoom: (names) => store.lackOfRoom(names),
+    write(imported): string | undefined {
+      while (isChanging(store)) store.work();
+      copies.see(imported);
+      return store.overlay(imported);
+    },
+    finish(): string[] {
+      const found = copies.copies();
+      if (found.length > 0) markCopies(store, found);
+      return found.map(copyNote);
+    },
+  };
+}
+
+function markCopies(store: Store, copies: readonly Mark[]): void {
+  store.transaction(() => copies.forEach((copy) => addStandIn(store, copy)));
+}
+
+function copyNote({ device, about }: Mark): string {
+  return `${about} already has these very figures, so ${device} counts only where ${about} has none`;
 }
 
 /** Cuts a part of a file into writes that are short. Each must be stored before the next is asked for. */

@@ -1,43 +1,175 @@
-import type { Row } from "../energy/calendar/calendar.ts";
+// Prices the house's energy by the tariffs that were in force.
+import type { Period } from "../db/periods.ts";
+import { tariffsOver } from "../db/tariffs.ts";
+import { daysAround, wholeDays } from "../energy/calendar/calendar.ts";
 import { Zone } from "../energy/calendar/zone.ts";
 import { DIVERTED_SOLAR } from "../energy/history/series.ts";
-import { pricedTimes, type Prices, savingPrices, type Tariff, usualPrice } from "../energy/planner/tariff.ts";
-import { MINUTE, minuteOf, type Span } from "../energy/time.ts";
-import { extentOf, readBuckets, type Reader } from "./history.ts";
+import { pricedTimes, type Prices, savingPrices, type StoredTariff, usualPrice } from "../energy/planner/tariff.ts";
+import { MINUTE, minuteOf, overlapOf, type Span } from "../energy/time.ts";
+import { extentOf, type Reader } from "./history.ts";
 
-/** The figures that a tariff adds to the house's energy. */
-export const MONEY = ["cost", "export_income", "diversion_saving"] as const;
-
-/** Those figures for each of some buckets, in order. One is null where its energy is unknown. */
-export async function readMoney(reader: Reader, tariff: Tariff, buckets: readonly Span[]): Promise<Row[]> {
-  const columns = [
-    await priced(reader, "house.grid_import_wh", tariff.import, buckets),
-    await priced(reader, "house.grid_export_wh", tariff.export, buckets),
-    await priced(reader, DIVERTED_SOLAR, savingPrices(tariff), buckets),
-  ];
-  return buckets.map(({ from }, i) => [from * 60, columns.map((values) => values[i]!)]);
+/** The figures that a tariff adds to the house's energy. Each is null where its energy or its price is unknown. */
+export interface Money {
+  /** Of the imports, with the standing charge. */
+  cost: number | null;
+  standing_charge: number | null;
+  export_income: number | null;
+  diversion_saving: number | null;
 }
 
-/** All of a bucket at the usual price, corrected for the hours that have another. So a flat tariff reads nothing more. */
-async function priced(
-  reader: Reader,
-  name: string,
-  prices: Prices,
-  buckets: readonly Span[],
-): Promise<(number | null)[]> {
-  const read = async (spans: readonly Span[]): Promise<(number | null)[]> =>
-    (await Array.fromAsync(readBuckets(reader, [name], spans))).flat().map(([, [wh]]) => wh ?? null);
+/** The money of a bucket that has no prices. */
+export const NO_MONEY: Money = { cost: null, standing_charge: null, export_income: null, diversion_saving: null };
+
+/** Gives some series' values for each of some spans, which are in order. */
+export type EnergyReader = (names: readonly string[], spans: readonly Span[]) => Promise<(number | null)[][]>;
+
+/** A bucket cut where the tariff changes. Undefined if a part of it has no price in the reply's currency. */
+type Pieces = Period<StoredTariff>[] | undefined;
+
+/** A part of a bucket whose price differs by so much from the one that it has been counted at. */
+interface Surcharge extends Span {
+  bucket: number;
+  price: number;
+}
+
+const IMPORTED = "house.grid_import_wh";
+
+/** Prices buckets within one range. */
+export class Pricer {
+  /** That of the range's last tariff. Money in another is not added to it. */
+  readonly currency: string | null;
+  readonly #periods: Period<StoredTariff | null>[];
+  #stored: Span | undefined;
+
+  constructor(readonly reader: Reader, range: Span, readonly readWh: EnergyReader) {
+    // A tariff for a day that has not come prices nothing yet.
+    const end = Math.max(Math.min(range.to, minuteOf(reader.system.clock.now()) + 1), range.from + 1);
+    this.#periods = tariffsOver(reader.store, { from: range.from, to: end });
+    this.currency = this.#periods.findLast(({ value }) => value?.currency)?.value?.currency ?? null;
+  }
+
+  /** `whOf` gives a series' energy in each bucket. */
+  async moneyOf(buckets: readonly Span[], whOf: (name: string) => (number | null)[]): Promise<Money[]> {
+    if (this.#periods.every(({ value }) => !value)) return [];
+    const pieces = buckets.map((bucket) => this.#piecesOf(bucket));
+    const priced = (name: string, pricesOf: (tariff: StoredTariff) => Prices): Promise<(number | null)[]> =>
+      this.#priced(name, whOf(name), pieces, pricesOf);
+    const imports = await priced(IMPORTED, (tariff) => tariff.import);
+    const exports = await priced("house.grid_export_wh", (tariff) => tariff.export);
+    const savings = await priced(DIVERTED_SOLAR, savingPrices);
+    const standing = await this.#standingCharges(pieces);
+
+    return buckets.map((_, index) => {
+      const imported = imports[index] ?? null;
+      return {
+        cost: rounded(imported === null ? null : imported + (standing[index] ?? 0)),
+        standing_charge: rounded(standing[index]),
+        export_income: rounded(exports[index]),
+        diversion_saving: rounded(savings[index]),
+      };
+    });
+  }
+
+  #piecesOf(bucket: Span): Pieces {
+    const pieces: Pieces = [];
+    for (const period of this.#periods) {
+      const shared = overlapOf(period, bucket);
+      if (!shared) continue;
+      const { value } = period;
+      if (value && (value.currency ?? this.currency) === this.currency) pieces.push({ ...shared, value });
+      else if (this.#inHistory(shared)) return undefined;
+    }
+    return pieces;
+  }
+
+  /**
+   * All of a bucket at its first tariff's usual price, corrected for the tariffs and the hours that have another. So a
+   * flat tariff reads nothing more, and a day's total, which has no hours, takes the usual price.
+   */
+  async #priced(
+    name: string,
+    wholeWh: readonly (number | null)[],
+    pieces: readonly Pieces[],
+    pricesOf: (tariff: StoredTariff) => Prices,
+  ): Promise<(number | null)[]> {
+    const rates = new Map(this.#periods.flatMap(({ value }) => value ? [[value, rateOf(pricesOf(value))]] : []));
+    const byTariff: Surcharge[] = [];
+    const byHour: Surcharge[] = [];
+    const sums = wholeWh.map((wh, bucket) => {
+      const own = pieces[bucket] ?? [];
+      const first = own[0] && rates.get(own[0].value);
+      if (wh === null || !first) return null;
+      for (const piece of own) {
+        const rate = rates.get(piece.value) ?? first;
+        if (rate.usual !== first.usual) byTariff.push({ ...piece, bucket, price: rate.usual - first.usual });
+        if (!rate.isFlat) { for (const hours of this.#unusualHours(piece, rate)) byHour.push({ ...hours, bucket }); }
+      }
+      return wh * first.usual / 1000;
+    });
+
+    for (const surcharges of [byTariff, byHour].filter((it) => it.length > 0)) {
+      const rows = await this.readWh([name], surcharges);
+      surcharges.forEach(({ bucket, price }, index) => {
+        sums[bucket] = (sums[bucket] ?? 0) + (rows[index]?.[0] ?? 0) * price / 1000;
+      });
+    }
+    return sums;
+  }
+
+  #unusualHours(piece: Period<StoredTariff>, { prices, usual }: Rate): Omit<Surcharge, "bucket">[] {
+    const stored = this.#inHistory(piece);
+    if (!stored) return [];
+    const within = { from: stored.from * MINUTE, to: stored.to * MINUTE };
+    return pricedTimes(prices, within, Zone.named(piece.value.timeZone)).filter(({ price }) => price !== usual)
+      .map(({ from, to, price }) => ({ from: minuteOf(from), to: minuteOf(to), price: price - usual }));
+  }
+
+  /** Each day that has an import figure is charged, evenly over its minutes. So hours, days and months add up. */
+  async #standingCharges(pieces: readonly Pieces[]): Promise<(number | null)[]> {
+    const isCharged = ({ value }: Period<StoredTariff>): boolean => value.standingCharge !== undefined;
+    const charged = pieces.flatMap((own = []) => own.filter(isCharged));
+    const days = await this.#daysWithImport({ from: charged[0]?.from ?? 0, to: charged.at(-1)?.to ?? 0 });
+    let next = 0;
+    return pieces.map((own = []) => {
+      let sum: number | null = null;
+      for (const piece of own.filter(isCharged)) {
+        while ((days[next]?.to ?? Infinity) <= piece.from) next++;
+        for (let day, index = next; (day = days[index]) && day.from < piece.to; index++) {
+          const minutes = Math.min(day.to, piece.to) - Math.max(day.from, piece.from);
+          sum = (sum ?? 0) + (piece.value.standingCharge ?? 0) * minutes / (day.to - day.from);
+        }
+      }
+      return sum;
+    });
+  }
+
+  async #daysWithImport(span: Span): Promise<Span[]> {
+    if (span.from >= span.to) return [];
+    const { timeZone } = this.reader.config;
+    const stored = this.#inHistory(wholeDays(span, timeZone));
+    const days = stored ? daysAround(stored, timeZone) : [];
+    const rows = days.length > 0 ? await this.readWh([IMPORTED], days) : [];
+    return days.filter((_, index) => (rows[index]?.[0] ?? null) !== null);
+  }
+
+  #inHistory(span: Span): Span | undefined {
+    this.#stored ??= extentOf(this.reader.store) ?? { from: 0, to: 0 };
+    return overlapOf(span, this.#stored);
+  }
+}
+
+/** Some prices, with the one that holds for most of the day. */
+interface Rate {
+  prices: Prices;
+  usual: number;
+  isFlat: boolean;
+}
+
+function rateOf(prices: Prices): Rate {
   const usual = usualPrice(prices);
-  const zone = Zone.named(reader.config.timeZone);
-  const stored = prices.some(({ price }) => price !== usual) ? extentOf(reader.store) : undefined;
-  const parts = !stored ? [] : buckets.flatMap((bucket, i) => {
-    const within = { from: Math.max(bucket.from, stored.from) * MINUTE, to: Math.min(bucket.to, stored.to) * MINUTE };
-    return (within.from < within.to ? pricedTimes(prices, within, zone) : []).filter(({ price }) => price !== usual)
-      .map(({ from, to, price }) => ({ from: minuteOf(from), to: minuteOf(to), price, i }));
-  });
-  const sums = (await read(buckets)).map((wh) => wh === null ? null : wh * usual);
-  (await read(parts)).forEach((wh, k) => {
-    if (wh !== null) sums[parts[k]!.i]! += wh * (parts[k]!.price - usual);
-  });
-  return sums.map((sum) => sum === null ? null : Math.round(sum * 10) / 10_000 + 0);
+  return { prices, usual, isFlat: prices.every(({ price }) => price === usual) };
+}
+
+function rounded(amount: number | null = null): number | null {
+  return amount === null ? null : Math.round(amount * 10_000) / 10_000 + 0;
 }

@@ -4,6 +4,7 @@ import type { Recorder } from "../actors/recorder/recorder.ts";
 import type { Config } from "../config/settings.ts";
 import type { Store } from "../db/store.ts";
 import type { Pool } from "../drivers/wire/pool.ts";
+import type { HistoryEdits } from "./history_edits.ts";
 
 /** The parts of the hub that devices, outputs and routes all stand on. */
 export interface Services {
@@ -15,4 +16,5 @@ export interface Services {
   pool: Pool;
   store: Store;
   recorder: Recorder;
+  edits: HistoryEdits;
 }

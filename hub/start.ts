@@ -1,24 +1,34 @@
 import { startCaretaker } from "../actors/caretaker.ts";
-import { startDiverter } from "../actors/diverter/diverter.ts";
-import { startHouse } from "../actors/house/house.ts";
-import type { KeptHouse, Topics } from "../actors/messages.ts";
+import { type Diverter, startDiverter } from "../actors/diverter/diverter.ts";
+import { type House, startHouse } from "../actors/house/house.ts";
+import type { HubSystem, KeptHouse, Topics } from "../actors/messages.ts";
 import { type OutputActor, startOutputActor } from "../actors/output.ts";
 import { KEPT_HOUSE, KEPT_METERS, KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";
+import { Unavailable } from "../actors/runtime/actor.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { ownerOf } from "../config/devices.ts";
 import { type ConfigEdit, editConfig } from "../config/edit.ts";
 import { type Config, type ConfiguredOutput, planOf, secretsOf } from "../config/settings.ts";
-import { expectedSources } from "../db/house.ts";
+import { DAMAGED } from "../db/backup.ts";
+import { expectedAt } from "../db/expected.ts";
 import type { Minutes } from "../db/minutes.ts";
 import { readState } from "../db/state.ts";
+import type { Store } from "../db/store.ts";
 import { Pool } from "../drivers/wire/pool.ts";
 import { columnOf, splitColumn } from "../energy/fields.ts";
+import { ALL_TIME } from "../energy/time.ts";
 import { Devices } from "./devices.ts";
+import { HistoryEdits } from "./history_edits.ts";
 import { outputHost } from "./hosts.ts";
 import type { Hub } from "./hub.ts";
+import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
-import type { Place, Storage } from "./storage.ts";
+import { stopActors } from "./stop.ts";
+import type { Storage } from "./storage.ts";
+
+/** The faults of the actors that go on. */
+const OUTLAST_A_PAUSE = [DAMAGED[0], "backup", "disk", "clock", "storage", "history"];
 
 /** What a hub starts from. The log brings the clock. */
 export interface HubStart {
@@ -36,27 +46,74 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
   const system = new System<Topics>(log.clock, log);
   log.onFault = (who, message, active) => system.bus.publish("alert", { time: log.clock.now(), who, message, active });
   const recorder = startRecorder(system, store);
-  const sourcesInHistory = expectedSources(store.minutes, planOf(config))(Number.MAX_SAFE_INTEGER);
-  const keptHouse = readState<KeptHouse>(store.db, KEPT_HOUSE) ??
-    { batteries: batteriesInHistory(store.minutes, config), faults: {} };
-  const house = startHouse(system, config, sourcesInHistory, keptHouse);
-  const services: Services = { config, dataFolder: place.dataFolder, system, store, recorder, house, pool: new Pool() };
+  const house = startHouseFromStore(system, config, store);
+  const services: Services = {
+    config,
+    dataFolder: place.dataFolder,
+    system,
+    store,
+    recorder,
+    house,
+    pool: new Pool(),
+    edits: new HistoryEdits(),
+  };
 
   // The hub is the same object as its services, so that all of them see an edited config.
   const hub: Hub = Object.assign(services, {
+    place,
     token,
     simulated,
     devices: new Devices(services),
     outputs: new Map(),
     caretaker: startCaretaker(services),
-    diverter: startDiverter(system, config, {
-      plugs: readState<Topics["kept"]>(store.db, KEPT_PLUGS) ?? {},
-      meters: readState<Topics["keptMeters"]>(store.db, KEPT_METERS) ?? {},
-    }),
-    reconfigure: (edit: ConfigEdit) => reconfigure(hub, place, edit),
+    diverter: startDiverterFromStore(services),
+    paused: Promise.resolve(),
+    reconfigure: (edit: ConfigEdit) => reconfigure(hub, edit),
   });
-  for (const output of config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
+  startOutputs(hub);
   return hub;
+}
+
+/** Stops all but the recorder and the server as at a shutdown, runs a job, and starts them again from what is stored. */
+export function pauseHub(hub: Hub, job: () => Promise<void>): Promise<void> {
+  if (hub.diverter.state === "stopped") throw new Unavailable("The hub is stopping");
+  const { log } = hub.system;
+  async function pause(): Promise<void> {
+    await stopActors(hub);
+    for (const { spec } of hub.devices.takeAll().filter((actor) => actor.mayBeOn())) {
+      log.warn(spec.name, "could not be switched off first, and may still be on.");
+    }
+    // The actors raise again the faults that last.
+    for (const who of [...log.faults.keys()].filter((it) => !OUTLAST_A_PAUSE.includes(it))) log.forget(who);
+    try {
+      await job();
+    } finally {
+      hub.house = startHouseFromStore(hub.system, hub.config, hub.store);
+      hub.diverter = startDiverterFromStore(hub);
+      await hub.devices.follow();
+      startOutputs(hub);
+    }
+  }
+  const paused = pause();
+  hub.paused = paused.catch(() => {});
+  return paused;
+}
+
+function startHouseFromStore(system: HubSystem, config: Config, { db, minutes }: Store): House {
+  const kept = readState<KeptHouse>(db, KEPT_HOUSE) ?? { batteries: batteriesInHistory(minutes, config), faults: {} };
+  return startHouse(system, config, expectedAt(minutes, planOf(config), ALL_TIME.to), kept);
+}
+
+function startDiverterFromStore({ system, config, store }: Services): Diverter {
+  return startDiverter(system, config, {
+    plugs: readState<Topics["kept"]>(store.db, KEPT_PLUGS) ?? {},
+    meters: readState<Topics["keptMeters"]>(store.db, KEPT_METERS) ?? {},
+  });
+}
+
+function startOutputs(hub: Hub): void {
+  hub.outputs.clear();
+  for (const output of hub.config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
 }
 
 /** Starts an output's actor, with what the hub lends to it. */
@@ -64,7 +121,9 @@ export function startOutput(hub: Hub, output: ConfiguredOutput): OutputActor {
   return startOutputActor(hub.system, output, outputHost(hub, output.name));
 }
 
-async function reconfigure(hub: Hub, { configFile, environment }: Place, edit: ConfigEdit): Promise<void> {
+async function reconfigure(hub: Hub, edit: ConfigEdit): Promise<void> {
+  await hub.paused;
+  const { configFile, environment } = hub.place;
   // The server and the outputs run as they were started, whatever else has been typed into the file since.
   const { http, timeZone, outputs } = hub.config;
   hub.config = { ...editConfig(configFile, environment, edit), http, timeZone, outputs };

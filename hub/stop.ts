@@ -13,13 +13,11 @@ const OUTPUTS_STOP_MS = 10 * SECOND;
  * `closeServer` resolves once the posts in progress have finished.
  */
 export async function stopHub(hub: Hub, storage: Storage, closeServer: () => Promise<void>): Promise<void> {
-  const { clock, log } = hub.system;
+  const { log } = hub.system;
   log.info("hub", "stopping");
-  await hub.diverter.stop();
-  await Promise.all([closeServer(), within(clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
-  // Outputs go after the devices, so that they can still tell of the plugs going off.
-  await within(clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values(), hub.caretaker]));
-  await hub.house.stop();
+  await hub.paused;
+  await stopActors(hub, closeServer);
+  await within(hub.system.clock, OUTPUTS_STOP_MS, hub.caretaker.stop());
   await hub.recorder.stop();
   storage.folder.close();
   log.info("hub", "stopped");
@@ -28,6 +26,16 @@ export async function stopHub(hub: Hub, storage: Storage, closeServer: () => Pro
   if (stillOn.length > 0) {
     throw new Error(`Could not switch off ${stillOn.join(", ")}, which may still be on. Switch off by hand.`);
   }
+}
+
+/** Stops those that read, switch and send, and runs a job of its own while the devices finish. */
+export async function stopActors(hub: Hub, meanwhile?: () => Promise<void>): Promise<void> {
+  const { clock } = hub.system;
+  await hub.diverter.stop();
+  await Promise.all([meanwhile?.(), within(clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
+  // Outputs go after the devices, so that they can still tell of the plugs going off.
+  await within(clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values()]));
+  await hub.house.stop();
 }
 
 function stopAll(actors: readonly { stop(): Promise<void> }[]): Promise<unknown> {

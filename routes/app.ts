@@ -5,6 +5,7 @@ import { DAMAGED, HOW_TO_RESTORE, isDamage } from "../db/backup.ts";
 import { quote } from "../energy/text/text.ts";
 import { BadQuery } from "../hub/history.ts";
 import type { Hub } from "../hub/hub.ts";
+import { Refusal } from "../hub/mend/workshop.ts";
 import { Access } from "./access.ts";
 import { addBackupRoute } from "./backup.ts";
 import { addDashboardRoutes } from "./dashboard.ts";
@@ -16,6 +17,7 @@ import { addHealthRoute } from "./health.ts";
 import { addHistoryRoutes } from "./history.ts";
 import { addImportRoutes } from "./import.ts";
 import { addLiveRoutes } from "./live.ts";
+import { addMendRoutes } from "./mend.ts";
 import { addMeterRoutes } from "./meters.ts";
 import { addMetricsRoute } from "./metrics.ts";
 import { addPageRoutes } from "./page.ts";
@@ -24,6 +26,8 @@ import { Problem, problemResponse } from "./problem.ts";
 import { addReplayRoute } from "./replay.ts";
 import { addRuleRoutes } from "./rules.ts";
 import { addSettingRoutes } from "./settings.ts";
+
+const REFUSAL_STATUS = { "bad request": 400, "not found": 404, conflict: 409 } as const;
 
 /** The whole API. */
 export function createApp(hub: Hub): App {
@@ -57,6 +61,7 @@ export function createApp(hub: Hub): App {
   });
   addLiveRoutes(app, hub);
   addHistoryRoutes(app, hub);
+  addMendRoutes(app, hub);
   addPlugRoutes(app, hub);
   addRuleRoutes(app, hub);
   addReplayRoute(app, hub);
@@ -75,6 +80,7 @@ export function createApp(hub: Hub): App {
   app.onError((error, c) => {
     if (error instanceof Problem) return problemResponse(error.status, error.message);
     if (error instanceof SettingError || error instanceof BadQuery) return problemResponse(400, error.message);
+    if (error instanceof Refusal) return problemResponse(REFUSAL_STATUS[error.kind], log.clean(error.message));
     if (error instanceof Unavailable) return problemResponse(503, log.clean(`${error.message}. See /api/health.`));
     if (isDamage(error)) {
       log.fault(...DAMAGED);

@@ -3,13 +3,14 @@ import type { Context } from "hono";
 import { settle } from "../actors/recorder/recorder.ts";
 import { dayTotalExtents } from "../db/day_totals.ts";
 import { writeCsv } from "../drivers/files/csv/writing.ts";
-import { HOUSE_ENERGIES, HOUSE_POWERS } from "../drivers/reports.ts";
+import { HOUSE_POWERS } from "../drivers/reports.ts";
 import { buckets, type Row } from "../energy/calendar/calendar.ts";
 import { columnOf, HOUSE } from "../energy/fields.ts";
 import { iso, MINUTE, type Span } from "../energy/time.ts";
-import { checkNames, readBuckets, readMinutes, readRows } from "../hub/history.ts";
+import { totalsReader } from "../hub/energy.ts";
+import { checkNames, readMinutes, readRows } from "../hub/history.ts";
 import type { Hub } from "../hub/hub.ts";
-import { MONEY, readMoney } from "../hub/money.ts";
+import { SteadyTotals } from "../hub/steady_totals.ts";
 import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
 import { rangeQuery, spanOf, stepOf, stepQuery } from "./range.ts";
@@ -20,18 +21,18 @@ import {
   energySchema,
   type Table,
   tableSchema,
-  type Totals,
+  totalsSchema,
 } from "./schemas/history.ts";
 
 const MOST_JSON_VALUES = 2_000_000;
 const MOST_CSV_ROWS = 10_000_000;
 
-/** The values in a row of /api/energy, in order. */
-const ENERGY_FIGURES = [...HOUSE_ENERGIES, ...MONEY];
-const ENERGY_COLUMNS = HOUSE_ENERGIES.map((field) => columnOf(HOUSE, field));
+/** The series of /api/energy. */
+const ENERGY_FIGURES = totalsSchema.omit({ currency: true }).keyof().options;
 
 /** The routes that read stored minutes. */
 export function addHistoryRoutes(app: App, hub: Hub): void {
+  const steady = new SteadyTotals(hub);
   const table = json("Null is unknown", tableSchema);
   app.openapi(
     createRoute({
@@ -102,17 +103,17 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       const step = query.step &&
         stepOf(span, query.step, MOST_JSON_VALUES / (ENERGY_FIGURES.length + 1));
       const incomplete = await checkIncomplete(c, hub, span);
-      const { tariff } = hub.config;
-      const read = async (spans: Span[]): Promise<Row[]> => {
-        const energies = (await Array.fromAsync(readBuckets(hub, ENERGY_COLUMNS, spans))).flat().map(withSoundLoad);
-        const money = tariff && query.money === "true" ? await readMoney(hub, tariff, spans) : undefined;
-        return energies.map(([time, values], i) => [time, [...values, ...money?.[i]?.[1] ?? MONEY.map(() => null)]]);
-      };
-      const [whole] = await read([span]);
-      const totals = toTotals(whole, tariff?.currency ?? null);
-      if (!step) return c.json({ ...totals, incomplete } satisfies Energy, 200);
-      const rows = await read([...buckets(span, step, hub.config.timeZone)]);
-      return c.json({ ...totals, incomplete, step, ...toSeries(ENERGY_FIGURES, rows) } satisfies Energy & Table, 200);
+      const withMoney = query.money === "true";
+      const { currency, read } = totalsReader(hub, span);
+      const [totals] = await read([span], withMoney);
+      if (!totals) throw new Error("A range gave no totals.");
+      if (!step) return c.json({ ...steady.of(span, totals), currency, incomplete } satisfies Energy, 200);
+
+      const spans = [...buckets(span, step, hub.config.timeZone)];
+      const rows = await read(spans, withMoney);
+      const series = Object.fromEntries(ENERGY_FIGURES.map((figure) => [figure, rows.map((row) => row[figure])]));
+      const time = spans.map(({ from }) => from * 60);
+      return c.json({ ...totals, currency, incomplete, step, time, series } satisfies Energy & Table, 200);
     },
   );
 
@@ -151,35 +152,6 @@ async function checkIncomplete(c: Context, hub: Hub, span: Span): Promise<Table[
   if (await settle(hub.recorder, span)) return undefined;
   c.header("wattshed-incomplete", "true");
   return true;
-}
-
-/**
- * With solar and no export figure, load is known only for the minutes that import, and their sum would mislead.
- * Coarse counters can also take a short bucket a little below zero.
- */
-function withSoundLoad([time, values]: Row): Row {
-  const of = (field: typeof HOUSE_ENERGIES[number]): number | null => values[HOUSE_ENERGIES.indexOf(field)] ?? null;
-  const load = of("load_wh");
-  const partial = of("grid_import_wh") !== null && of("grid_export_wh") === null && (of("solar_wh") ?? 0) > 0;
-  return [time, values.with(HOUSE_ENERGIES.indexOf("load_wh"), load === null || partial ? null : Math.max(load, 0))];
-}
-
-function toTotals(row: Row | undefined, currency: string | null): Totals {
-  const [, sums = []] = row ?? [];
-  const sumOf = (figure: typeof ENERGY_FIGURES[number]): number | null => sums[ENERGY_FIGURES.indexOf(figure)] ?? null;
-  return {
-    solar_wh: sumOf("solar_wh"),
-    grid_import_wh: sumOf("grid_import_wh"),
-    grid_export_wh: sumOf("grid_export_wh"),
-    load_wh: sumOf("load_wh"),
-    battery_charge_wh: sumOf("battery_charge_wh"),
-    battery_discharge_wh: sumOf("battery_discharge_wh"),
-    diverted_wh: sumOf("diverted_wh"),
-    cost: sumOf("cost"),
-    export_income: sumOf("export_income"),
-    diversion_saving: sumOf("diversion_saving"),
-    currency,
-  };
 }
 
 function toSeries(names: readonly string[], rows: readonly Row[]): Pick<Table, "time" | "series"> {

@@ -6,6 +6,7 @@ import { HOUSE, splitColumn } from "../../energy/fields.ts";
 import type { Balance } from "../../energy/history/balance.ts";
 import { type Expected, PARTS } from "../../energy/history/house_plan.ts";
 import { Live } from "../../energy/live/live.ts";
+import { tariffAt } from "../../energy/planner/tariff.ts";
 import { type Instant, iso, SECOND } from "../../energy/time.ts";
 import type { HubSystem, KeptHouse, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
@@ -65,7 +66,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
           values: conditionValues(balance, now),
           plugs: new Map(plugNames().map((name) => [name, live.plug(name, now)])),
           timeZone: config.timeZone,
-          tariff: config.tariff,
+          tariff: config.tariff && tariffAt(config.tariff, now),
         });
         logSources(balance);
       }

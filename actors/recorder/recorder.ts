@@ -6,7 +6,7 @@ import { writeState } from "../../db/state.ts";
 import type { Batch, Store } from "../../db/store.ts";
 import type { Imported } from "../../energy/history/imported.ts";
 import { messageOf } from "../../energy/text/errors.ts";
-import { HOUR, MINUTE, SECOND, type Span } from "../../energy/time.ts";
+import { HOUR, type Instant, MINUTE, SECOND, type Span } from "../../energy/time.ts";
 import type { HubSystem, Topics } from "../messages.ts";
 import { type Actor, Unavailable } from "../runtime/actor.ts";
 import { breathe, nextTurn } from "../runtime/clock.ts";
@@ -27,8 +27,10 @@ interface Handlers {
   store(batch: Batch): { refusal: Promise<string | undefined> };
   /** Stores a part of an imported file. Answers undefined if the disk fails. */
   overlay(part: Imported): { refusal: string | undefined } | undefined;
-  /** Does a slice of the work that a span needs. */
-  work(focus: Span): "more" | "done" | "failed";
+  /** Does a slice of the work that a span needs, or of all work. */
+  work(focus: Span | undefined): "more" | "done" | "failed";
+  /** Writes what is waiting, and then runs a job that makes its own transaction. Answers with what that threw. */
+  run(job: () => void): { error: unknown } | undefined;
   stop(): void;
 }
 
@@ -59,6 +61,9 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
 
   let undated: Batch[] = [];
 
+  /** When the settings began to hold, until that is on record. A clock that is not set gives no such time. */
+  let unrecordedSince: Instant | "unknown" | undefined = "unknown";
+
   const watch = new ClockWatch(clock, log, newestArrival(store.db));
 
   /** A failing disk is a fault to report and outlast. Starting the actor again would not mend it. */
@@ -81,7 +86,18 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
     }
   }
 
+  function recordSettings(): void {
+    if (unrecordedSince === "unknown" && !watch.doubts(clock.now())) unrecordedSince = clock.now();
+    const since = unrecordedSince;
+    if (typeof since !== "number") return;
+    attempt("storage", () => {
+      store.putInForce(since);
+      unrecordedSince = undefined;
+    });
+  }
+
   function commit(): void {
+    recordSettings();
     const senders = asked;
     asked = [];
     if (senders.length + polled.length + writes.length === 0) return;
@@ -155,7 +171,20 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
         keptMeters: (meters) => writeSoon(() => writeState(store.db, KEPT_METERS, meters)),
         keptHouse: (house) => writeSoon(() => writeState(store.db, KEPT_HOUSE, house)),
         config(config): void {
+          commit();
           store.settings = storeSettingsOf(config);
+          unrecordedSince = "unknown";
+          recordSettings();
+        },
+        run(job): ReturnType<Handlers["run"]> {
+          commit();
+          try {
+            if (log.faults.has(DAMAGED[0])) throw new Unavailable("The database is damaged");
+            job();
+            return undefined;
+          } catch (error) {
+            return { error };
+          }
         },
         overlay: (part) => attempt("storage", () => ({ refusal: store.overlay(part) })),
         write,
@@ -190,6 +219,22 @@ export async function settle(recorder: Recorder, span: Span): Promise<boolean> {
     if (progress !== "more" || recorder.clock.now() > deadline) return progress === "done";
     await breathe();
   }
+}
+
+/** Does all outstanding work, however long it takes. */
+export async function workOffAll(recorder: Recorder): Promise<void> {
+  for (;;) {
+    const progress = await recorder.ask("work", undefined);
+    if (progress === "done") return;
+    if (progress === "failed") throw new Unavailable("History could not be written to disk");
+    await breathe();
+  }
+}
+
+/** Has the recorder run a job that writes, and throws what that throws. */
+export async function runJob(recorder: Recorder, job: () => void): Promise<void> {
+  const failure = await recorder.ask("run", job);
+  if (failure) throw failure.error;
 }
 
 /** Has the recorder write what it holds, if it can. */

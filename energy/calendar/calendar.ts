@@ -52,9 +52,15 @@ export function* buckets(span: Span, step: Step, timeZone: string): Generator<Sp
 
 /** The whole local days that a span touches. */
 export function daysAround(span: Span, timeZone: string): Span[] {
+  return [...buckets(wholeDays(span, timeZone), "1d", timeZone)];
+}
+
+/** The same days as one span. */
+export function wholeDays(span: Span, timeZone: string): Span {
   const zone = Zone.named(timeZone);
-  const [first, last] = [zone.midnight(span.from * MINUTE), zone.midnight((span.to - 1) * MINUTE)];
-  return [...buckets({ from: minuteOf(zone.reaches(first)), to: minuteOf(zone.reaches(last + DAY)) }, "1d", timeZone)];
+  const firstMidnight = zone.midnight(span.from * MINUTE);
+  const lastMidnight = zone.midnight((span.to - 1) * MINUTE) + DAY;
+  return { from: minuteOf(zone.reaches(firstMidnight)), to: minuteOf(zone.reaches(lastMidnight)) };
 }
 
 /** An instant as ISO 8601 on a zone's wall clock, to the second, with its offset. */

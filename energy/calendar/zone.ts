@@ -43,6 +43,11 @@ export class Zone {
     return this.instants(wall)[0] ?? this.#era(wall - DAY).to;
   }
 
+  /** When the wall clock next jumps, after an instant. */
+  nextJump(time: Instant): Instant {
+    return this.#era(time).to;
+  }
+
   #era(time: Instant): Interval & { offsetMs: number } {
     if (time >= this.#latest.from && time < this.#latest.to) return this.#latest;
     const known = this.#eras.find(({ from, to }) => time >= from && time < to);

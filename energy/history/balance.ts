@@ -1,11 +1,12 @@
 // The house's power and energy, from its devices'. `sources.ts` chooses the devices, and `load.ts` finds the load.
 import type { Fields } from "../fields.ts";
+import { withFallbacks } from "./fallbacks.ts";
 import { columnsOf, type Figure, sumOf } from "./figures.ts";
 import { FLOWS } from "./flows.ts";
 import type { Columns } from "./frame.ts";
 import type { Expected, HousePlan } from "./house_plan.ts";
-import { loadOf } from "./load.ts";
-import { candidates, chooseSources, type Inputs, type SourceFields, type Sources } from "./sources.ts";
+import { LOAD_SLACK_W, loadOf } from "./load.ts";
+import { candidates, chooseSources, type Inputs, type Makeup, type SourceFields, type Sources } from "./sources.ts";
 
 /** The house's figures at one moment, and the devices that they came from. */
 export interface Balance {
@@ -22,7 +23,6 @@ export interface Wiring {
 /** `wirePower` or `wireEnergy`. */
 export type Wire = (inputs: Inputs) => Wiring;
 
-const LOAD_SLACK_W = 100;
 const LOAD_SLACK_OF_SOLAR = 0.05;
 
 const POWER_FIELDS: SourceFields = {
@@ -41,19 +41,14 @@ const ENERGY_FIELDS: SourceFields = {
 
 /** The house's power at one moment, from each device's fields. */
 export function powerBalance(plan: HousePlan, devices: ReadonlyMap<string, Fields>, expected: Expected): Balance {
-  return balanceOf(wirePower, plan, devices, expected);
+  return balanceOf(wirePower, { plan, expected }, devices);
 }
 
 /** The house from one value of each field. */
-export function balanceOf(
-  wire: Wire,
-  plan: HousePlan,
-  devices: ReadonlyMap<string, Fields>,
-  expected: Expected,
-): Balance {
+export function balanceOf(wire: Wire, makeup: Makeup, devices: ReadonlyMap<string, Fields>): Balance {
   const snapshot = new Map<string, Columns>();
   for (const [device, fields] of devices) snapshot.set(device, asColumns(fields));
-  const { figures, sources } = wire({ plan, snapshot, expected });
+  const { figures, sources } = wire({ ...makeup, snapshot });
 
   const fields: Fields = {};
   for (const [field, figure] of Object.entries(figures)) {
@@ -64,7 +59,8 @@ export function balanceOf(
 }
 
 /** The house's power, from the devices' `_w` fields and charge levels. */
-export function wirePower(inputs: Inputs): Wiring {
+export function wirePower(given: Inputs): Wiring {
+  const inputs = withFallbacks(given, POWER_FIELDS);
   const sources = chooseSources(inputs, POWER_FIELDS);
   const total = (devices: string[], field: string): Figure => sumOf(columnsOf(inputs.snapshot, devices, field));
 
@@ -85,7 +81,8 @@ export function wirePower(inputs: Inputs): Wiring {
 }
 
 /** The house's energy in a minute, from the devices' `_wh` fields. */
-export function wireEnergy(inputs: Inputs): Wiring {
+export function wireEnergy(given: Inputs): Wiring {
+  const inputs = withFallbacks(given, ENERGY_FIELDS);
   const sources = chooseSources(inputs, ENERGY_FIELDS);
   const total = (devices: readonly string[], field: string): Figure =>
     sumOf(columnsOf(inputs.snapshot, devices, field));

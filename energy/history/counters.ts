@@ -16,6 +16,13 @@ const SUSTAINED_W = 20_000;
 // A zero is more often false than a new meter's, so less is believed after one.
 const FROM_ZERO_W = 10_000;
 
+/** A counter that has reached more than this is not one that resets each day. */
+const MOST_IN_A_DAY_WH = 500_000;
+const SHORTEST_NIGHT_MS = 4 * HOUR;
+
+/** A counter that falls, and next shows no more than this many times what it had, has only glitched. */
+const BACK_FROM_GLITCH = 1.5;
+
 /** The energy between two values of a counter. It is unknown if the counter fell, or rose faster than a house can. */
 export function gainWh(from: CounterValue, to: CounterValue): number | undefined {
   const gain = to.value - from.value;
@@ -28,6 +35,16 @@ function mostGainWh(from: CounterValue, to: CounterValue): number {
   if (from.value === 0) return COARSEST_STEP_WH + FROM_ZERO_W * hours;
   const flowedWh = BURST_W * Math.min(hours, 1) + SUSTAINED_W * hours;
   return COARSEST_STEP_WH + flowedWh;
+}
+
+/**
+ * Whether a counter has started again from zero, as one that counts each day does. It has then gained the later value.
+ * A lifetime counter that steps back a little has not.
+ */
+export function hasReset(from: CounterValue, to: CounterValue): boolean {
+  if (from.value > MOST_IN_A_DAY_WH || !continues({ time: from.time, value: 0 }, to)) return false;
+  const hasSlept = to.time - from.time >= SHORTEST_NIGHT_MS;
+  return to.value <= from.value * (hasSlept ? 0.95 : 0.5);
 }
 
 /** Whether a counter can have gone from one value to the other by counting. */
@@ -54,7 +71,20 @@ export function judge(values: readonly CounterValue[], goodBefore?: CounterValue
 function isGood(candidate: CounterValue, lastGood: CounterValue | undefined, ahead: readonly CounterValue[]): boolean {
   if (!lastGood) return !isFalseFirstZero(candidate, ahead);
   if (continues(lastGood, candidate)) return !isSmallSpike(candidate, lastGood, ahead);
-  return startsNewSeries(candidate, lastGood, ahead);
+  return startsNewDay(candidate, lastGood, ahead) || startsNewSeries(candidate, lastGood, ahead);
+}
+
+/** Whether a value that fell is a reset. Today's count may pass yesterday's within hours, so only its next step tells. */
+function startsNewDay(candidate: CounterValue, lastGood: CounterValue, ahead: readonly CounterValue[]): boolean {
+  if (!hasReset(lastGood, candidate)) return false;
+  const index = ahead.findIndex(({ value }) => value !== candidate.value);
+  const next = ahead[index];
+  if (!next) return candidate.value > 0 && ahead.length > 0;
+
+  const isBack = next.value >= lastGood.value && next.value <= lastGood.value * BACK_FROM_GLITCH;
+  const couldHaveCounted = continues(ahead[index - 1] ?? candidate, next);
+  const hasSlept = candidate.time - lastGood.time >= SHORTEST_NIGHT_MS;
+  return couldHaveCounted && (!isBack || (hasSlept && candidate.value > 0));
 }
 
 /** A first value is good, unless it is a zero that the counter then leaps from. */
@@ -70,7 +100,9 @@ function isFalseFirstZero(first: CounterValue, ahead: readonly CounterValue[]): 
 
 /** A spike small enough to be possible shows itself when the counter carries on below it. */
 function isSmallSpike(candidate: CounterValue, lastGood: CounterValue, ahead: readonly CounterValue[]): boolean {
-  const below = ahead.filter(({ value }) => value > 0 && value >= lastGood.value && value < candidate.value);
+  const resetIndex = ahead.findIndex((later) => later.value < lastGood.value && hasReset(lastGood, later));
+  const sameDay = resetIndex < 0 ? ahead : ahead.slice(0, resetIndex);
+  const below = sameDay.filter(({ value }) => value > 0 && value >= lastGood.value && value < candidate.value);
   return below.length >= 2;
 }
 

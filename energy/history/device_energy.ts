@@ -1,37 +1,42 @@
-import { MINUTE, type Minute, type Span } from "../time.ts";
-import { type CounterValue, gainWh } from "./counters.ts";
+import { wholeDays } from "../calendar/calendar.ts";
+import type { Minute, Span } from "../time.ts";
+import { joinCoarseSteps, SLOWEST_COUNTER_MINUTES } from "./coarse_steps.ts";
+import { type Cell, type Seam, type Step, stepsOf } from "./counter_steps.ts";
 import { type Flow, impliedWh } from "./flows.ts";
 import { type Frame, unknowns } from "./frame.ts";
 import { shareGain } from "./gain_shares.ts";
-import { regularIntervals } from "./regular_intervals.ts";
+import { coveredBy, type Report, reportsIn } from "./reports.ts";
 
-// Reports of `_wh` cover the minutes between them when they are this close, or regularly come up to hourly.
-const CLOSE_REPORTS_MINUTES = 6;
-const SLOWEST_REPORTS_MINUTES = 65;
-
-/** How far one report can change which minutes are covered: three intervals, as in `reachMs`. */
-export const REPORT_REACH_MINUTES = 3 * SLOWEST_REPORTS_MINUTES;
-
-/** One stored value. */
-export interface Cell {
-  minute: Minute;
-  value: number;
-}
-
-/** A counter's nearest values on either side of a span. */
+/** What a counter has beyond a frame: its nearest values on either side, and the seams between those. */
 export interface CounterEnds {
   before?: Cell | undefined;
   after?: Cell | undefined;
+  seams?: readonly Seam[] | undefined;
 }
 
-/** One device's columns, by field, with each counter's nearest values before and after the frame. */
+/** A gap in a counter, with a share of the gain for each minute from `from` on. NaN leaves a minute to another source. */
+export interface GapShares {
+  from: Minute;
+  wh: Float64Array;
+}
+
+/** One device's columns, by field, with what it takes to read them rightly. */
 export interface DeviceFrame extends Frame {
   ends: ReadonlyMap<string, CounterEnds>;
+  timeZone: string;
+  /** Its `_wh` are known to be stamped at the start of their intervals. */
+  startsIntervals?: boolean;
+  /** Only what the device has measured is wanted, so no gain is spread across a gap. */
+  leavesGaps?: boolean;
+  /** How to share out a gain across a gap, if another source has measured some of it. */
+  sharesOfGap?(flow: Flow, gap: Step): GapShares | undefined;
 }
 
 /** A device's energy in one flow, for each minute of its frame. */
 export interface DeviceEnergy {
   wh: Float64Array;
+  /** The reports that it is made from, where no counter has taken their place. */
+  reports: readonly Report[];
   /** 1 for a minute whose energy is counted in a report nearby. The device is not silent in it, and adds nothing. */
   covered: Uint8Array | undefined;
 }
@@ -40,68 +45,70 @@ export interface DeviceEnergy {
  * One device's energy in one flow, right for the minutes of `span`. The counter is the truth where it has a gain;
  * elsewhere reported energy counts, and failing that, power.
  *
- * The frame reaches past the span to the counter's value on either side, where that is within `SHAPED_MINUTES`.
+ * The span is whole hours or days. The frame reaches past it to the counter's value on either side, where that is within
+ * `SHAPED_MINUTES`.
  */
 export function deviceEnergy(flow: Flow, frame: DeviceFrame, span: Span): DeviceEnergy | undefined {
   const reportsWh = frame.columns.get(flow.energy);
   const fromPowerWh = impliedWh(flow, (field) => frame.columns.get(field));
-  if (!fromPowerWh && !reportsWh && !frame.columns.has(flow.counter)) return undefined;
+  const hasCounter = frame.columns.has(flow.counter);
+  if (!fromPowerWh && !reportsWh && !hasCounter) return undefined;
 
   // Each source is written over the less trusted one before it.
   const wh = fromPowerWh ?? unknowns(frame.to - frame.from);
-  const covered = reportsWh && writeReports(wh, reportsWh);
-  writeCounterGains(wh, flow.counter, frame, span);
-  return { wh, covered };
-}
-
-/** A counter's stored value, as of the start of its minute. */
-export function counterValueOf({ minute, value }: Cell): CounterValue {
-  return { time: minute * MINUTE, value };
-}
-
-/** Puts reports in place of the energy of all the minutes that they cover, and gives those minutes. */
-function writeReports(wh: Float64Array, reportsWh: Float64Array): Uint8Array {
-  const covered = coveredByReports(reportsWh);
-  for (let i = 0; i < wh.length; i++) {
+  const reports = reportsWh ? reportsIn(reportsWh) : [];
+  const covered = reportsWh && coveredBy(reports, wh.length, frame.startsIntervals ?? false);
+  for (let i = 0; covered && i < wh.length; i++) {
     if (covered[i]) wh[i] = reportsWh[i] ?? NaN;
   }
-  return covered;
-}
+  if (!hasCounter) return { wh, reports, covered };
 
-/** Senders differ on whether a report is stamped at its start or its end, so a run also covers an interval on each side. */
-function coveredByReports(reportsWh: Float64Array): Uint8Array {
-  const positions: number[] = [];
-  for (let i = 0; i < reportsWh.length; i++) {
-    if (!Number.isNaN(reportsWh[i])) positions.push(i);
-  }
-  const regular = regularIntervals(positions, CLOSE_REPORTS_MINUTES, SLOWEST_REPORTS_MINUTES);
-
-  const covered = new Uint8Array(reportsWh.length);
-  positions.forEach((position, index) => {
-    const minutesBefore = regular[index - 1] ?? regular[index] ?? 1;
-    const minutesAfter = regular[index] ?? regular[index - 1] ?? 1;
-    covered.fill(1, Math.max(position - minutesBefore + 1, 0), position + minutesAfter);
-  });
-  return covered;
+  writeCounterGains(wh, flow, frame, span);
+  return { wh, reports: reports.filter((report) => Number.isNaN(wh[report.index + 1])), covered };
 }
 
 /** Shares out what a counter gained between each two of its values, where that touches the span. */
-function writeCounterGains(wh: Float64Array, counter: string, frame: DeviceFrame, span: Span): void {
-  function shareBetween(earlier: Cell, later: Cell): void {
-    if (later.minute <= span.from || earlier.minute >= span.to) return;
-    const gain = gainWh(counterValueOf(earlier), counterValueOf(later));
-    if (gain !== undefined) shareGain(wh, gain, earlier.minute - frame.from, later.minute - frame.from);
+function writeCounterGains(wh: Float64Array, flow: Flow, frame: DeviceFrame, span: Span): void {
+  const dayOf = (minute: Minute): Span => wholeDays({ from: minute, to: minute + 1 }, frame.timeZone);
+  const windowEnd = (minute: Minute): Minute => Math.min(minute - minute % 60 + 60, dayOf(minute).to);
+  const measured = ({ from, to }: Span): Float64Array =>
+    wh.subarray(Math.max(from - frame.from, 0), Math.max(to - frame.from, 0));
+  const measuredWh = (within: Span): number => measured(within).reduce((sum, it) => sum + it, 0);
+
+  /** What came before the reset is not known, so the power counts if it tells more. */
+  function shareAfterReset(step: Step): void {
+    const sinceMidnight = { from: Math.max(step.from, dayOf(step.to - 1).from), to: step.to };
+    if (measuredWh(sinceMidnight) >= step.gainWh) return;
+    shareGain(wh, step.gainWh, sinceMidnight.from - frame.from, step.to - frame.from);
   }
 
+  function share(step: Step): void {
+    const isGap = step.kind === "single" && step.to - step.from > SLOWEST_COUNTER_MINUTES;
+    if (isGap && frame.leavesGaps) return;
+    const shares = isGap && step.gainWh > 0 ? frame.sharesOfGap?.(flow, step) : undefined;
+    if (!shares) return shareGain(wh, step.gainWh, step.from - frame.from, step.to - frame.from);
+    for (let minute = Math.max(shares.from, frame.from); minute < Math.min(step.to, frame.to); minute++) {
+      wh[minute - frame.from] = shares.wh[minute - shares.from] ?? NaN;
+    }
+  }
+
+  const steps = stepsOf(cellsOf(frame, flow.counter), frame.ends.get(flow.counter)?.seams ?? []);
+  for (const step of joinCoarseSteps(steps, { measuredWh, windowEnd })) {
+    if (step.to <= span.from || step.from >= span.to) continue;
+    if (step.kind === "reset") shareAfterReset(step);
+    else share(step);
+  }
+}
+
+/** A counter's values in a frame, with its nearest on either side. */
+function cellsOf(frame: DeviceFrame, counter: string): Cell[] {
   const values = frame.columns.get(counter) ?? new Float64Array();
   const { before, after } = frame.ends.get(counter) ?? {};
-  let previous = before;
+  const cells = before ? [before] : [];
   for (let i = 0; i < values.length; i++) {
     const value = values[i] ?? NaN;
-    if (Number.isNaN(value)) continue;
-    const cell = { minute: frame.from + i, value };
-    if (previous) shareBetween(previous, cell);
-    previous = cell;
+    if (!Number.isNaN(value)) cells.push({ minute: frame.from + i, value });
   }
-  if (previous && after) shareBetween(previous, after);
+  if (after) cells.push(after);
+  return cells;
 }

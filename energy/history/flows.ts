@@ -40,11 +40,15 @@ export const FLOWS = {
   plug: oneWay("energy", "power_w"),
 } as const;
 
+/** Every field that can tell of a flow. */
+export function fieldsOf({ power, energy, counter, side }: Flow): string[] {
+  return side ? [power, energy, counter, side.positivePart] : [power, energy, counter];
+}
+
 /** The fields of a device that take part in the house's balance. */
 export const BALANCE_FIELDS: ReadonlySet<string> = new Set([
   "battery_pct",
-  ...Object.values(FLOWS).flatMap((it) => [it.energy, it.counter, it.power]),
-  ...Object.values(POSITIVE_PART),
+  ...Object.values(FLOWS).flatMap(fieldsOf),
 ]);
 
 /** Flows that the house stores together or not at all: one stored side beside an empty one means "the other is unknown". */

@@ -1,6 +1,7 @@
 // Shares a counter's gain among the minutes between two of its values.
 // It is always the running total that is rounded, so the stored shares add up exactly.
 import { tidy } from "../fields.ts";
+import { unknowns } from "./frame.ts";
 
 /** A counter's gain over at most this long is shaped by the power curve. A longer one is spread evenly. */
 export const SHAPED_MINUTES = 1440;
@@ -70,4 +71,23 @@ function zeroMeasured(wh: Float64Array, start: number, end: number): void {
   for (let i = Math.max(start, 0); i < Math.min(end, wh.length); i++) {
     if (!Number.isNaN(wh[i])) wh[i] = 0;
   }
+}
+
+/**
+ * Shares a gain over a gap of which another source has measured some minutes. Those are left to it, as NaN, and the
+ * others get what its figures leave of the gain. `ownWh` is what the counter's own device has measured.
+ */
+export function sharesBeside(gainWh: number, ownWh: Float64Array, otherWh: Float64Array): Float64Array {
+  const open: number[] = [];
+  let restWh = gainWh;
+  otherWh.forEach((wh, index) => {
+    if (Number.isNaN(wh) || !Number.isNaN(ownWh[index])) open.push(index);
+    else restWh -= wh;
+  });
+  const openWh = Float64Array.from(open, (index) => ownWh[index] ?? NaN);
+  shareGain(openWh, Math.max(restWh, 0), 0, open.length);
+
+  const shares = unknowns(ownWh.length);
+  open.forEach((index, order) => shares[index] = openWh[order] ?? NaN);
+  return shares;
 }

@@ -11,6 +11,12 @@ export interface Supply {
   battery: Figure;
 }
 
+/** Meters that are read moments apart can add up to this much less than nothing. */
+export const LOAD_SLACK_W = 100;
+
+/** Coarse counters can do so by a step each. */
+const LOAD_SLACK_WH = 200;
+
 /** The house's load, as a power or as a minute's energy. */
 export function loadOf(field: "load_w" | "load_wh", inputs: Inputs, supply: Supply): Figure {
   const { sources } = supply;
@@ -23,21 +29,26 @@ export function loadOf(field: "load_w" | "load_wh", inputs: Inputs, supply: Supp
 
   const hasBattery = sources.battery.length > 0;
   const canExport = hasBattery || sources.solar.length > 0;
-  // Many inverters are silent all night. Leaving those minutes out would take the nights out of every total.
-  const silenceMayBeSleep = field === "load_wh";
+
+  function supplied(index: number): number {
+    const battery = hasBattery ? supply.battery(index) : 0;
+    return supply.grid(index) + battery + (supply.solar(index) || 0);
+  }
+
+  /** Whether a sum below zero shows a source that nobody hears, and not just a counter that has yet to tick. */
+  function lacksSource(index: number): boolean {
+    const suppliedW = inputs.suppliedW?.(index) ?? NaN;
+    if (!Number.isNaN(suppliedW)) return suppliedW < -LOAD_SLACK_W;
+    return field === "load_w" || !hasBattery || sumOverHour(supplied, index) < -LOAD_SLACK_WH;
+  }
 
   function summedLoad(index: number): number {
     if (batteryIsSilent) return NaN;
-    const grid = supply.grid(index);
-    // A house that exports with no known source has one that nobody measures.
-    if (grid < 0 && !canExport) return NaN;
-
-    const battery = hasBattery ? supply.battery(index) : 0;
-    const solar = supply.solar(index) || 0;
-    const sum = grid + battery + solar;
-    if (!solarIsSilent) return sum;
-    const isAsleep = silenceMayBeSleep && sum >= 0;
-    return isAsleep ? sum : NaN;
+    // Many inverters are silent all night. Leaving those minutes out would take the nights out of every total.
+    if (solarIsSilent && field === "load_w") return NaN;
+    const sum = supplied(index);
+    const mayLackSource = solarIsSilent || !canExport;
+    return sum < 0 && mayLackSource && lacksSource(index) ? NaN : sum;
   }
 
   const clampedLoad = clampLoad(field, inputs.snapshot);
@@ -45,6 +56,14 @@ export function loadOf(field: "load_w" | "load_wh", inputs: Inputs, supply: Supp
     const sum = summedLoad(index);
     return Number.isNaN(sum) ? clampedLoad(index) : sum;
   };
+}
+
+/** History is worked out in whole hours, so an index tells which minutes share its hour. */
+function sumOverHour(figure: Figure, index: number): number {
+  const start = index - index % 60;
+  let sum = 0;
+  for (let i = start; i < start + 60; i++) sum += figure(i) || 0;
+  return sum;
 }
 
 /**

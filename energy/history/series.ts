@@ -1,4 +1,5 @@
 import { columnOf, HOUSE, splitColumn } from "../fields.ts";
+import { DIVERTED_SOLAR_FIELD, notBought } from "./diverted_solar.ts";
 import { type Flow, FLOWS, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
 import type { Columns } from "./frame.ts";
 
@@ -9,8 +10,8 @@ export interface Derived {
   of(columns: Columns): Float64Array;
 }
 
-/** Diverted energy that came from the sun: what was not imported or taken from the battery in the same minute. */
-export const DIVERTED_SOLAR = "house.diverted_solar_wh";
+/** Diverted energy that came from the sun. */
+export const DIVERTED_SOLAR = columnOf(HOUSE, DIVERTED_SOLAR_FIELD);
 
 /**
  * Everything that can be asked for: each stored column, and the energy that power columns imply. Implied energy is not
@@ -78,15 +79,17 @@ function divertedSolar(series: ReadonlyMap<string, Derived>): Derived | undefine
   const imported = series.get("house.grid_import_wh");
   const discharged = series.get("house.battery_discharge_wh");
   if (!diverted || !imported) return undefined;
+  const storedColumn = series.get(DIVERTED_SOLAR)?.needs ?? [];
   return {
-    needs: [...diverted.needs, ...imported.needs, ...discharged?.needs ?? []],
+    needs: [...diverted.needs, ...imported.needs, ...discharged?.needs ?? [], ...storedColumn],
     of(columns): Float64Array {
       const importedWh = imported.of(columns);
       const dischargedWh = discharged?.of(columns);
+      const storedWh = columns.get(DIVERTED_SOLAR);
       return diverted.of(columns).map((divertedWh, index) => {
-        const fromGridWh = importedWh[index] ?? NaN;
-        const fromBatteryWh = dischargedWh?.[index] || 0;
-        return Math.max(divertedWh - fromGridWh - fromBatteryWh, 0);
+        const stored = storedWh?.[index] ?? NaN;
+        if (!Number.isNaN(stored)) return stored;
+        return notBought(divertedWh, importedWh[index] ?? NaN, dischargedWh?.[index] ?? NaN);
       });
     },
   };
@@ -94,4 +97,10 @@ function divertedSolar(series: ReadonlyMap<string, Derived>): Derived | undefine
 
 function notLoaded(name: string): never {
   throw new Error(`A column that ${name} needs was not loaded.`);
+}
+
+/** The house's series over a span, from its columns by field. One that they do not give is left out. */
+export function houseSeries(fields: Columns): Columns {
+  const columns: Columns = new Map([...fields].map(([field, values]) => [columnOf(HOUSE, field), values]));
+  return new Map([...seriesOf(new Set(columns.keys()))].map(([name, derived]) => [name, derived.of(columns)]));
 }

@@ -1,15 +1,24 @@
 // Which devices count towards each part of the house, and whether one that should is silent.
-import type { Snapshot } from "./figures.ts";
-import type { Expected, HousePlan, Part } from "./house_plan.ts";
+import type { Figure, Snapshot } from "./figures.ts";
+import type { Expected, HousePlan, Part, StandIn } from "./house_plan.ts";
 
 /** The devices that each part's figure comes from. */
 export type Sources = Record<Part, string[]>;
 
-/** What a balance is drawn from. */
-export interface Inputs {
+/** How devices make up the house at some time. */
+export interface Makeup {
   plan: HousePlan;
-  snapshot: Snapshot;
   expected: Expected;
+  standIns?: readonly StandIn[] | undefined;
+}
+
+/** What a balance is drawn from. */
+export interface Inputs extends Makeup {
+  snapshot: Snapshot;
+  /** Devices that do not count towards a part, though they have values. */
+  leftOut?: Partial<Sources> | undefined;
+  /** For a balance of energy: the house's powers added up, where they are known. */
+  suppliedW?: Figure | undefined;
 }
 
 /** What says which devices should be heard. */
@@ -31,8 +40,9 @@ export function chooseSources(inputs: Inputs, fields: SourceFields): Sources {
 }
 
 /** The chosen devices, else all: the configured ones in order, then any that only history remembers. */
-export function candidates({ plan, snapshot }: Inputs, part: Part): readonly string[] {
-  return plan.chosen[part] ?? [...new Set([...plan.devices, ...snapshot.keys()])];
+export function candidates({ plan, snapshot, leftOut }: Inputs, part: Part): readonly string[] {
+  const devices = plan.chosen[part] ?? [...new Set([...plan.devices, ...snapshot.keys()])];
+  return devices.filter((device) => !leftOut?.[part]?.includes(device));
 }
 
 /** Whether a device that counts, and is known to measure this part, is missing from `present`. */
@@ -71,7 +81,7 @@ function solarSources(inputs: Inputs, fields: SourceFields): string[] {
 }
 
 /** The candidates that have a value for a part. */
-function reporting(inputs: Inputs, part: Part, fields: SourceFields): string[] {
+export function reporting(inputs: Inputs, part: Part, fields: SourceFields): string[] {
   return candidates(inputs, part).filter((device) => fields[part].some((field) => has(inputs, device, field)));
 }
 

@@ -19,7 +19,11 @@ export const totalsSchema = z.object({
   battery_charge_wh: valueSchema,
   battery_discharge_wh: valueSchema,
   diverted_wh: valueSchema,
-  cost: valueSchema.describe("Of the imports. Money is null without a tariff"),
+  unbalanced_wh: valueSchema.describe(
+    "Solar + import + discharge - export - charge - load. It is 0 unless a source was silent, or a device gives the load",
+  ),
+  cost: valueSchema.describe("Of the imports, with the standing charge. Money is null without a tariff"),
+  standing_charge: valueSchema.describe("That part of `cost`. Null if the tariff has none"),
   export_income: valueSchema,
   diversion_saving: valueSchema.describe("The import that diverted sun saved, less the export that it gave up"),
   currency: z.string().nullable(),

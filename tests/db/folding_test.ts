@@ -90,7 +90,7 @@ Deno.test("a range that mixes summaries and odd minutes is exact, before and aft
   for (let round = 0; round < 2; round++) {
     assert.deepEqual(["x_w", "x_wh", "x_total_wh"].map((field) => it.total(`a.${field}`, 17, 251)), [133.5, 468, 250]);
     assert.equal(it.total("a.x_total_wh", 0, 240), 239);
-    it.store.rebuild();
+    it.store.begin({ kind: "rebuild", span: it.store.minutes.span(), prices: false });
   }
 });
 

@@ -3,6 +3,7 @@ import { checkConfig } from "../../config/settings.ts";
 import { probeOutput } from "../../hub/probe_output.ts";
 import { FakeClock, until } from "../support/clock.ts";
 import { METERS, tempFolder, testHub } from "../support/hub.ts";
+import { change } from "../support/mend.ts";
 import { freeAddress, startServer } from "./http_servers.ts";
 import { influxIn } from "./influxdb.ts";
 
@@ -49,6 +50,32 @@ Deno.test("no minute is missing from InfluxDB after it is killed and restarted i
   await stream(20, 30);
   assert.deepEqual(await stored(), expected.with(2, [T + 120, 102]));
   assert.equal((await hub.get("/api/health")).outputs.influxdb.fault, null);
+});
+
+Deno.test("what the owner forgets or reverses is put right in InfluxDB, and another hub's points stay", async () => {
+  using folder = tempFolder();
+  const influx = await influxIn(folder);
+  await using _server = await influx.start();
+  await influx.addUser();
+  await influx.query("CREATE DATABASE wattshed");
+  const keys = { ...influx.keys, measurement: 'my "power"', tags: { owner: "O'Neil" } };
+  await using hub = await hubFor(keys);
+  await using other = await hubFor({ ...keys, tags: { ...keys.tags, site: "barn" } });
+  for (const it of [hub, other]) {
+    await it.post("/api/readings/meter", [3, 2, 1].map((ago) => ({ time: T - 60 * ago, solar_wh: ago, a_w: 5 })));
+    await nextMinute(it);
+  }
+  const stored = async (field, device, site = "") =>
+    (await influx.query(`SELECT ${field} FROM "my \\"power\\"" WHERE device = '${device}' AND site = '${site}'`))
+      .map(([, value]) => value);
+
+  const from = new Date((T - 120) * 1000).toISOString();
+  await change(hub, "forget", { target: "meter.solar_wh", from });
+  await change(hub, "reverse", { field: "meter.a_w", from });
+  await nextMinute(hub);
+  assert.deepEqual([await stored("solar_wh", "meter"), await stored("solar_wh", "house")], [[3], [3]]);
+  assert.deepEqual(await stored("a_w", "meter"), [5, -5, -5]);
+  assert.deepEqual(await stored("solar_wh", "house", "barn"), [3, 2, 1]);
 });
 
 Deno.test("InfluxDB's missing database loses nothing, and points that it refuses block nothing", async () => {

@@ -40,13 +40,17 @@ export async function checkInflux(options: InfluxOptions, host: BaseHost): Promi
     "Not checked: its limits and field types, since no point was sent.";
 }
 
-async function post(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<HttpReply> {
+function post(options: InfluxOptions, lines: readonly string[], host: BaseHost): Promise<HttpReply> {
+  return send(options, writeUrl(options), lines.map((line) => `${line}\n`).join(""), host);
+}
+
+/** Posts some text to the server, with the login. */
+export async function send(options: InfluxOptions, url: string, body: string, host: BaseHost): Promise<HttpReply> {
   const { token, username, password } = options;
   const login = username && password && basicAuthorization({ username, password });
   const authorization = token ? `Token ${token}` : login;
   const headers = { "content-type": "text/plain; charset=utf-8", ...authorization && { authorization } };
-  const init = { method: "POST", headers, body: lines.map((line) => `${line}\n`).join("") };
-  const reply = await request(writeUrl(options), init, host.clock, `outputs.${host.name}.url`, LIMITS);
+  const reply = await request(url, { method: "POST", headers, body }, host.clock, `outputs.${host.name}.url`, LIMITS);
   // A proxy may repeat the header, and the log cannot hide a secret that is encoded or cut short.
   return authorization ? { ...reply, body: reply.body.replaceAll(authorization, "***") } : reply;
 }

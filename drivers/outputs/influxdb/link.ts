@@ -1,6 +1,7 @@
-import { type Instant, iso, type Minute, minuteOf, SECOND, type Span } from "../../../energy/time.ts";
+import { type Instant, iso, MINUTE, type Minute, minuteOf, SECOND, type Span } from "../../../energy/time.ts";
 import type { OutputHost, OutputLink } from "../../output.ts";
 import { write, writeUrl } from "./client.ts";
+import { deletePoints } from "./deletion.ts";
 import { toLines } from "./lines.ts";
 import type { InfluxOptions } from "./options.ts";
 
@@ -44,6 +45,18 @@ export function connectInflux(options: InfluxOptions, host: OutputHost): OutputL
     const all = history.extent();
     if (place && all) await history.resend(all);
     await host.remember(BACKFILLED, place);
+  }
+
+  /** Deletes a span that the owner has removed values from. What is left of it is then sent again. */
+  async function withdraw(): Promise<boolean> {
+    const withdrawn = history.withdrawn();
+    if (!withdrawn) return false;
+    const { device, span, removed } = withdrawn;
+    const refusal = await deletePoints(options, device, span, host);
+    const what = `${device} from ${iso(span.from * MINUTE)} until ${iso(span.to * MINUTE)}`;
+    if (refusal) host.alert("deleting", `the server may still hold removed values of ${what}. It said: ${refusal}`);
+    await removed();
+    return true;
   }
 
   async function nextBatch(): Promise<Batch | undefined> {
@@ -100,6 +113,7 @@ export function connectInflux(options: InfluxOptions, host: OutputHost): OutputL
       const minute = minuteOf(clock.now() - LAG_MS);
       if (batch?.parts[0]) await writePart(batch, batch.parts[0]);
       else if (batch || minute !== caughtUpIn) {
+        if (!batch && await withdraw()) return "more";
         await backfill();
         batch = await nextBatch();
         if (!batch) caughtUpIn = minute;
