@@ -1,6 +1,7 @@
 // What the commands that read users' files have in common.
 import { join } from "node:path";
 import { check, SettingError } from "../config/check.ts";
+import { mayHoldHistory } from "../drivers/files/containers/kinds.ts";
 import { type FileOptions, fileOptions, type FileReport } from "../drivers/import.ts";
 import type { Invocation } from "./command.ts";
 
@@ -17,28 +18,39 @@ export function fileOptionsOf({ flags }: Invocation, timeZone: string): FileOpti
   }
 }
 
-/** The files that some paths name. A folder gives its CSV files, and those of the folders in it, by name. */
-export function filesIn(paths: readonly string[]): { files: string[]; others: string[] } {
-  const found = { files: [] as string[], others: [] as string[] };
-  const isFolder = (path: string): boolean => {
-    try {
-      return Deno.statSync(path).isDirectory;
-    } catch {
-      return false;
-    }
-  };
-  const walk = (folder: string): void => {
+/** The files that some paths name. A folder gives the `wanted` ones in it and in its folders, by name. */
+export function filesIn(paths: readonly string[], wanted = mayHoldHistory): { files: string[]; others: string[] } {
+  const files: string[] = [];
+  const others: string[] = [];
+
+  function walk(folder: string): void {
     const entries = [...Deno.readDirSync(folder)].filter(({ name }) => !name.startsWith("."));
     for (const { name, isDirectory } of entries.sort((a, b) => a.name < b.name ? -1 : 1)) {
-      if (isDirectory) walk(join(folder, name));
-      // The archive keeps PVOutput's weather.csv beside its days.
-      else {found[/\.(csv|tsv|txt|xlsx?|suo)$/i.test(name) && name !== "weather.csv" ? "files" : "others"].push(
-          join(folder, name),
-        );}
+      const path = join(folder, name);
+      if (isDirectory) walk(path);
+      else if (wanted(name)) files.push(path);
+      else others.push(path);
     }
-  };
-  for (const path of paths) isFolder(path) ? walk(path) : found.files.push(path);
-  return found;
+  }
+
+  for (const path of paths) {
+    if (isFolder(path)) walk(path);
+    else files.push(path);
+  }
+  return { files, others };
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return Deno.statSync(path).isDirectory;
+  } catch {
+    return false;
+  }
+}
+
+/** The text files among them, for a command that unpacks nothing. */
+export function textFilesIn(paths: readonly string[]): string[] {
+  return filesIn(paths, (name) => mayHoldHistory(name) && !/\.(xml|zip|gz)$/i.test(name)).files;
 }
 
 /** A problem as one line that names the file and the line. */

@@ -21,6 +21,7 @@ export const FLAGS = {
   decimal: valued("MARK", about("decimal")),
   "max-gap": valued("TIME", about("max-gap")),
   "dry-run": plain("Read and report, but store nothing"),
+  force: plain("Import figures that seem wrong for a house, such as a large site's"),
   from: valued("TIME", "Such as 2026-06-21, which is local midnight, or 2026-06-21T14:00"),
   to: valued("TIME", "Likewise. It is exclusive"),
   step: valued("STEP", "1m, 15m, 1h, 1d or 1mo"),

@@ -1,123 +1,99 @@
-import { basename } from "node:path";
-import { type Config, storeSettingsOf } from "../config/settings.ts";
-import { openDataFolder } from "../db/open.ts";
-import { lackOfRoom } from "../db/room.ts";
-import { Store } from "../db/store.ts";
-import { describeFailure, importFile } from "../drivers/files/import_file.ts";
-import { type FileOptions, type FileReport, Findings } from "../drivers/import.ts";
+import { kilowattHours, PART_WORDS } from "../drivers/files/judging/wording.ts";
+import type { FileReport } from "../drivers/import.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
-import { deviceWith, solarIn, storedIn } from "../hub/importer.ts";
-import { type Command, configOrDefaults, type Invocation } from "./command.ts";
-import { FILE_FLAGS, fileOptionsOf, filesIn, problemLine } from "./files.ts";
-import { type HubApi, Refused, runningHub } from "./running_hub.ts";
-
-/** One way to import files. `done` is the share of the present one that has been read. */
-interface Importer {
-  run(path: string): Promise<FileReport>;
-  done(path: string): Promise<number> | number;
-  finish?(): void;
-}
+import { type Command, configOrDefaults } from "./command.ts";
+import { FILE_FLAGS, filesIn, problemLine } from "./files.ts";
+import { type Importer, importerFor } from "./importers.ts";
 
 const PROGRESS_MS = 2000;
+const MOST_FIELDS_SHOWN = 6;
+const MOST_COLUMNS_SHOWN = 12;
 
 export const importCommand: Command = {
-  summary: "Imports Sunny Beam and CSV files, or folders of them, whether or not the hub is running.",
+  summary: "Imports history from CSV, XML, xlsx and zip files, or folders of them, whether or not the hub is running.",
   positionals: ["PATH…"],
-  flags: [...FILE_FLAGS, "dry-run"],
+  flags: [...FILE_FLAGS, "dry-run", "force"],
   async run(invocation): Promise<void> {
     const config = configOrDefaults(invocation);
-    const options = fileOptionsOf(invocation, config.timeZone);
     const { files, others } = filesIn(invocation.positionals);
-    if (files.length === 0) throw new Error(`There is no CSV file in ${invocation.positionals.join(", ")}.`);
-    const dryRun = invocation.flags["dry-run"] ?? false;
-    const api = dryRun ? undefined : runningHub(invocation);
-    const importer = api ? throughHub(api, invocation) : direct(invocation, config, options, dryRun);
-
-    const reports: FileReport[] = [];
-    try {
-      for (const path of files) {
-        const tell = async (): Promise<void> =>
-          console.error(`${path}: ${Math.floor(100 * await importer.done(path))}%`);
-        const timer = setInterval(() => tell().catch(() => {}), PROGRESS_MS);
-        reports.push({ ...await importer.run(path).finally(() => clearInterval(timer)), file: path });
-        print(reports.at(-1)!, config.timeZone);
-      }
-    } finally {
-      importer.finish?.();
+    if (files.length === 0) {
+      throw new Error(`There is no CSV, XML, xlsx or zip file in ${invocation.positionals.join(", ")}.`);
     }
+    const dryRun = invocation.flags["dry-run"] ?? false;
+    const reports: FileReport[] = [];
+    {
+      using importer = importerFor(invocation, config);
+      for (const path of files) {
+        const report = { ...await withProgress(importer, path), file: path };
+        reports.push(report);
+        for (const line of linesOf(report, config.timeZone, dryRun)) console.log(line);
+      }
+    }
+
     if (others.length > 0) console.log(`Passed over ${others.length} of other kinds, such as ${others[0]}.`);
-    const [read, rows] = [reports.filter(({ from }) => from !== null), reports.reduce((sum, it) => sum + it.rows, 0)];
+    const read = reports.filter(({ from }) => from !== null);
+    const rows = reports.reduce((sum, it) => sum + it.rows, 0);
     console.log(`${dryRun ? "Would import" : "Imported"} ${rows} rows from ${read.length} of ${files.length} files.`);
-    const faulty = reports.filter((it) => it.problem_count > 0);
-    if (faulty.length === 0) return;
-    const more = faulty.reduce((sum, it) => sum + it.problem_count, -1);
-    throw new Error(
-      problemLine(faulty[0]!.file, faulty[0]!.problems[0]!) + (more > 0 ? ` There are ${more} more problems.` : ""),
-    );
+    failIfFaulty(reports);
   },
 };
 
-function print(
-  { file, format, rows, from, to, fields, problems, problem_count: count, notes }: FileReport,
-  timeZone: string,
-): void {
-  const time = (text: string): string => localIso(Date.parse(text), timeZone).slice(0, 16).replace("T", " ");
-  const shown = fields.slice(0, 6).join(", ") + (fields.length > 6 ? ` and ${fields.length - 6} more` : "");
-  if (from && to) console.log(`${file}: ${format}, ${rows} rows, ${time(from)} to ${time(to)}: ${shown}`);
-  else if (count + notes.length === 0) console.log(`${file}: it holds no values.`);
-  for (const note of notes) console.log(`${file}: ${note}.`);
-  for (const problem of problems) console.log(problemLine(file, problem));
-  if (count > problems.length) console.log(`${file}: ${count - problems.length} more problems.`);
+async function withProgress(importer: Importer, path: string): Promise<FileReport> {
+  async function tell(): Promise<void> {
+    console.error(`${path}: ${Math.floor(100 * await importer.done())}%`);
+  }
+  const timer = setInterval(() => tell().catch(() => {}), PROGRESS_MS);
+  try {
+    return await importer.run(path);
+  } finally {
+    clearInterval(timer);
+  }
 }
 
-function direct({ dataFolder }: Invocation, config: Config, options: FileOptions, dryRun: boolean): Importer {
-  const folder = dryRun ? undefined : openDataFolder(dataFolder);
-  const store = folder && new Store(folder.db, storeSettingsOf(config));
-  const destination = {
-    write: store ? store.overlay.bind(store) : () => undefined,
-    lackOfRoom: store ? store.lackOfRoom.bind(store) : lackOfRoom.bind(null, []),
-    deviceWith: deviceWith.bind(null, config),
-    ...store && { solarIn: solarIn.bind(null, store), stored: storedIn.bind(null, store) },
-  };
-  let findings = new Findings();
-  return {
-    run: (path) => importFile({ path, name: basename(path) }, options, destination, findings = new Findings()),
-    done: (path) => findings.bytes / Deno.statSync(path).size,
-    finish(): void {
-      while (store?.work());
-      folder?.close();
-    },
-  };
+function failIfFaulty(reports: readonly FileReport[]): void {
+  const [first] = reports.flatMap(({ file, problems }) => problems.map((it) => problemLine(file, it)));
+  if (!first) return;
+  const more = reports.reduce((sum, it) => sum + it.problem_count, 0) - 1;
+  throw new Error(more > 0 ? `${first} There are ${more} more problems.` : first);
 }
 
-function throughHub(api: HubApi, { flags }: Invocation): Importer {
-  const given = FILE_FLAGS.flatMap((flag) => [flags[flag] ?? []].flat().map((value) => [flag, value]));
-  return {
-    async run(path): Promise<FileReport> {
-      const name = basename(path);
-      try {
-        const body = (await Deno.open(path)).readable;
-        return await (await api(`/api/import?${new URLSearchParams([...given, ["name", name]])}`, {
-          method: "POST",
-          body,
-        })).json();
-      } catch (error) {
-        const [, line, cause] = error instanceof Refused && error.status === 422 &&
-            /^(?::(\d+))?: (.*)\.$/s.exec(error.message.slice(name.length)) || [];
-        const problems = [cause ? { line: line ? Number(line) : null, cause } : describeFailure(error)];
-        return {
-          file: name,
-          format: null,
-          rows: 0,
-          from: null,
-          to: null,
-          fields: [],
-          problems,
-          problem_count: 1,
-          notes: [],
-        };
-      }
-    },
-    done: async () => (await (await api("/api/import")).json())?.done ?? 1,
-  };
+function linesOf(report: FileReport, timeZone: string, dryRun: boolean): string[] {
+  const { file, from, to, problems, problem_count: count, notes, overlap } = report;
+  const facts: string[] = [];
+  if (from && to) {
+    const span = `${timeOf(from, timeZone)} to ${timeOf(to, timeZone)}`;
+    facts.push(`${report.format}, ${report.rows} rows, ${span}: ${someOf(report.fields, MOST_FIELDS_SHOWN)}`);
+    facts.push(...energyOf(report));
+    if (dryRun) facts.push(...columnsOf(report));
+  } else if (count + notes.length === 0) facts.push("it holds no values.");
+  facts.push(...[...overlap, ...notes].map((it) => `${it}.`));
+
+  const lines = [...facts.map((it) => `${file}: ${it}`), ...problems.map((it) => problemLine(file, it))];
+  if (count > problems.length) lines.push(`${file}: ${count - problems.length} more problems.`);
+  return lines;
+}
+
+function timeOf(isoTime: string, timeZone: string): string {
+  return localIso(Date.parse(isoTime), timeZone).slice(0, 16).replace("T", " ");
+}
+
+function someOf(items: readonly string[], most: number): string {
+  const shown = items.slice(0, most).join(", ");
+  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+}
+
+function energyOf({ energy, days }: FileReport): string[] {
+  const parts = Object.entries(energy).flatMap(([part, wh]) => {
+    return wh === null ? [] : [`${PART_WORDS[part]} ${kilowattHours(wh)}`];
+  });
+  const length = days.date.length === 1 ? "1 day" : `${days.date.length} days`;
+  return parts.length > 0 ? [`${parts.join(", ")}, over ${length}.`] : [];
+}
+
+function columnsOf({ columns }: FileReport): string[] {
+  const renamed = columns.filter(({ name, field }) => field !== null && field !== name);
+  const meanings = renamed.map(({ name, field, unit }) =>
+    `${JSON.stringify(name)} is ${field}${unit ? ` in ${unit}` : ""}`
+  );
+  return meanings.length > 0 ? [`${someOf(meanings, MOST_COLUMNS_SHOWN)}.`] : [];
 }

@@ -5,7 +5,7 @@ import type { FileRow } from "../drivers/files/csv/file_row.ts";
 import { findLayout } from "../drivers/files/csv/layout.ts";
 import { readRows } from "../drivers/files/csv/rows.ts";
 import { writeCsv } from "../drivers/files/csv/writing.ts";
-import { describeFailure } from "../drivers/files/import_file.ts";
+import { describeFailure } from "../drivers/files/report.ts";
 import { BadFile, type FileOptions, Findings } from "../drivers/import.ts";
 import type { Row } from "../energy/calendar/calendar.ts";
 import { Replay } from "../energy/diverter/replay.ts";
@@ -15,7 +15,7 @@ import { endsOf, inOrder } from "../energy/history/row_folding.ts";
 import { extentOf } from "../hub/history.ts";
 import { playStored, type ReplayReport, reportOf } from "../hub/replay.ts";
 import { type Command, configOrDefaults, type Invocation } from "./command.ts";
-import { FILE_FLAGS, fileOptionsOf, filesIn, problemLine } from "./files.ts";
+import { FILE_FLAGS, fileOptionsOf, problemLine, textFilesIn } from "./files.ts";
 import { openHistory, spanOfFlags } from "./stored.ts";
 
 const STORED_MINUTES = 30 * 1440;
@@ -35,7 +35,7 @@ export const replay: Command = {
     if (positionals.length > 0 && (flags.from || flags.to)) {
       throw new Error("--from and --to go with stored history, not with files.");
     }
-    for (const path of filesIn(positionals).files) {
+    for (const path of textFilesIn(positionals)) {
       await playFile(replay, path, fileOptionsOf(invocation, config.timeZone)).catch((error) => {
         throw new Error(problemLine(path, describeFailure(error)));
       });

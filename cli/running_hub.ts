@@ -7,9 +7,9 @@ import type { Invocation } from "./command.ts";
 /** Calls the hub's API with its token. A refusal is thrown, with the hub's own words. */
 export type HubApi = (path: string, init?: RequestInit) => Promise<Response>;
 
-/** The hub answered with an error. */
+/** The hub answered with an error. `body` is the whole of its answer. */
 export class Refused extends Error {
-  constructor(readonly status: number, detail: string) {
+  constructor(readonly status: number, detail: string, readonly body: Record<string, unknown>) {
     super(detail);
   }
 }
@@ -39,10 +39,12 @@ export function runningHub({ dataFolder, environment }: Invocation): HubApi | un
       );
     }
     if (response.ok) return response;
-    const { detail = `The hub answered ${response.status}.` } = await response.json().catch(() => ({}));
+    const body = await response.json().catch(() => ({}));
+    const { detail = `The hub answered ${response.status}.` } = body;
     throw new Refused(
       response.status,
       response.status === 401 ? "The running hub has another token. Set WATTSHED_TOKEN to it." : detail,
+      body,
     );
   };
 }

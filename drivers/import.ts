@@ -103,6 +103,12 @@ export interface Format {
   read(source: Source, options: ReadOptions, findings: Findings): AsyncGenerator<Imported>;
 }
 
+/** Something for each part of the house's energy. */
+export type ByPart<Value> = Record<
+  "solar_wh" | "grid_import_wh" | "grid_export_wh" | "battery_charge_wh" | "battery_discharge_wh" | "load_wh",
+  Value
+>;
+
 /** What became of one file. Times are ISO 8601. */
 export interface FileReport {
   file: string;
@@ -115,4 +121,15 @@ export interface FileReport {
   problems: { line: number | null; cause: string }[];
   problem_count: number;
   notes: string[];
+  /** The file's own energy, also if that is what stopped it. Null for a part that it does not give. */
+  energy: ByPart<number | null>;
+  /** The same for each local date that has some. */
+  days: { date: string[]; series: ByPart<(number | null)[]> };
+  columns: (Omit<ColumnMeaning, "inDoubt"> & { in_doubt: boolean })[];
+  /** Whether anything in it counts towards the house. */
+  counts: boolean;
+  /** What happens where the hub already has data for its time. */
+  overlap: string[];
+  /** The flags that its problems and notes name, without their dashes. */
+  doubts: string[];
 }

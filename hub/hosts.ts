@@ -85,7 +85,7 @@ export function deviceHost(
     importFile: (path, timezone = services.config.timeZone) =>
       importFile(
         { path, name: basename(path) },
-        { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now() },
+        { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now(), force: true },
         hubDestination(services),
       ),
     async isGridByDefault(): Promise<boolean> {

@@ -1,14 +1,12 @@
 import { Unavailable } from "../actors/runtime/actor.ts";
 import { breathe } from "../actors/runtime/clock.ts";
 import type { Config } from "../config/settings.ts";
-import { dayTotalExtents } from "../db/day_totals.ts";
 import type { Store } from "../db/store.ts";
 import type { Destination } from "../drivers/files/import_file.ts";
-import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { type Frame, within } from "../energy/history/frame.ts";
-import { PART_FIELDS } from "../energy/history/house_plan.ts";
 import type { Imported } from "../energy/history/imported.ts";
 import type { Span } from "../energy/time.ts";
+import { surroundingsOf } from "./import_overlap.ts";
 import type { Services } from "./services.ts";
 
 /** A longer write would keep a meter or a plug waiting. */
@@ -22,18 +20,6 @@ export function deviceWith({ devices }: Config, driver: string): string | undefi
   return [...devices.values()].find((it) => it.driver.name === driver)?.name;
 }
 
-/** The devices that have solar history within a span, going by where each column starts and ends. */
-export function solarIn(store: Store, { from, to }: Span): string[] {
-  const columns = [...store.minutes.columns].flatMap(([name, it]) =>
-    it ? [[name, { from: it.first, to: it.last + 1 }] as const] : []
-  );
-  return [...columns, ...dayTotalExtents(store.db)].filter(([, span]) => span.from < to && span.to > from)
-    .map(([name]) => splitColumn(name)).filter(([device, field]) =>
-      device !== HOUSE && PART_FIELDS.solar.includes(field)
-    )
-    .map(([device]) => device);
-}
-
 /** What history has of some columns. */
 export function storedIn({ minutes }: Store, names: readonly string[], span: Span): Frame {
   return minutes.loader(names.filter((name) => minutes.columns.has(name)))(span);
@@ -43,7 +29,7 @@ export function storedIn({ minutes }: Store, names: readonly string[], span: Spa
 export function hubDestination(services: Services): Destination {
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
-    solarIn: (span) => solarIn(services.store, span),
+    ...surroundingsOf(services),
     stored: (names, span) => storedIn(services.store, names, span),
     lackOfRoom: (names) => services.store.lackOfRoom(names),
     async write(imported): Promise<string | undefined> {

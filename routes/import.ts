@@ -1,71 +1,76 @@
 import { join } from "node:path";
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { breathe } from "../actors/runtime/clock.ts";
+import { settle } from "../actors/recorder/recorder.ts";
 import { check } from "../config/check.ts";
 import { writeState } from "../db/state.ts";
 import { importFile } from "../drivers/files/import_file.ts";
-import { fileOptions, Findings } from "../drivers/import.ts";
+import { removeLeftovers } from "../drivers/files/scratch.ts";
+import { fileOptions } from "../drivers/import.ts";
 import { flag, text } from "../drivers/options.ts";
 import { messageOf } from "../energy/text/errors.ts";
+import { HOUR, minuteOf } from "../energy/time.ts";
 import type { Hub } from "../hub/hub.ts";
 import { hubDestination } from "../hub/importer.ts";
 import type { App, Env } from "./env.ts";
-import { json, Problem, problems } from "./problem.ts";
-import { type ImportProgress, importProgressSchema, type ImportReport, importReportSchema } from "./schemas/import.ts";
+import { json, Problem, problemResponse, problems } from "./problem.ts";
+import {
+  type ImportProgress,
+  importProgressSchema,
+  importRefusalSchema,
+  type ImportReport,
+  importReportSchema,
+} from "./schemas/import.ts";
 
 const MOST_UPLOAD_BYTES = 2 ** 31;
 
 const importQuery = fileOptions.extend({
   name: text.prefault("upload.csv").describe("The file's name. Some Sunny Beam files have their date only there"),
   "dry-run": flag.prefault(false).describe("Read it and report, but store nothing"),
+  force: flag.prefault(false).describe("Import figures that seem wrong for a house, such as a large site's"),
 });
+
+type ImportQuery = z.output<typeof importQuery>;
 
 /** The routes that import a file, and show how far that has got. */
 export function addImportRoutes(app: App, hub: Hub): void {
-  let running: { file: string; size: number; findings: Findings } | undefined;
+  let running: ImportProgress = null;
 
   app.openAPIRegistry.registerPath({
     method: "post",
     path: "/api/import",
-    summary: "Import the file that is the body",
+    summary: "Import the file that is the body: CSV, XML, xlsx, zip or gzip",
     security: [{ token: [] }],
     request: { query: importQuery, body: { content: { "text/csv": { schema: z.string() } } } },
-    responses: { 200: json("It is on disk, but for the `problems`", importReportSchema), ...problems },
+    responses: {
+      200: json("It is on disk, but for the `problems`", importReportSchema),
+      422: {
+        description: "Nothing of it is stored. `detail` says why, and `report` has what was found",
+        content: { "application/problem+json": { schema: importRefusalSchema } },
+      },
+      ...problems,
+    },
   });
   app.post("/api/import", async (c) => {
-    const given = Object.entries(c.req.queries()).map((
-      [key, values],
-    ) => [key, key === "map" ? values : values?.at(-1)]);
-    const { name, "dry-run": dryRun, ...chosen } = check(importQuery, Object.fromEntries(given), []);
+    const query = queryOf(c);
     if (running) throw new Problem(409, "Another file is being imported. Send this one when that is done.");
-    running = { file: name, size: 0, findings: new Findings() };
+    const progress = { file: query.name, done: 0 };
+    running = progress;
     // A file is read more than once, and can be larger than the memory.
     const path = join(hub.dataFolder, "upload.tmp");
     try {
       c.env.allowUpload?.();
-      running.size = await spool(c, path);
-      const options = {
-        ...chosen,
-        timezone: chosen.timezone ?? hub.config.timeZone,
-        homeZone: hub.config.timeZone,
-        latest: hub.system.clock.now(),
-      };
-      const destination = { ...hubDestination(hub), ...dryRun && { write: () => breathe().then(() => undefined) } };
-      const report = await importFile({ path, name }, options, destination, running.findings);
-      const flush = (): void => writeState(hub.store.db, "imported", hub.system.clock.now());
-      if (!dryRun && !await hub.recorder.ask("write", flush)) {
-        throw new Problem(503, "The import could not be written to disk.");
-      }
+      await saveBody(c, path);
+      const report = await importUpload(hub, path, query, (done) => progress.done = done);
       const [first] = report.problems;
-      if (first && report.from === null) {
-        throw new Problem(422, `${name}${first.line ? `:${first.line}` : ""}: ${first.cause}.`);
+      if (first && report.from === null) return refusal(report, first);
+      if (!query["dry-run"]) {
+        hub.system.log.info("import", `${query.name}: ${report.rows} rows, ${report.problem_count} problems`);
       }
-      if (!dryRun) hub.system.log.info("import", `${name}: ${report.rows} rows, ${report.problem_count} problems`);
-      return c.json(report satisfies ImportReport);
+      return c.json(report);
     } finally {
       await Deno.remove(path).catch(() => {});
-      running = undefined;
+      running = null;
     }
   });
 
@@ -78,15 +83,40 @@ export function addImportRoutes(app: App, hub: Hub): void {
       ...problems,
     },
   });
-  app.get("/api/import", (c) => {
-    const progress: ImportProgress = running
-      ? { file: running.file, done: running.findings.bytes / (running.size || 1) }
-      : null;
-    return c.json(progress);
-  });
+  app.get("/api/import", (c) => c.json(running));
 }
 
-async function spool(c: Context<Env>, path: string): Promise<number> {
+function queryOf(c: Context<Env>): ImportQuery {
+  const given = Object.entries(c.req.queries()).map(([key, values]) => [key, key === "map" ? values : values?.at(-1)]);
+  return check(importQuery, Object.fromEntries(given), []);
+}
+
+async function importUpload(
+  hub: Hub,
+  path: string,
+  { name, "dry-run": dryRun, ...chosen }: ImportQuery,
+  onProgress: (done: number) => void,
+): Promise<ImportReport> {
+  const { config: { timeZone }, system: { clock } } = hub;
+  const options = { ...chosen, dryRun, timezone: chosen.timezone ?? timeZone, homeZone: timeZone, latest: clock.now() };
+  removeLeftovers(hub.dataFolder);
+  // The newest readings count as data that the hub already has.
+  await settle(hub.recorder, { from: minuteOf(clock.now() - HOUR), to: minuteOf(clock.now()) + 1 });
+  const report = await importFile({ path, name }, options, { ...hubDestination(hub), onProgress });
+
+  const flush = (): void => writeState(hub.store.db, "imported", clock.now());
+  if (!dryRun && !await hub.recorder.ask("write", flush)) {
+    throw new Problem(503, "The import could not be written to disk.");
+  }
+  return { ...report, undo: null };
+}
+
+/** The reply for a file of which nothing is stored. */
+function refusal(report: ImportReport, { line, cause }: ImportReport["problems"][number]): Response {
+  return problemResponse(422, `${report.file}${line ? `:${line}` : ""}: ${cause}.`, { report });
+}
+
+async function saveBody(c: Context<Env>, path: string): Promise<void> {
   if (
     (c.req.header("content-encoding") ?? "identity") !== "identity" ||
     c.req.header("content-type")?.startsWith("multipart/")
@@ -109,5 +139,4 @@ async function spool(c: Context<Env>, path: string): Promise<number> {
   } catch (error) {
     throw error instanceof Problem ? error : new Problem(400, "The body was cut short.");
   }
-  return size;
 }

@@ -9,13 +9,13 @@ export class Problem extends Error {
   }
 }
 
-/** An RFC 9457 reply. */
-export function problemResponse(status: number, detail: string): Response {
+/** An RFC 9457 reply, with any `extensions` as further members. */
+export function problemResponse(status: number, detail: string, extensions: object = {}): Response {
   const headers = new Headers({ "content-type": "application/problem+json" });
   if (status === 401) headers.set("www-authenticate", "Bearer");
   if (status === 503) headers.set("retry-after", "5");
   const body: ProblemDetails = { title: STATUS_CODES[status] ?? "Error", status, detail };
-  return new Response(JSON.stringify(body), { status, headers });
+  return new Response(JSON.stringify({ ...body, ...extensions }), { status, headers });
 }
 
 /** The OpenAPI entry for every error. */

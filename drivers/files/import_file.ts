@@ -1,96 +1,122 @@
-import { splitColumn } from "../../energy/fields.ts";
-import { type Frame, knownSpan } from "../../energy/history/frame.ts";
-import { PART_FIELDS } from "../../energy/history/house_plan.ts";
-import type { Imported } from "../../energy/history/imported.ts";
-import { messageOf } from "../../energy/text/errors.ts";
-import { iso, MINUTE, type Span } from "../../energy/time.ts";
-import { BadFile, type FileOptions, type FileReport, Findings, type Format, type Source } from "../import.ts";
-import { plainCsv } from "./csv/format.ts";
-import { firstLines } from "./csv/lines.ts";
-import { sunnyBeamFiles } from "./sunny_beam/format.ts";
+// An import from end to end: unpack, read, judge, and only then store.
+import { iso, MINUTE } from "../../energy/time.ts";
+import { BadFile, type FileReport, type Source } from "../import.ts";
+import { type Content, labelled } from "./containers/contents.ts";
+import { packingOf } from "./containers/kinds.ts";
+import type { Destination } from "./destination.ts";
+import { type ImportOptions, type Intake, type Job, takeIn } from "./intake.ts";
+import { houseDays } from "./judging/house_days.ts";
+import { offersOf } from "./judging/offers.ts";
+import { tally } from "./judging/tally.ts";
+import { addIntake, addNote, addProblem, describeFailure, emptyReport, isNoTable } from "./report.ts";
+import { Inventory } from "./spool/inventory.ts";
+import { Spool } from "./spool/spool.ts";
 
-/** The kinds of file, in the order that they are tried. */
-const FORMATS: readonly Format[] = [sunnyBeamFiles, plainCsv];
-
-/** Where a file's parts go. */
-export interface Destination {
-  /** Stores a part, or says why it cannot. */
-  write(part: Imported): Promise<string | undefined> | string | undefined;
-  /** Says why some fields cannot be stored, if they cannot. */
-  lackOfRoom?(names: readonly string[]): string | undefined;
-  /** The configured device that has this driver, if there is one. */
-  deviceWith(driver: string): string | undefined;
-  /** The devices that have solar history within a span. */
-  solarIn?(span: Span): string[];
-  /** What history has of some columns. One that it lacks is left out. */
-  stored?(names: readonly string[], span: Span): Frame;
-  /** Called after a file's last part is written. Gives notes for the owner. */
-  finish?(): Promise<string[]> | string[];
-}
+export type { Destination };
 
 /** For a file that is only read. */
 export const NOWHERE: Destination = { write: () => undefined, deviceWith: () => undefined };
 
-/** Imports one file, telling its format by its content. A bad file is reported, not thrown. */
+/** Reading takes about this share of an import's time, and storing the rest. */
+const READING_SHARE = 0.3;
+
+const NOTHING_COUNTS = "Nothing in it counts towards the house's solar, grid, battery or load";
+
+/**
+ * Imports one file, telling its format by its content. Nothing is stored until all of it has been read and judged.
+ * A bad file is reported, not thrown.
+ */
 export async function importFile(
   source: Source,
-  options: FileOptions,
+  options: ImportOptions,
   destination: Destination,
-  findings: Findings = new Findings(),
 ): Promise<FileReport> {
-  const fields = new Set<string>();
-  const all = { from: Infinity, to: -Infinity };
-  const cover = (name: string, span: Span | undefined): void => {
-    if (!span) return;
-    fields.add(name);
-    [all.from, all.to] = [Math.min(all.from, span.from), Math.max(all.to, span.to)];
-  };
-  let format: Format | undefined;
-  const fatal: FileReport["problems"] = [];
+  const report = emptyReport(source.name);
+  using spool = new Spool(destination.scratchFolder);
   try {
-    const lines = await firstLines(source.path, 40);
-    format = FORMATS.find((it) => it.recognises(lines, source.name))!;
-    const device = options.device ?? destination.deviceWith(format.device) ?? format.device;
-    const lackOfRoom = destination.lackOfRoom?.bind(destination);
-    const stored = destination.stored?.bind(destination);
-    for await (const part of format.read(source, { ...options, device, lackOfRoom, stored }, findings)) {
-      const refusal = await destination.write(part);
-      if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
-      for (const [name, values] of part.frame?.columns ?? []) cover(name, knownSpan(values, part.frame!.from));
-      for (const total of part.totals ?? []) cover(total.name, total);
-    }
-    for (const note of await destination.finish?.() ?? []) findings.notes.add(note);
+    const { size } = await Deno.stat(source.path);
+    const readingShare = options.dryRun ? 1 : READING_SHARE;
+    const onBytes = (bytes: number): void => destination.onProgress?.(readingShare * Math.min(bytes / size, 1));
+    const job = { options, destination, spool, onBytes };
+    const intakes = await readAll(source, job, report);
+    const inventory = await describe(intakes, job, report);
+    if (inventory.span && !options.dryRun) await store(job, report);
   } catch (error) {
-    fatal.push(describeFailure(error));
+    const { problems } = report;
+    report.problems = [];
+    addProblem(report, describeFailure(error));
+    report.problems.push(...problems);
+    if (report.from === null) report.rows = 0;
   }
-  const own = new Set(
-    [...fields].map(splitColumn).filter(([, field]) => PART_FIELDS.solar.includes(field)).map(([device]) => device),
-  );
-  const rival = own.size > 0 ? destination.solarIn?.(all).find((device) => !own.has(device)) : undefined;
-  if (rival) {
-    findings.notes.add(
-      `${rival} has solar in this time too, and the house adds the two up. If they are the same panels, set house.solar to one and run rebuild`,
-    );
-  }
-  return {
-    file: source.name,
-    format: format?.name ?? null,
-    rows: findings.rows,
-    from: fields.size > 0 ? iso(all.from * MINUTE) : null,
-    to: fields.size > 0 ? iso(all.to * MINUTE) : null,
-    fields: [...fields],
-    problems: [...fatal, ...findings.problems],
-    problem_count: fatal.length + findings.problemCount,
-    notes: [...findings.notes],
-  };
+  return report;
 }
 
-/** Why a file could not be read. Any other error, such as a full disk, is thrown on. */
-export function describeFailure(error: unknown): FileReport["problems"][number] {
-  if (error instanceof BadFile) return { line: error.line ?? null, cause: error.message };
-  if (error instanceof Deno.errors.NotFound) return { line: null, cause: "There is no such file" };
-  if (error instanceof Deno.errors.PermissionDenied || error instanceof Deno.errors.IsADirectory) {
-    return { line: null, cause: `It cannot be read: ${messageOf(error).replace(/:.*/, "")}` };
+async function* contentsOf(source: Source, { options, destination }: Job): AsyncGenerator<Content> {
+  if (await packingOf(source) === "none") {
+    yield { kind: "text", label: "", source, decimal: options.decimal, isOneOfSheets: false };
+    return;
   }
-  throw error;
+  const { unpack } = await import("./containers/unpack.ts");
+  yield* unpack(source, options, destination.scratchFolder);
+}
+
+/** Reads all that a file holds into the spool. */
+async function readAll(source: Source, job: Job, report: FileReport): Promise<Intake[]> {
+  const intakes: Intake[] = [];
+  for await (const content of contentsOf(source, job)) {
+    if (content.kind === "text") intakes.push(await takeIn(content, job));
+    else if (content.kind === "note") addNote(report, content.note);
+    else addProblem(report, describeFailure(content.error), content.label);
+  }
+  if (intakes.length === 0 && report.problem_count === 0) throw new BadFile("It is empty");
+
+  const hasTable = !intakes.every(isNoTable);
+  for (const intake of intakes) {
+    if (!hasTable || !isNoTable(intake)) addIntake(report, intake);
+    else addNote(report, labelled(intake.file.label, "It has no table of values over time, and is passed over"));
+  }
+  return intakes;
+}
+
+/** Reports what would be stored, and how it would sit with history. */
+async function describe(intakes: readonly Intake[], job: Job, report: FileReport): Promise<Inventory> {
+  const { options: { homeZone }, destination, spool } = job;
+  const taken = intakes.filter((it) => it.outcome.kind === "taken");
+  const inventory = new Inventory();
+  for (const intake of taken) inventory.addAll(intake.inventory);
+  const { span } = inventory;
+  if (!span) {
+    // The figures that stopped a file help its owner to see the cause.
+    Object.assign(report, houseDays(intakes.find((it) => it.tallies.length > 0)?.tallies ?? [], homeZone));
+    return inventory;
+  }
+  const fields = [...inventory.spans.keys()];
+  const lack = destination.lackOfRoom?.(fields);
+  if (lack) throw new BadFile(lack.replace(/\.$/, ""));
+
+  const tallies = taken.length > 1
+    ? await tally({ spool, firstPart: 0, inventory }, homeZone, () => destination.pause?.())
+    : taken.flatMap((it) => it.tallies);
+  const offers = offersOf(tallies, inventory);
+  const overlap = await destination.overlap?.(offers);
+  Object.assign(report, houseDays(tallies, homeZone, destination.plan));
+  report.from = iso(span.from * MINUTE);
+  report.to = iso(span.to * MINUTE);
+  report.fields = fields;
+  report.counts = overlap?.counts ?? offers.length > 0;
+  report.overlap = overlap?.outcomes ?? [];
+  for (const warning of overlap?.warnings ?? []) addNote(report, warning);
+  if (!report.counts && !report.notes.some((it) => /^No column counts/.test(it))) addNote(report, NOTHING_COUNTS);
+  return inventory;
+}
+
+async function store({ destination, spool }: Job, report: FileReport): Promise<void> {
+  let written = 0;
+  for (const part of spool.parts()) {
+    const refusal = await destination.write(part);
+    if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
+    destination.onProgress?.(READING_SHARE + (1 - READING_SHARE) * ++written / spool.length);
+    await destination.pause?.();
+  }
+  for (const note of await destination.finish?.() ?? []) addNote(report, note);
 }

@@ -1,0 +1,57 @@
+// Reads one XML part of a workbook as a stream, in bounded memory.
+import { SaxesParser } from "saxes";
+import { BadFile } from "../../import.ts";
+import type { ZipEntry } from "./zip.ts";
+
+/** The parser holds a whole text or tag, and every element that is open. A real workbook is far below both. */
+const MOST_CHARACTERS_BETWEEN_TAGS = 1_000_000;
+const MOST_DEPTH = 64;
+
+/** An element's attributes. */
+export type Attributes = Readonly<Record<string, string | undefined>>;
+
+/** Hears of a part's elements, by their names without a prefix. */
+export interface XmlListener {
+  open?(name: string, attributes: Attributes): void;
+  text?(text: string): void;
+  close?(name: string): void;
+}
+
+/** The error for a workbook whose content makes no sense. */
+export function damagedWorkbook(): BadFile {
+  return new BadFile("This xlsx file is damaged. Open it in a spreadsheet, and save it again or as CSV");
+}
+
+/** A name without its namespace's prefix, which each writer chooses for itself. */
+export function localName(name: string): string {
+  return name.slice(name.indexOf(":") + 1);
+}
+
+/** Tells a listener of all that a part holds. */
+export async function readXmlPart(part: ZipEntry, listener: XmlListener): Promise<void> {
+  const parser = new SaxesParser({ position: false, xmlns: false });
+  let depth = 0;
+  let charactersSinceTag = 0;
+  parser.on("opentag", ({ name, attributes }) => {
+    if (++depth > MOST_DEPTH) throw damagedWorkbook();
+    charactersSinceTag = 0;
+    listener.open?.(localName(name), attributes);
+  });
+  parser.on("closetag", ({ name }) => {
+    depth--;
+    listener.close?.(localName(name));
+  });
+  parser.on("text", (text) => listener.text?.(text));
+  parser.on("cdata", (text) => listener.text?.(text));
+  parser.on("error", () => {
+    throw damagedWorkbook();
+  });
+
+  const decoder = new TextDecoder();
+  for await (const chunk of part.read()) {
+    charactersSinceTag += chunk.length;
+    if (charactersSinceTag > MOST_CHARACTERS_BETWEEN_TAGS) throw damagedWorkbook();
+    parser.write(decoder.decode(chunk, { stream: true }));
+  }
+  parser.close();
+}
