@@ -111,11 +111,10 @@ async function describe(intakes: readonly Intake[], job: Job, report: FileReport
 }
 
 async function store({ destination, spool }: Job, report: FileReport): Promise<void> {
-  let written = 0;
-  for (const part of spool.parts()) {
+  for (const [part, done] of spool.parts()) {
     const refusal = await destination.write(part);
     if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
-    destination.onProgress?.(READING_SHARE + (1 - READING_SHARE) * ++written / spool.length);
+    destination.onProgress?.(READING_SHARE + (1 - READING_SHARE) * done);
     await destination.pause?.();
   }
   for (const note of await destination.finish?.() ?? []) addNote(report, note);

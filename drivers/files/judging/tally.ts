@@ -81,10 +81,12 @@ async function addDays(
       const padded = unknowns(frame.to - frame.from);
       padded.set(values, day.from - frame.from);
       frame.columns.set(field, padded);
+      release([values]);
     }
 
     const energy = deviceEnergy(flow, { ...frame, ends: new Map([[flow.counter, ends]]) }, day);
     if (energy) flowTally.addMinutes(day, energy.wh.subarray(day.from - frame.from, day.to - frame.from));
+    release([...frame.columns.values(), ...energy ? [energy.wh] : []]);
     const total = totalsByDay.get(day.from);
     if (!total) continue;
     flowTally.addTotal(day, total.wh, counter !== undefined && ownMinutes.size === 0);
@@ -105,6 +107,7 @@ async function judgeCounter(
     if (!values) continue;
     counter.addDay(index, day, values);
     trend.add(values, day.from);
+    release([values]);
   }
   counter.end();
   return counter;
@@ -129,4 +132,11 @@ function load({ spool, firstPart, inventory }: Held, device: string, fields: rea
     columns.set(splitColumn(name)[1], values);
   }
   return { from: span.from, to: span.to, columns };
+}
+
+/** Frees arrays at once. A tally makes them so fast that the garbage collector would let 25 MB of them pile up. */
+function release(arrays: readonly Float64Array[]): void {
+  for (const { buffer } of arrays) {
+    if (buffer instanceof ArrayBuffer && !buffer.detached) buffer.transfer(0);
+  }
 }

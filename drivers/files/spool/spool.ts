@@ -11,13 +11,15 @@ interface PackedFrame extends Span {
   /** Which part it belongs to. */
   index: number;
   names: readonly string[];
-  /** Where each column starts in the log, and then where the last ends. */
-  positions: number[];
+  /** Where its columns start in the log. They end at its table of their offsets. */
+  start: number;
+  tableStart: number;
 }
 
 interface HeldPart {
   frame: PackedFrame | undefined;
-  rest: Omit<Imported, "frame">;
+  totals: Imported["totals"];
+  standsIn: Imported["standsIn"];
 }
 
 /** Holds the parts of a file between reading and storing, so that all of it can be judged first in bounded memory. */
@@ -39,15 +41,11 @@ export class Spool implements Disposable {
   }
 
   /** Takes the next part. */
-  add({ frame, ...rest }: Imported): void {
+  add({ frame, totals, standsIn }: Imported): void {
     const packed = frame && this.#pack(frame);
-    this.#parts.push({ frame: packed, rest });
+    this.#parts.push({ frame: packed, totals, standsIn });
     if (!packed) return;
-    for (const day of daysOf(packed)) {
-      const frames = this.#framesByDay.get(day) ?? [];
-      frames.push(packed);
-      this.#framesByDay.set(day, frames);
-    }
+    for (const day of daysOf(packed)) this.#framesByDay.set(day, (this.#framesByDay.get(day) ?? []).concat(packed));
   }
 
   /** Forgets the parts from this one on. */
@@ -57,9 +55,16 @@ export class Spool implements Disposable {
     }
   }
 
-  /** Gives the parts back as they came. */
-  *parts(): Generator<Imported> {
-    for (const { frame, rest } of this.#parts) yield { ...rest, frame: frame && this.#unpack(frame) };
+  /** Gives the parts back in their order, each with the share of the spool that is then done. */
+  *parts(): Generator<[part: Imported, done: number]> {
+    let run: PackedFrame[] = [];
+    for (const [index, part] of this.#parts.entries()) {
+      if (part.frame) run.push(part.frame);
+      const next = this.#parts[index + 1];
+      if (next && carriesOn(run, part, next)) continue;
+      yield [{ ...part, frame: this.#unpack(run) }, (index + 1) / this.length];
+      run = [];
+    }
   }
 
   /**
@@ -71,10 +76,12 @@ export class Spool implements Disposable {
     const near = new Set(daysOf(span).flatMap((day) => this.#framesByDay.get(day) ?? []));
     for (const frame of [...near].sort((a, b) => a.index - b.index)) {
       if (frame.index < firstPart || frame.to <= span.from || frame.from >= span.to) continue;
+      const offsets = this.#offsetsOf(frame);
       frame.names.forEach((name, column) => {
         if (!names.has(name)) return;
+        const bytes = this.#read(frame.start + (offsets[column] ?? 0), frame.start + (offsets[column + 1] ?? 0));
         const values = ensureColumn(columns, name, span.to - span.from);
-        layRunsOver(this.#read(frame, column, column + 1), values, frame.from - span.from);
+        layRunsOver(bytes, values, frame.from - span.from);
       });
     }
     return { from: span.from, to: span.to, columns };
@@ -86,31 +93,43 @@ export class Spool implements Disposable {
     const isAsBefore = names.length === this.#lastNames.length && names.every((it, i) => it === this.#lastNames[i]);
     if (!isAsBefore) this.#lastNames = names;
 
-    const positions = [this.#log.size];
+    const start = this.#log.size;
+    const offsets = [0];
     for (const values of columns.values()) {
       this.#log.append(this.#packer.pack(values));
-      positions.push(this.#log.size);
+      offsets.push(this.#log.size - start);
     }
-    return { from, to, index: this.#parts.length, names: this.#lastNames, positions };
+    const tableStart = this.#log.size;
+    this.#log.append(new Uint8Array(Uint32Array.from(offsets).buffer));
+    return { from, to, index: this.#parts.length, names: this.#lastNames, start, tableStart };
   }
 
-  #unpack(frame: PackedFrame): Frame {
-    const { from, to, names, positions } = frame;
-    const bytes = this.#read(frame, 0, names.length);
-    // One array for all the columns is far less work for the garbage collector.
-    const all = unknowns(names.length * (to - from));
-    const columns: Columns = new Map();
-    names.forEach((name, column) => {
-      const values = all.subarray(column * (to - from), (column + 1) * (to - from));
-      layRunsOver(bytes.subarray((positions[column] ?? 0) - (positions[0] ?? 0)), values, 0);
-      columns.set(name, values);
-    });
+  /** One frame from some that follow each other and have the same columns. */
+  #unpack(frames: readonly PackedFrame[]): Frame | undefined {
+    const [first] = frames;
+    if (!first) return undefined;
+    const { from, names } = first;
+    const to = frames.at(-1)?.to ?? first.to;
+    const columns = new Map(names.map((name) => [name, unknowns(to - from)]));
+    for (const frame of frames) {
+      const offsets = this.#offsetsOf(frame);
+      const bytes = this.#read(frame.start, frame.tableStart);
+      [...columns.values()].forEach((values, column) => {
+        layRunsOver(bytes.subarray(offsets[column]), values, frame.from - from);
+      });
+    }
     return { from, to, columns };
   }
 
-  #read({ positions }: PackedFrame, firstColumn: number, endColumn: number): Uint8Array {
-    const start = positions[firstColumn] ?? 0;
-    const bytes = this.#packer.room((positions[endColumn] ?? 0) - start);
+  /** Where each of a frame's columns starts within it, and then where the last ends. */
+  #offsetsOf({ names, tableStart }: PackedFrame): number[] {
+    const { buffer } = this.#read(tableStart, tableStart + (names.length + 1) * Uint32Array.BYTES_PER_ELEMENT);
+    return [...new Uint32Array(buffer, 0, names.length + 1)];
+  }
+
+  /** Some of the log. The bytes hold until the next read. */
+  #read(start: number, end: number): Uint8Array {
+    const bytes = this.#packer.room(end - start);
     this.#log.read(start, bytes);
     return bytes;
   }
@@ -118,6 +137,14 @@ export class Spool implements Disposable {
   [Symbol.dispose](): void {
     this.#log[Symbol.dispose]();
   }
+}
+
+/** Whether the next part only carries on the frames of a run. Each write has a cost of its own, so those go as one. */
+function carriesOn(run: readonly PackedFrame[], last: HeldPart, next: HeldPart): boolean {
+  const [first] = run;
+  if (!first || !next.frame || last.totals || next.totals) return false;
+  const isAlike = next.frame.names === first.names && next.standsIn === last.standsIn;
+  return isAlike && next.frame.from === last.frame?.to && next.frame.to - first.from <= DAY_MINUTES;
 }
 
 function daysOf({ from, to }: Span): number[] {
