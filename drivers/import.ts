@@ -78,6 +78,12 @@ export class Findings {
   problem(line: number, cause: string): void {
     if (this.problemCount++ < 10) this.problems.push({ line, cause });
   }
+
+  /** Adds the problems that were kept apart in other findings. */
+  take({ problems, problemCount }: Findings): void {
+    for (const { line, cause } of problems) this.problem(line, cause);
+    this.problemCount += problemCount - problems.length;
+  }
 }
 
 /** What a format reads a file with. */

@@ -5,12 +5,8 @@ import type { Imported } from "../../energy/history/imported.ts";
 import { messageOf } from "../../energy/text/errors.ts";
 import { iso, MINUTE, type Span } from "../../energy/time.ts";
 import { BadFile, type FileOptions, type FileReport, Findings, type Format, type Source } from "../import.ts";
-import { plainCsv } from "./csv/format.ts";
 import { firstLines } from "./csv/lines.ts";
-import { sunnyBeamFiles } from "./sunny_beam/format.ts";
-
-/** The kinds of file, in the order that they are tried. */
-const FORMATS: readonly Format[] = [sunnyBeamFiles, plainCsv];
+import { FORMATS } from "./formats.ts";
 
 /** Where a file's parts go. */
 export interface Destination {

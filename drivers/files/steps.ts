@@ -25,3 +25,12 @@ export function finish<Result>(steps: Steps<Result>): Result {
     if (step.done) return step.value;
   }
 }
+
+/** Does the steps inside a format's `read`, where an empty part lets other work run. */
+export function* asEmptyParts<Result>(steps: Steps<Result>): Generator<Record<string, never>, Result> {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    yield {};
+  }
+}

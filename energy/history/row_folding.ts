@@ -1,19 +1,18 @@
 // Turns the rows of a file into minutes. Unlike a device's readings, a row's blank cell means unknown.
-import { type Instant, MINUTE, type Minute, minuteOf, SECOND, type Span } from "../time.ts";
+import { type Instant, MINUTE, type Minute, minuteOf, type Span } from "../time.ts";
 import type { Frame } from "./frame.ts";
 import { MinuteSum } from "./minute_sum.ts";
-import { regularIntervals } from "./regular_intervals.ts";
-import { coveredMs, standingEnds } from "./standing.ts";
+import { endsOf, SLOWEST_MS } from "./pace.ts";
+import { SeenRows } from "./seen_rows.ts";
+import { coveredMs } from "./standing.ts";
+
+export { endsOf };
 
 /** A value for each column at one time. NaN is unknown. */
 export interface TimedRow {
   time: Instant;
   values: number[];
 }
-
-/** Rows this close are always joined, and rows up to hourly are where that is the file's pace. */
-const CLOSE_MS = 90 * SECOND;
-const SLOWEST_MS = 65 * MINUTE;
 
 const ROWS_PER_PASS = 1024;
 const DAY_MINUTES = 1440;
@@ -47,14 +46,9 @@ function mergedValues(earlier: TimedRow, later: TimedRow): number[] {
   });
 }
 
-/** When each of some rising times stops standing: at the next, or before a gap, after one more interval at the pace. */
-export function endsOf(times: readonly Instant[], maxGapMs: number | undefined): Instant[] {
-  const regularMs = regularIntervals(times, maxGapMs ?? CLOSE_MS, maxGapMs ?? SLOWEST_MS);
-  return standingEnds(times, regularMs);
-}
-
 /**
- * Folds a stream of rows in bounded memory. They may run forwards or backwards in time.
+ * Folds a stream of rows in bounded memory. They may run forwards or backwards in time, and a row that comes again
+ * with the same values is passed over.
  *
  * Rows are folded in passes. A pass leaves open the minutes around the row that came last, since rows still to come can
  * change them, and carries the rows around those minutes into the next pass.
@@ -66,6 +60,7 @@ export class RowFolder<Row extends TimedRow> {
   #carried = new Set<Row>();
   #leftOpen = NO_MINUTES;
   readonly #given = new MinuteSet();
+  readonly #seen = new SeenRows();
   /** The longest that one row can stand. */
   readonly #reachMinutes: number;
 
@@ -80,7 +75,12 @@ export class RowFolder<Row extends TimedRow> {
 
   /** Takes rows, and gives the minutes that no later row can change. */
   *take(rows: readonly Row[]): Generator<Frame> {
-    for (const row of rows) this.#rows.push(row);
+    for (const row of rows) {
+      const isRepeat = this.#given.has(minuteOf(row.time)) && this.#seen.has(row.time, row.values);
+      if (isRepeat) continue;
+      this.#seen.add(row.time, row.values);
+      this.#rows.push(row);
+    }
     const lastRow = this.#rows.at(-1);
     const isWorthAPass = this.#rows.length >= 2 * this.#carried.size + ROWS_PER_PASS;
     if (!lastRow || !isWorthAPass) return;

@@ -18,3 +18,9 @@ export function table(header, start, stepS, count, cells) {
   );
   return [`time,${header}`, ...rows].join("\n");
 }
+
+/** The house's energy in one field over a local day, or null if it is unknown. */
+export async function whOn(hub, field, date) {
+  const next = Temporal.PlainDate.from(date).add({ days: 1 });
+  return (await hub.get(`/api/energy?from=${date}&to=${next}`))[field];
+}

@@ -1,99 +1,110 @@
-// From a file's header to fields.
-import { columnOf, HOUSE, isFieldName, splitColumn } from "../../../energy/fields.ts";
-import { BALANCE_FIELDS } from "../../../energy/history/flows.ts";
-import { parseNumber, quote, suggest } from "../../../energy/text/text.ts";
+// From the header of a table of no known format, to fields.
+import { HOUSE, isFieldName, rangeOf, splitColumn } from "../../../energy/fields.ts";
+import { quote } from "../../../energy/text/text.ts";
 import { BadFile, type Findings } from "../../import.ts";
-import { type Layout, plainName } from "./layout.ts";
-
-/** A cell of each row, the column that it is stored in, and what it is multiplied by. */
-export interface Column {
-  cell: number;
-  name: string;
-  scale: number;
-}
+import { columnFor, describe, isStored, SKIPPED, type Stored, type StoredChannel } from "../channels/channel.ts";
+import { mapFlag } from "../channels/hints.ts";
+import { applyMap, STORED_NAME } from "../channels/mapping.ts";
+import { type CellChannel, cellChannels } from "./cell_channels.ts";
+import type { Layout } from "./layout.ts";
+import { netPowersOf } from "./parts.ts";
+import type { Column, Term } from "./rows.ts";
+import { plainName, quantityOf, unitNamed, wordsOf } from "./units.ts";
 
 /** Ends the name of a column of day totals. */
 export const DAY_TOTAL = "#day";
 
-/** Units that are stored in another, and how many of that one they are. */
-const UNITS: Readonly<Record<string, [stored: string, scale: number]>> = {
-  w: ["w", 1],
-  watts: ["w", 1],
-  kw: ["w", 1000],
-  wh: ["wh", 1],
-  kwh: ["wh", 1000],
-  mwh: ["wh", 1e6],
-};
-
-const STORED_NAME = /^[a-z][a-z0-9_-]{0,63}\.[a-z][a-z0-9_]*(#day)?$/;
-
 /** The columns that a file gives. A header such as `Solar (kW)` is `solar_w`; `map` renames and scales any other. */
 export function findColumns(layout: Layout, device: string, map: readonly string[], findings: Findings): Column[] {
-  const spellings = layout.names.map((it) => [plainName(it), plainName(it.replace(/ \(.*\)$/, ""))]);
-  const mapped = new Map(map.map((entry) => readMapping(entry, spellings)));
-  const columns = layout.names.flatMap((header, cell): Column[] => {
-    if (layout.timeCells.includes(cell) || mapped.get(cell)?.name === "") return [];
-    const { name, scale } = mapped.get(cell) ?? fromHeader(header);
-    const [stored, field] = name.includes(".") ? [name, splitColumn(name)[1]] : [columnOf(device, name), name];
-    if (layout.textCells.has(cell) && !mapped.has(cell)) {
-      findings.notes.add(`${quote(header)} holds text, and is passed over`);
-    } else if (isFieldName(field.replace(DAY_TOTAL, ""))) return [{ cell, name: stored, scale }];
-    else if (header) {
-      findings.problem(layout.skip, `${quote(header)} cannot be a field's name. Add --map "${header}=some_field_w"`);
-    }
-    return [];
-  });
-
-  // The house is worked out from devices. A file that holds only the house becomes a device, and gives the same house.
-  const own = columns.filter(({ name }) => splitColumn(name)[0] !== HOUSE);
-  if (own.length > 0 && own.length < columns.length) {
-    findings.notes.add("The house.* columns are worked out again from the devices' columns");
-  }
-  const kept = own.length > 0 ? own : columns.map((it) => ({ ...it, name: columnOf(device, splitColumn(it.name)[1]) }));
-  const twin = kept.find(({ name }, i) => kept.findIndex((it) => it.name === name) < i);
-  if (twin) {
-    throw new BadFile(`Two columns would both be ${twin.name}. Rename one, in the file or with --map`, layout.skip);
-  }
-  if (kept.length === 0) throw new BadFile("It has no column of numbers beside the time", layout.skip);
-  if (!kept.some(({ name }) => BALANCE_FIELDS.has(splitColumn(name)[1].replace(DAY_TOTAL, "")))) {
-    findings.notes.add(
-      'No column counts towards the house\'s solar, grid, battery or load. One that should needs a name, as in --map "PV=solar_w"',
-    );
-  }
-  return kept;
+  return columnsOf(findChannels(layout, device, map, findings), device);
 }
 
-function fromHeader(header: string): Omit<Column, "cell"> {
+/** A table's channels, with the meanings that their headers and `map` give. */
+export function findChannels(
+  layout: Layout,
+  device: string,
+  map: readonly string[],
+  findings: Findings,
+): CellChannel[] {
+  const channels = cellChannels(layout);
+  const mapped = applyMap(channels, map);
+  for (const channel of channels) {
+    if (!mapped.has(channel)) takeHeader(channel, layout, channels, findings);
+  }
+  setHouseAside(channels.filter(isStored), findings);
+  findings.columns = describe(channels);
+
+  const stored = channels.filter(isStored);
+  if (stored.length === 0) throw new BadFile("It has no column of numbers beside the time", layout.skip);
+  for (const [name, sharing] of Map.groupBy(stored, ({ meaning }) => columnFor(meaning, device))) {
+    const addUp = sharing.every(({ meaning }) => meaning.by === "owner" && quantityOf(meaning.field));
+    if (sharing.length === 1 || addUp) continue;
+    const cure = "Rename one, in the file or with --map. To add up powers or energies, name each with --map";
+    throw new BadFile(`Two columns would both be ${name}. ${cure}`, layout.skip);
+  }
+  return channels;
+}
+
+/** The columns of history that some channels make. Those with one field add up. */
+export function columnsOf(channels: readonly CellChannel[], device: string): Column[] {
+  const stored = channels.filter(isStored);
+  const byName = Map.groupBy(stored, ({ meaning }) => columnFor(meaning, device));
+  const columns = [...byName].map(([name, sharing]) => ({ name, terms: sharing.map((it) => termOf(it, 1)) }));
+
+  const fields = stored.filter(({ meaning }) => meaning.by !== "export")
+    .map(({ meaning }) => splitColumn(columnFor(meaning, device)));
+  for (const [name, sides] of Map.groupBy(netPowersOf(fields), ({ net }) => net)) {
+    const terms = sides.flatMap(({ side, sign }) => byName.get(side)?.map((it) => termOf(it, sign)) ?? []);
+    columns.push({ name, terms });
+  }
+  return columns;
+}
+
+function termOf({ cell, units, meaning }: StoredChannel<CellChannel>, sign: 1 | -1): Term {
+  const [least, most] = rangeOf(meaning.field.replace(DAY_TOTAL, ""));
+  const range = sign > 0 ? { least, most } : { least: -most, most: -least };
+  return { cell, units, scale: sign * meaning.scale, ...range };
+}
+
+function takeHeader(channel: CellChannel, layout: Layout, all: readonly CellChannel[], findings: Findings): void {
+  const header = layout.names[channel.cell] ?? "";
+  if (layout.textCells.has(channel.cell)) {
+    const givesUnits = all.some(({ units }) => units?.cell === channel.cell);
+    if (!givesUnits) findings.notes.add(`${quote(header)} holds text, and is passed over`);
+    return;
+  }
+  const meaning = meaningOf(channel.units ? `${header} (${channel.units.usual.name})` : header);
+  if (isFieldName(meaning.field.replace(DAY_TOTAL, ""))) {
+    channel.meaning = meaning;
+  } else if (header) {
+    const flag = mapFlag(header, channel.unit?.quantity === "energy" ? "some_field_wh" : "some_field_w");
+    findings.problem(layout.skip, `${quote(header)} cannot be a field's name. Add ${flag}`);
+  }
+}
+
+function meaningOf(header: string): Stored {
   const plain = plainName(header);
-  if (STORED_NAME.test(plain)) return { name: plain, scale: 1 };
-  const words = plain.replaceAll("%", " pct").normalize("NFD").replace(/\p{M}/gu, "").split(/[^a-z0-9]+/).filter((it) =>
-    it !== ""
-  );
+  if (STORED_NAME.test(plain)) {
+    const [device, field] = splitColumn(plain);
+    return { kind: "stored", by: "export", device, field, scale: 1, unit: unitNamed(field.split("_").at(-1) ?? "") };
+  }
+
+  const words = wordsOf(plain.replaceAll("%", " pct"));
   const last = words.pop() ?? "";
-  const [unit, scale] = words.length > 0 && Object.hasOwn(UNITS, last) ? UNITS[last]! : [last, 1];
+  const unit = words.length > 0 ? unitNamed(last) : undefined;
+  const ending = unit ? { power: "w", energy: "wh" }[unit.quantity] : last;
   // "battery_v (V)" says its unit twice.
-  return { name: [...words, ...words.at(-1) === unit ? [] : [unit]].join("_"), scale };
+  if (words.at(-1) !== ending) words.push(ending);
+  return { kind: "stored", by: "header", field: words.join("_"), scale: unit?.scale ?? 1, unit };
 }
 
-/** `spellings` has each header with and without its unit. */
-function readMapping(entry: string, spellings: readonly string[][]): [cell: number, Omit<Column, "cell">] {
-  const [, header = "", name = "", unit = "1"] = /^(.+)=\s*([\w.-]*)\s*(?:[:*](.+))?$/.exec(entry) ?? [];
-  const refuse = (problem: string): BadFile => new BadFile(`--map ${quote(entry)} ${problem}`);
-  if (!header) throw refuse('must be like "PV power=solar_w", with :kW or a factor such as :-1 after it if need be');
-  const wanted = plainName(header);
-  const cell = spellings.findIndex((it) => it.includes(wanted));
-  if (cell < 0) {
-    const headers = spellings.map(([whole = ""]) => whole);
-    throw refuse(`names no column of the file.${suggest(header, headers)}`.replace(/[.?]$/, ""));
+/** The house is worked out from devices. A file that holds only the house becomes a device, and gives the same house. */
+function setHouseAside(channels: readonly StoredChannel[], findings: Findings): void {
+  const ofHouse = channels.filter(({ meaning }) => meaning.device === HOUSE);
+  if (ofHouse.length === channels.length) {
+    for (const { meaning } of ofHouse) meaning.device = undefined;
+  } else if (ofHouse.length > 0) {
+    findings.notes.add("The house.* columns are worked out again from the devices' columns");
+    for (const channel of ofHouse) Object.assign(channel, { meaning: SKIPPED });
   }
-  if (name && !isFieldName(name) && !STORED_NAME.test(name)) {
-    throw refuse("must give a field in lower snake case, such as solar_w");
-  }
-  const [, sign, word = ""] = /^(-?)(.*)$/.exec(plainName(unit))!;
-  const [stored, scale] = Object.hasOwn(UNITS, word) ? UNITS[word]! : [undefined, parseNumber(word)];
-  if (!scale) throw refuse("must end in W, kW, Wh, kWh, MWh or a factor");
-  if (stored && !name.endsWith(`_${stored}`)) {
-    throw refuse(`gives ${word}, which needs a field that ends in _${stored}`);
-  }
-  return [cell, { name, scale: sign ? -scale : scale }];
 }

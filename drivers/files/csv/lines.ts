@@ -11,8 +11,10 @@ const MOST_COLUMNS = 2000;
 /** A file's first lines are tried in many ways, so no more than about this much of them is taken. */
 const SAMPLE_CHARACTERS = 500_000;
 
-/** Reads a text file in batches of lines, in whichever encoding and with whichever line ends it was saved. */
-export async function* readLines(path: string, onBytes?: (done: number) => void): AsyncGenerator<string[]> {
+const MARKUP = /^\s*<(\?xml|!doctype|!--|html|(\w+:)?(feed|entry)\b)/i;
+
+/** Reads a text file in pieces, in whichever encoding it was saved. */
+export async function* readText(path: string, onBytes?: (done: number) => void): AsyncGenerator<string> {
   using file = await Deno.open(path);
   const readChunk = async (): Promise<Uint8Array> => {
     const buffer = new Uint8Array(CHUNK_BYTES);
@@ -22,34 +24,57 @@ export async function* readLines(path: string, onBytes?: (done: number) => void)
   let next = readChunk();
   await using _pending = { [Symbol.asyncDispose]: () => next.then(() => {}, () => {}) };
   let decoder: TextDecoder | undefined;
-  let [rest, done] = ["", 0];
-  for (let bytes; (bytes = await next).length > 0;) {
-    const size = bytes.length;
+  let done = 0;
+  for (let bytes = await next; bytes.length > 0; bytes = await next) {
     next = readChunk();
-    // A character that the chunk cuts in two must not pass for another encoding.
-    decoder ??= new TextDecoder(
-      encodingOf(size < CHUNK_BYTES ? bytes : bytes.subarray(0, bytes.findLastIndex((it) => it < 128) + 1)),
-    );
-    const text = rest + decoder.decode(bytes, { stream: true });
+    decoder ??= decoderFor(bytes);
+    const text = decoder.decode(bytes, { stream: true });
     if (done === 0 && /\0[^\0]/.test(text)) throw new BadFile("It is not a text file. Save it as CSV");
+    done += bytes.length;
+    onBytes?.(done);
+    yield text;
+  }
+  const last = decoder?.decode();
+  if (last) yield last;
+}
+
+function decoderFor(firstChunk: Uint8Array): TextDecoder {
+  // A character that the chunk cuts in two must not pass for another encoding.
+  const isWholeFile = firstChunk.length < CHUNK_BYTES;
+  const end = isWholeFile ? firstChunk.length : firstChunk.findLastIndex((it) => it < 128) + 1;
+  return new TextDecoder(encodingOf(firstChunk.subarray(0, end)));
+}
+
+/** Reads a text file in batches of lines, with whichever line ends it was saved. */
+export async function* readLines(path: string, onBytes?: (done: number) => void): AsyncGenerator<string[]> {
+  let rest = "";
+  for await (const piece of readText(path, onBytes)) {
+    const text = rest + piece;
     // A carriage return at the end may be half of a pair.
-    const held = /\r*$/.exec(text.slice(-2))![0];
+    const held = /\r*$/.exec(text.slice(-2))?.[0] ?? "";
     const whole = text.slice(0, text.length - held.length);
     const lines = whole.includes("\r") ? whole.split(/\r{1,2}\n|\r|\n/) : whole.split("\n");
-    rest = lines.pop()! + held;
+    rest = (lines.pop() ?? "") + held;
     // Only the first line and the last can be longer than a chunk.
     checkLengths([lines[0] ?? "", rest]);
-    done += size;
-    onBytes?.(done);
     yield lines;
   }
   // A Ctrl-Z is how DOS programs end a file.
-  const last = (rest + (decoder?.decode() ?? "")).replaceAll("\x1a", "").trimEnd();
+  const last = rest.replaceAll("\x1a", "").trimEnd();
   if (last) yield [last];
 }
 
-/** A file's first lines, or a `BadFile` if they are too wide. */
+/** Whether the start of a file is that of XML or a web page. */
+export function isMarkup(start: string): boolean {
+  return MARKUP.test(start);
+}
+
+/** A file's first lines, or a `BadFile` if they are too wide. XML can be one long line, so its start stands for them. */
 export async function firstLines(path: string, count: number): Promise<string[]> {
+  for await (const start of readText(path)) {
+    if (isMarkup(start)) return [start];
+    break;
+  }
   const first: string[] = [];
   let characters = 0;
   for await (const lines of readLines(path)) {

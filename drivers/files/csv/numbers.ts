@@ -25,3 +25,8 @@ export function markOf(cell: string): DecimalMark | undefined {
   const fits = ([".", ","] as const).filter((mark) => Number.isFinite(readNumber(cell, mark)));
   return fits.length === 1 ? fits[0] : undefined;
 }
+
+/** Whether a cell is neither a number nor a blank, whichever the decimal mark. */
+export function isWord(cell: string): boolean {
+  return readNumber(cell, ".") === undefined && readNumber(cell, ",") === undefined;
+}

@@ -1,10 +1,16 @@
-import type { Instant } from "../../../energy/time.ts";
+import { DAY, type Instant } from "../../../energy/time.ts";
 import type { Findings } from "../../import.ts";
-import type { FileRow } from "./file_row.ts";
+import { type FileRow, holdsNothing } from "./file_row.ts";
+
+/** A row at its earlier time, and the later one that it could also be. */
+interface Held {
+  row: FileRow;
+  second: Instant;
+}
 
 /** Places the rows of the hour that the clocks repeat. A file that has both passes shows it by a step back in time. */
 export class RepeatedHour {
-  #held: { row: FileRow; second: Instant }[] = [];
+  #held: Held[] = [];
   #previous: Instant | undefined;
 
   constructor(
@@ -15,10 +21,12 @@ export class RepeatedHour {
 
   /** Takes a row. `second` is the later time that it could also be. */
   take(row: FileRow, second: Instant | undefined): void {
-    if (this.#held.length > 0 && (second === undefined || Math.abs(second - this.#held[0]!.second) > 86_400_000)) {
-      this.end(row.time);
+    const first = this.#held[0];
+    if (first && (second === undefined || Math.abs(second - first.second) > DAY)) this.end(row.time);
+    if (second !== undefined) {
+      this.#held.push({ row, second });
+      return;
     }
-    if (second !== undefined) return void this.#held.push({ row, second });
     this.#previous = row.time;
     this.give(row);
   }
@@ -26,20 +34,35 @@ export class RepeatedHour {
   /** Settles the rows that are held. `next` is the time of the row after them. */
   end(next?: Instant): void {
     const held = this.#held.splice(0);
-    if (held.length === 0) return;
-    const start = held[0]!.row.time;
-    const newestFirst = (this.#previous ?? start) > start || (next ?? start) < start;
-    const inOrder = newestFirst ? held.toReversed() : held;
-    const steps = inOrder.flatMap(({ row }, i) => i > 0 && row.time <= inOrder[i - 1]!.row.time ? [i] : []);
-    const back = steps.length > 1 ? steps.filter((i) => inOrder[i]!.row.time < inOrder[i - 1]!.row.time) : steps;
-    const secondFrom = back.length === 1 ? back[0] : this.chosen && (this.chosen === "first" ? Infinity : 0);
-    // A file that was sorted by its text has each time twice in a row.
-    const paired = back.length === 0 && inOrder.every(({ row }, i) => row.time === inOrder[i ^ 1]?.row.time);
-    if (secondFrom === undefined && !paired) {
+    const first = held[0]?.row;
+    if (!first) return;
+    const isNewestFirst = (this.#previous ?? first.time) > first.time || (next ?? first.time) < first.time;
+    const inOrder = isNewestFirst ? held.toReversed() : held;
+
+    const isSecondPass = this.#passesOf(inOrder.map(({ row }) => row));
+    if (!isSecondPass) {
       const cause = `The clocks went back, and ${held.length} rows could be from either pass of that hour`;
-      return this.findings.problem(held[0]!.row.line, `${cause}. Add --repeated-hour first or --repeated-hour second`);
+      this.findings.problem(first.line, `${cause}. Add --repeated-hour first or --repeated-hour second`);
+      return;
     }
-    inOrder.forEach((it, i) => it.row.time = (paired ? i % 2 === 0 : i < secondFrom!) ? it.row.time : it.second);
+    for (const [index, { row, second }] of inOrder.entries()) {
+      if (isSecondPass(index)) row.time = second;
+    }
     for (const { row } of held) this.give(row);
+  }
+
+  /** Tells by its position whether a row is of the second pass, if that can be known. */
+  #passesOf(rows: readonly FileRow[]): ((index: number) => boolean) | undefined {
+    const stepTo = (index: number): number => (rows[index]?.time ?? NaN) - (rows[index - 1]?.time ?? NaN);
+    const stalls = [...rows.keys()].filter((index) => stepTo(index) <= 0);
+    const stepsBack = stalls.length > 1 ? stalls.filter((index) => stepTo(index) < 0) : stalls;
+    const [stepBack] = stepsBack;
+    if (stepBack !== undefined && stepsBack.length === 1) return (index) => index >= stepBack;
+
+    // A file that was sorted by its text has each time twice in a row.
+    const isPaired = stepsBack.length === 0 && rows.every((row, index) => row.time === rows[index ^ 1]?.time);
+    if (isPaired) return (index) => index % 2 === 1;
+    if (this.chosen) return () => this.chosen === "second";
+    return rows.every(holdsNothing) ? () => false : undefined;
   }
 }

@@ -1,27 +1,35 @@
-import { Zone } from "../../../energy/calendar/zone.ts";
-import { rangeOf, splitColumn } from "../../../energy/fields.ts";
+import { startsOf } from "../../../energy/history/pace.ts";
 import { quote } from "../../../energy/text/text.ts";
-import { DAY } from "../../../energy/time.ts";
+import type { Instant } from "../../../energy/time.ts";
 import type { FileOptions, Findings } from "../../import.ts";
-import { splitCells } from "./cells.ts";
-import { type Column, DAY_TOTAL } from "./columns.ts";
 import type { FileRow } from "./file_row.ts";
 import type { Layout } from "./layout.ts";
-import { readLines } from "./lines.ts";
-import { readNumber } from "./numbers.ts";
-import { RepeatedHour } from "./repeated_hour.ts";
-import { LineScanner, NOT_PLAIN } from "./scanner.ts";
-import { stampReader } from "./times.ts";
+import { readRecords } from "./records.ts";
+import { RowCells } from "./row_cells.ts";
+import { RowPlacer } from "./row_placer.ts";
+import { type Unit, unitNamed } from "./units.ts";
+
+/** A cell of each row, and what it is multiplied by. */
+export interface Term {
+  cell: number;
+  scale: number;
+  /** Where each row gives its own unit: in which cell, and the unit that `scale` is meant for. */
+  units: { cell: number; usual: Unit } | undefined;
+  /** What it can be, once scaled. */
+  least: number;
+  most: number;
+}
+
+/** A value of each row, which is the sum of its terms that are known. */
+export interface Column {
+  name: string;
+  terms: Term[];
+}
 
 /** A batch has at least this many rows, if the file does, so that the first shows what kind of file it is. */
 const LEAST_ROWS = 100;
 
-const EARLIEST = Date.UTC(1990, 0);
-
-/** A quoted cell can hold line ends. One that stays open for longer than this has a stray quote. */
-const MOST_LINES_IN_CELL = 20;
-
-/** Reads a file's rows in batches, in the file's order. What cannot be read is left out, and told to `findings`. */
+/** Reads a file's rows in batches, in the file's order, each at the start of its interval. */
 export async function* readRows(
   path: string,
   layout: Layout,
@@ -29,97 +37,80 @@ export async function* readRows(
   options: FileOptions,
   findings: Findings,
 ): AsyncGenerator<FileRow[]> {
-  const read = rowReader(layout, columns, findings);
-  const zone = Zone.named(options.timezone);
-  const stampOf = stampReader(layout.order);
+  let timeBefore: Instant | undefined;
+  for await (const rows of readStampedRows(path, layout, columns, options, findings)) {
+    const lastTime = rows.at(-1)?.time;
+    if (layout.timing.stamps === "end") moveToStarts(rows, timeBefore, options["max-gap"]);
+    timeBefore = lastTime;
+    yield rows;
+  }
+}
+
+/** Reads a file's rows at the times that it gives. What cannot be read is left out, and told to `findings`. */
+export async function* readStampedRows(
+  path: string,
+  layout: Layout,
+  columns: readonly Column[],
+  options: FileOptions,
+  findings: Findings,
+): AsyncGenerator<FileRow[]> {
   let rows: FileRow[] = [];
-  const repeated = new RepeatedHour(options["repeated-hour"], findings, (row) => rows.push(row));
+  const cells = new RowCells(layout, findings);
+  const placer = new RowPlacer(layout.timing, options, findings, (row) => rows.push(row));
 
   function take(record: string, line: number): void {
-    const { time, values } = read(record, line, stampOf) ?? {};
-    if (!time || !values) return;
-    const times = time.isDate ? [zone.reaches(time.ms)] : time.isWall ? zone.instants(time.ms) : [time.ms];
-    if (times.length === 0) {
-      findings.problem(
-        line,
-        `The clocks skipped this time in ${zone.name}. If the file is on another clock, add --timezone UTC or the like`,
-      );
-    } else if (times[0]! < EARLIEST || times[0]! > options.latest + DAY) {
-      findings.problem(line, `The time is ${times[0]! < EARLIEST ? "before 1990" : "in the future"}`);
-    } else repeated.take({ time: times[0]!, values, line, isDate: time.isDate ?? false }, times[1]);
+    const stamp = cells.read(record, line);
+    if (!stamp) return;
+    const values: number[] = [];
+    for (const column of columns) values.push(valueOf(column, cells, line, findings));
+    placer.take(stamp, line, values);
   }
 
-  let line = 0;
-  let open: string[] = [];
-  const giveUp = (): void => open.splice(0).forEach((it, i, all) => take(it, line - all.length + 1 + i));
-  for await (const lines of readLines(path, (bytes) => findings.bytes = bytes)) {
-    for (const text of lines) {
-      if (++line <= layout.skip) continue;
-      if (open.length === 0 && !text.includes('"')) take(text, line);
-      else if (open.push(text) > MOST_LINES_IN_CELL) giveUp();
-      else if (!endsInQuotes(open.join("\n"), layout.delimiter)) {
-        take(open.join("\n"), line - open.length + 1);
-        open = [];
-      }
-    }
+  for await (const _ of readRecords(path, layout, findings, take)) {
     if (rows.length < LEAST_ROWS) continue;
     yield rows;
     rows = [];
   }
-  giveUp();
-  repeated.end();
+  placer.end();
   yield rows;
 }
 
-/** A quote opens a cell only at its start. Elsewhere it is a plain character, as in 6" pipe. */
-function endsInQuotes(record: string, delimiter: string): boolean {
-  return record.replace(/"(?:[^"]|"")*"(?!")/g, "x").split(delimiter).some((cell) => cell.trimStart().startsWith('"'));
+/** A column's value in the present row. It is unknown if all its terms are blank, or any is bad. */
+export function valueOf({ name, terms }: Column, cells: RowCells, line: number, findings: Findings): number {
+  let sum = NaN;
+  for (const term of terms) {
+    const number = cells.number(term.cell);
+    if (number === undefined) return refuse(cells.text(term.cell), `a number for ${name}`, line, findings);
+    if (Number.isNaN(number)) continue;
+
+    let value = number * term.scale;
+    if (term.units) {
+      const { cell, usual } = term.units;
+      const unit = cells.text(cell) === "" ? usual : unitNamed(cells.text(cell));
+      if (unit?.quantity !== usual.quantity) {
+        return refuse(cells.text(cell), `a unit of ${usual.quantity}, for ${name}`, line, findings);
+      }
+      value *= unit.scale / usual.scale;
+    }
+    if (value < term.least || value > term.most) {
+      return refuse(cells.text(term.cell), `possible for ${name}`, line, findings);
+    }
+    sum = Number.isNaN(sum) ? value : sum + value;
+  }
+  return sum;
 }
 
-type StampOf = ReturnType<typeof stampReader>;
+function refuse(text: string, wanted: string, line: number, findings: Findings): number {
+  findings.problem(line, `${quote(text)} is not ${wanted}`);
+  return NaN;
+}
 
-function rowReader(
-  { delimiter, names, timeCells, mark }: Layout,
-  columns: readonly Column[],
-  findings: Findings,
-): (record: string, line: number, stampOf: StampOf) => { time: ReturnType<StampOf>; values: number[] } | undefined {
-  const ranges = columns.map(({ name }) => rangeOf(splitColumn(name)[1].replace(DAY_TOTAL, "")));
-  const scanner = new LineScanner(names.length, delimiter, mark);
-  const { starts, numbers } = scanner;
-
-  return (record, line, stampOf) => {
-    const cells = scanner.scan(record) ? undefined : splitCells(record, delimiter);
-    const text = (cell: number): string =>
-      cells ? cells[cell] ?? "" : record.slice(starts[cell], starts[cell + 1]! - 1).trim();
-
-    const written = timeCells.length === 1 ? text(timeCells[0]!) : timeCells.map(text).join(" ").trim();
-    const time = stampOf(written);
-    if (!time) {
-      const isHeader = written.toLowerCase().startsWith(names[timeCells[0]!]!.toLowerCase() || "\0");
-      const isEmpty = names.every((_, i) => text(i) === "");
-      if (!isHeader && !isEmpty && !record.startsWith("#")) findings.problem(line, `${quote(written)} is not a time`);
-      return undefined;
-    }
-    if (cells?.slice(names.length).some((cell) => cell !== "")) {
-      return void findings.problem(line, `It has ${cells.length} cells, but the header has ${names.length}`);
-    }
-    if (cells && cells.length < names.length) {
-      findings.notes.add(`Some rows have fewer cells than the header. Their last fields are left unknown`);
-    }
-
-    const values: number[] = [];
-    for (let c = 0; c < columns.length; c++) {
-      const { cell, scale, name } = columns[c]!;
-      const value = cells || numbers[cell] === NOT_PLAIN ? readNumber(text(cell), mark) : numbers[cell];
-      const sound = value !== undefined && !(value * scale < ranges[c]![0] || value * scale > ranges[c]![1]);
-      if (!sound) {
-        findings.problem(
-          line,
-          `${quote(text(cell))} is not ${value === undefined ? "a number" : "possible"} for ${name}`,
-        );
-      }
-      values.push(sound ? value * scale : NaN);
-    }
-    return { time, values };
-  };
+function moveToStarts(rows: readonly FileRow[], timeBefore: Instant | undefined, maxGapMs: number | undefined): void {
+  const timed = rows.filter((row) => !row.isDate);
+  const distinct = new Set(timed.map((row) => row.time));
+  if (timeBefore !== undefined) distinct.add(timeBefore);
+  const ends = [...distinct].sort((a, b) => a - b);
+  const starts = startsOf(ends, maxGapMs);
+  const startByEnd = new Map(ends.map((end, index) => [end, starts[index] ?? end]));
+  for (const row of timed) row.time = startByEnd.get(row.time) ?? row.time;
 }

@@ -46,6 +46,15 @@ export function orderOf(cell: string): DateOrder | "either" | undefined {
   return separator === "." ? "dmy" : "either";
 }
 
+/** A spreadsheet's count of days, such as 44003. */
+const SHORTEST_STAMP = 5;
+
+/** Whether a cell is a date or a time, in any order of day and month. */
+export function isStamp(cell = ""): boolean {
+  if (cell.length < SHORTEST_STAMP) return false;
+  return (readStamp(cell, "dmy") ?? readStamp(cell, "mdy") ?? readStamp(cell, "ymd")) !== undefined;
+}
+
 /** Whether a cell is a time of day with no date. */
 export function isTimeOfDay(cell: string): boolean {
   return cell.includes(":") && CLOCK.test(` ${cell.replace(/\s+/g, " ")}`);

@@ -1,0 +1,54 @@
+// Energy that a file gives by the day.
+import { daysAround } from "../../../energy/calendar/calendar.ts";
+import type { WallTime, Zone } from "../../../energy/calendar/zone.ts";
+import { tidy } from "../../../energy/fields.ts";
+import type { DayTotal, Imported } from "../../../energy/history/imported.ts";
+import { intervalsOf, isDayLong, paceOf } from "../../../energy/history/pace.ts";
+import { DAY, HOUR, type Instant, minuteOf } from "../../../energy/time.ts";
+import { BadFile } from "../../import.ts";
+import type { Timing } from "../csv/timing.ts";
+
+/** A total that the owner gives outright beats one that was worked out from a device's files. */
+const RANK = 9;
+
+const MINUTES_PER_PART = 30 * 1440;
+
+/** Whether rising times are a row for each day, at whatever hour. */
+export function areDays(times: readonly Instant[]): boolean {
+  return isDayLong(paceOf(times) ?? 0) && intervalsOf(times).every((ms) => ms > 12 * HOUR);
+}
+
+/** Throws a `BadFile` if rising times of energy are a row for each week or month. */
+export function refuseLongPeriods(times: readonly Instant[], timing: Timing): void {
+  const days = intervalsOf(times).map((ms) => Math.round(ms / DAY));
+  if (days.includes(0)) return;
+  const firsts = times.filter((time) => new Date(dateOf(time, timing)).getUTCDate() === 1);
+  const areAll = (least: number, most: number): boolean =>
+    days.length >= 2 && days.every((count) => count >= least && count <= most);
+  if (firsts.length >= Math.max(times.length - 1, 2) || areAll(27, 34)) throw longPeriod("month");
+  if (areAll(7, 7)) throw longPeriod("week");
+}
+
+function longPeriod(period: string): BadFile {
+  const cause = `It has a row for each ${period}, and a ${period}'s energy cannot be stored`;
+  return new BadFile(`${cause}. Give a row for each day, or finer`);
+}
+
+/** The date of a day's row. A midnight that is written without regard to summer time comes at 01:00. */
+export function dateOf(time: Instant, { zone, dayZone, home }: Timing): WallTime {
+  if (zone.wall(time) % DAY === 0) return zone.midnight(time);
+  return home.wall(time) % DAY <= HOUR ? home.midnight(time) : dayZone.midnight(time);
+}
+
+/** A column's total for a date, which is the same date at home whichever clock the file is on. */
+export function dayTotal(name: string, date: WallTime, wh: number, home: Zone): DayTotal {
+  const start = minuteOf(home.reaches(date));
+  const [day = { from: start, to: start + 1440 }] = daysAround({ from: start, to: start + 1 }, home.name);
+  return { ...day, name, wh: tidy(wh), rank: RANK };
+}
+
+/** Totals in parts of a month or so. */
+export function partsOfTotals(totals: readonly DayTotal[]): Imported[] {
+  const byMonth = Map.groupBy(totals, ({ from }) => Math.floor(from / MINUTES_PER_PART));
+  return [...byMonth.values()].map((month) => ({ totals: month }));
+}

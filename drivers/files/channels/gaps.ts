@@ -1,0 +1,62 @@
+// Whether the silences in a log of power are gaps, or only times in which nothing changed.
+import { kindOf } from "../../../energy/fields.ts";
+import { endsOf, intervalsOf, isDayLong, paceOf, SLOWEST_MS } from "../../../energy/history/pace.ts";
+import { quote } from "../../../energy/text/text.ts";
+import { DAY, formatDuration, MINUTE } from "../../../energy/time.ts";
+import type { Zone } from "../../../energy/calendar/zone.ts";
+import { isHouseField } from "../csv/parts.ts";
+import type { Doubt } from "./doubts.ts";
+import type { Series } from "./series.ts";
+
+/** A logger has an outage now and then. Silences are the way that it writes once they are this share of its intervals. */
+const HABIT_SHARE = 0.05;
+const LEAST_SILENCES = 2;
+
+/** Less of the energy than this is not worth a question. */
+const TRIFLING_SHARE = 0.01;
+
+/** The silences after a row with some power, and the share of the energy that is lost if they are gaps. */
+interface Silences {
+  count: number;
+  lostShare: number;
+}
+
+/** A log that writes only on a change, or more slowly than hourly, loses energy unless each row stands until the next. */
+export const longSilences: Doubt = ({ name, meaning, series }, { holdsStates, timing }, { options }) => {
+  const isPower = isHouseField(meaning.field) && kindOf(meaning.field) === "gauge";
+  if (!isPower || holdsStates || options["max-gap"]) return undefined;
+  const paceMs = paceOf(series.times);
+  if (paceMs === undefined || paceMs > DAY || isDayLong(paceMs)) return undefined;
+
+  const intervals = intervalsOf(series.times);
+  const { count, lostShare } = silencesOf(series, timing.zone);
+  if (count < Math.max(LEAST_SILENCES, HABIT_SHARE * intervals.length) || lostShare < TRIFLING_SHARE) return undefined;
+
+  const repeats = series.values.filter((value, at) => value === series.values[at - 1]).length;
+  const atPace = intervals.filter((ms) => Math.abs(ms - paceMs) <= paceMs / 10).length;
+  const writesOnChange = repeats <= intervals.length / 100 || atPace < intervals.length / 2;
+  if (!writesOnChange && paceMs <= SLOWEST_MS) return undefined;
+
+  const shortGap = formatDuration(Math.min(Math.ceil(1.5 * paceMs / MINUTE) * MINUTE, SLOWEST_MS));
+  return `${quote(name)} is often silent, as a log is that writes only on a change. ` +
+    `As gaps, the silences would lose ${Math.round(100 * lostShare)}% of its energy. ` +
+    `If each row stands until the next, add --max-gap 24h. If they are gaps, give ${shortGap} in place of 24h`;
+};
+
+/** A silence over midnight does not count, since many inverters log by day only. */
+function silencesOf({ times, values }: Series, zone: Zone): Silences {
+  const ends = endsOf(times, undefined);
+  let count = 0;
+  let counted = 0;
+  let lost = 0;
+  times.forEach((time, at) => {
+    const power = Math.abs(values[at] ?? 0) || 0;
+    const end = ends[at] ?? time;
+    const next = times[at + 1] ?? end;
+    counted += power * (end - time);
+    if (power === 0 || next <= end || zone.midnight(next) !== zone.midnight(time)) return;
+    count++;
+    lost += power * (next - end);
+  });
+  return { count, lostShare: lost / (counted + lost) };
+}

@@ -1,0 +1,102 @@
+// The --map flags that a file seems to need, with its own names and the units that its numbers suggest.
+import { isDayLong } from "../../../energy/history/pace.ts";
+import { DAY } from "../../../energy/time.ts";
+import { fieldFor, guessPart, type Measure, type Part } from "../csv/parts.ts";
+import { labelOf, type Unit, UNITS } from "../csv/units.ts";
+import type { Channel, Sheet } from "./channel.ts";
+import { floorW, keepsRising, peakOf, trendOf } from "./trend.ts";
+
+/** No house peaks below so many W, or above so many kW. */
+export const LEAST_PEAK_W = 60;
+
+/** A house that never drew less than this would be a strange one. */
+export const STRANGE_FLOOR_W = 5000;
+
+const MOST_FLAGS = 12;
+const ANY_PART = "PART";
+const PARTS = "solar, grid_import, grid_export, load, battery_charge or battery_discharge";
+
+interface Guess {
+  channel: Channel;
+  part: Part | undefined;
+  /** Undefined where neither the name nor the numbers tell a power from an interval's energy. */
+  measure: Measure | undefined;
+}
+
+/** One flag, as it is typed. */
+export function mapFlag(name: string, field: string, unit?: Unit, sign = 1): string {
+  const ending = unit ? `:${sign < 0 ? "-" : ""}${unit.name}` : "";
+  return `--map "${name.replace(/["$`\\]/g, "\\$&")}=${field}${ending}"`;
+}
+
+/** The unit that a channel states, or else the one in which its numbers are a house's. */
+export function likelyUnit({ unit, series }: Channel, measure: Measure): Unit {
+  if (unit) return unit;
+  const peak = peakOf(series, measure);
+  const isKilo = peak > 0 && peak < LEAST_PEAK_W;
+  if (measure === "power") return isKilo ? UNITS.kW : UNITS.W;
+  return isKilo ? UNITS.kWh : UNITS.Wh;
+}
+
+/** The flags for some of a sheet's channels, and what the owner must check in them. */
+export function hintFor(channels: readonly Channel[], sheet: Sheet): string {
+  const guesses = withoutRepeats(
+    channels.slice(0, MOST_FLAGS).map((channel) => ({
+      channel,
+      part: partOf(channel, sheet.channels),
+      measure: measureOf(channel, sheet),
+    })),
+  );
+  const sentences = [guesses.map((guess) => flagOf(guess, guess.measure ?? "power")).join(" ")];
+  if (channels.length > MOST_FLAGS) sentences.push(`There are ${channels.length - MOST_FLAGS} more`);
+  if (guesses.some(({ part }) => !part)) sentences.push(`For ${ANY_PART}, put ${PARTS}`);
+
+  const unsure = guesses.find(({ measure }) => !measure);
+  if (unsure) {
+    const ending = `_wh:${likelyUnit(unsure.channel, "energy").name}`;
+    sentences.push(`That takes them for powers. If a row is its interval's energy, end the field in ${ending}`);
+  }
+  return sentences.join(". ");
+}
+
+function flagOf({ channel, part }: Guess, measure: Measure): string {
+  const field = part ? fieldFor(part, measure) : fieldFor("solar", measure).replace("solar", ANY_PART);
+  const { values } = channel.series;
+  const runsOneWay = part !== "grid" && part !== "battery";
+  const isNegative = runsOneWay && values.some((value) => value < 0) && !values.some((value) => value > 0);
+  return mapFlag(channel.name, field, likelyUnit(channel, measure), isNegative ? -1 : 1);
+}
+
+/** Beside the grid or solar, "consumption" is what the house used. */
+function partOf(channel: Channel, all: readonly Channel[]): Part | undefined {
+  const isUse = ({ name }: Channel): boolean => /consum|usage|verbr/i.test(name) && !/grid|import/i.test(name);
+  const showsSupply = (other: Channel): boolean =>
+    !isUse(other) && ["grid", "grid_import", "solar"].includes(guessPart(other.name) ?? "");
+  const part = guessPart(channel.likelyField ?? channel.name);
+  return part === "grid_import" && isUse(channel) && all.some(showsSupply) ? "load" : part;
+}
+
+function measureOf({ name, unit, series }: Channel, { holdsStates }: Sheet): Measure | undefined {
+  const label = labelOf(name);
+  if (unit?.quantity === "power") return "power";
+  const saysEnergy = unit !== undefined || /\b(energy|energie|usage|volume|yield|total|reading|today)\b/.test(label);
+  if (!saysEnergy && /\b(power|leistung|vermogen)\b/.test(label)) return "power";
+
+  const trend = trendOf(series);
+  const isHigh = trend.rises > 0 && floorW(trend, unit?.scale ?? 1) > STRANGE_FLOOR_W;
+  const creepsUp = trend.rises > 0 && trend.falls + trend.resets === 0 && trend.most < 1.1 * trend.least;
+  if (keepsRising(trend) || (saysEnergy && (isHigh || holdsStates)) || (!unit && creepsUp)) return "counter";
+  if (holdsStates) return "power";
+
+  const isDaily = series.lengthsMs[0] === DAY || isDayLong(trend.paceMs ?? 0);
+  return saysEnergy || isDaily ? "energy" : undefined;
+}
+
+/** Channels with one field add up, so a total must not be offered beside its own parts, or beside today's count. */
+function withoutRepeats(guesses: readonly Guess[]): Guess[] {
+  const isTotal = ({ channel }: Guess): boolean => /\b(total|lifetime|gesamt)\b/.test(labelOf(channel.name));
+  return guesses.filter((guess) => {
+    const rivals = guesses.filter((other) => other.part === guess.part && other.measure === guess.measure);
+    return !guess.part || isTotal(guess) || !rivals.some(isTotal);
+  });
+}

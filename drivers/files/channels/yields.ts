@@ -1,0 +1,120 @@
+// From a channel's numbers to what history takes: W or Wh, at the start of their intervals.
+import { kindOf, rangeOf } from "../../../energy/fields.ts";
+import { endsOf, isDayLong, paceOf, SLOWEST_MS, startsOf } from "../../../energy/history/pace.ts";
+import type { Track } from "../../../energy/history/tracks.ts";
+import { DAY, HOUR, type Instant, MINUTE } from "../../../energy/time.ts";
+import { OTHER_SIDE, withMeasure } from "../csv/parts.ts";
+import { columnFor, type Job, type Sheet, type StoredChannel } from "./channel.ts";
+import { gainsOf } from "./daily_counter.ts";
+import { areDays, dateOf, refuseLongPeriods } from "./days.ts";
+import { Series } from "./series.ts";
+
+/** What one channel gives a column. */
+export interface Yield {
+  track: Track;
+  /** Wh by date. */
+  days: Map<number, number>;
+}
+
+/** What a channel gives. With `asGains`, a counter gives the energy of its intervals. */
+export function yieldsOf(channel: StoredChannel, asGains: boolean, sheet: Sheet, job: Job): Yield[] {
+  const { meaning } = channel;
+  const column = (field: string): string => columnFor(meaning, job.options.device, field);
+  const name = column(meaning.field);
+  const series = scaled(channel, name, job);
+  const kind = kindOf(meaning.field);
+  if (kind === "gauge") return [{ track: gaugeTrack(name, series, sheet, job), days: new Map() }];
+
+  const known = series.known();
+  if (kind === "counter") {
+    const track = asGains
+      ? hourly(column(withMeasure(meaning.field, "energy")), gainsOf(known, sheet.timing.zone))
+      : { name, times: known.times, values: known.values };
+    return [{ track, days: new Map() }];
+  }
+
+  const otherSide = meaning.belowZero === "other-side" ? OTHER_SIDE.get(meaning.field) : undefined;
+  if (!otherSide || !known.values.some((wh) => wh < 0)) return [energyYield(name, known, 1, sheet, job)];
+  return [energyYield(name, known, 1, sheet, job), energyYield(column(otherSide), known, -1, sheet, job)];
+}
+
+/** Scales a channel's values in place. One that no house could have becomes a blank, and is told to `findings`. */
+function scaled({ meaning, series }: StoredChannel, name: string, { findings }: Job): Series {
+  const [least, most] = rangeOf(meaning.field);
+  series.values.forEach((number, at) => {
+    const signed = number * meaning.scale;
+    const value = meaning.belowZero === "same" ? Math.abs(signed) : signed;
+    const size = meaning.belowZero ? Math.abs(value) : value;
+    const isImpossible = size < least || size > most;
+    if (isImpossible) findings.problem(series.lines[at] ?? 0, `"${number}" is not possible for ${name}`);
+    series.values[at] = isImpossible ? NaN : value;
+  });
+  return series;
+}
+
+/** A gauge's track has a blank wherever a value stops standing before the next. */
+function gaugeTrack(name: string, series: Series, sheet: Sheet, { options }: Job): Track {
+  const maxGapMs = options["max-gap"];
+  const starts = sheet.timing.stamps === "end" ? startsOf(series.times, maxGapMs) : series.times;
+  const ends = sheet.holdsStates && !maxGapMs ? stateEnds(starts, sheet) : endsOf(starts, maxGapMs);
+  const track: Track = { name, times: [], values: [] };
+  starts.forEach((start, at) => {
+    track.times.push(start);
+    track.values.push(series.values[at] ?? NaN);
+    const end = ends[at] ?? start;
+    if (end >= (starts[at + 1] ?? Infinity)) return;
+    track.times.push(end);
+    track.values.push(NaN);
+  });
+  return track;
+}
+
+/** A state stands until the next. The last stands to the end of the file's last minute. */
+function stateEnds(times: readonly Instant[], { channels }: Sheet): Instant[] {
+  const lastTime = Math.max(...channels.map(({ series }) => series.times.at(-1) ?? 0));
+  const fileEnd = lastTime - lastTime % MINUTE + MINUTE;
+  return times.map((_, at) => times[at + 1] ?? fileEnd);
+}
+
+/** One direction of a series of energies: days as totals, and shorter intervals as a track. */
+function energyYield(name: string, series: Series, sign: 1 | -1, { timing }: Sheet, job: Job): Yield {
+  const { times, values, lengthsMs, lines } = series;
+  refuseLongPeriods(times, timing);
+  const paceMs = paceOf(times) ?? MINUTE;
+  const usualMs = areDays(times) ? DAY : paceMs < 20 * HOUR ? paceMs : MINUTE;
+  const starts = timing.stamps === "end" ? startsOf(times, job.options["max-gap"]) : times;
+
+  const days = new Map<number, number>();
+  const intervals = new Series();
+  times.forEach((time, at) => {
+    const wh = Math.max(sign * (values[at] ?? 0), 0);
+    const statedMs = lengthsMs[at];
+    const lengthMs = statedMs || usualMs;
+    const line = lines[at] ?? 0;
+    if (isDayLong(lengthMs)) {
+      const endsItsDay = timing.stamps === "end" && !statedMs;
+      days.set(dateOf(endsItsDay ? time - 12 * HOUR : time, timing), wh);
+    } else if (lengthMs > DAY) {
+      job.findings.problem(line, `It is the energy of ${Math.round(lengthMs / DAY)} days, which cannot be stored`);
+    } else {
+      const start = starts[at] ?? time;
+      intervals.push(start, wh, Math.min(lengthMs, (starts[at + 1] ?? Infinity) - start), line);
+    }
+  });
+  return { track: hourly(name, intervals), days };
+}
+
+/** The house takes a report to cover an hour at most, so a longer interval is shared evenly among its hours. */
+function hourly(name: string, { times, values, lengthsMs }: Series): Track {
+  if (lengthsMs.every((ms) => ms <= SLOWEST_MS)) return { name, times, values };
+  const track: Track = { name, times: [], values: [] };
+  times.forEach((start, at) => {
+    const lengthMs = lengthsMs[at] ?? 0;
+    const pieces = Math.max(Math.ceil(lengthMs / HOUR - 0.05), 1);
+    for (let piece = 0; piece < pieces; piece++) {
+      track.times.push(start + Math.round(piece * lengthMs / pieces));
+      track.values.push((values[at] ?? 0) / pieces);
+    }
+  });
+  return track;
+}

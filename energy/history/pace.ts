@@ -1,0 +1,45 @@
+// What the spacing of a file's rows says about their intervals.
+import { DAY, HOUR, type Instant, MINUTE, SECOND } from "../time.ts";
+import { regularIntervals } from "./regular_intervals.ts";
+import { standingEnds } from "./standing.ts";
+
+/** Rows this close are always joined. */
+const CLOSE_MS = 90 * SECOND;
+
+/** Rows up to hourly are joined where that is the file's pace. */
+export const SLOWEST_MS = 65 * MINUTE;
+
+/** The intervals between rising times. */
+export function intervalsOf(times: readonly Instant[]): number[] {
+  return times.slice(1).map((time, index) => time - (times[index] ?? time));
+}
+
+/** The usual interval between rising times. Gaps only lengthen intervals, so it is taken from the shorter half. */
+export function paceOf(times: readonly Instant[]): number | undefined {
+  const intervals = Float64Array.from(intervalsOf(times)).sort();
+  return intervals[Math.floor(intervals.length / 4)];
+}
+
+/** Whether rows so far apart are a day each, give or take a change of the clocks or of the hour that they are written. */
+export function isDayLong(intervalMs: number): boolean {
+  return Math.abs(intervalMs - DAY) <= 4 * HOUR;
+}
+
+/** When each of some rising times stops standing: at the next, or before a gap, after one more interval at the pace. */
+export function endsOf(times: readonly Instant[], maxGapMs: number | undefined): Instant[] {
+  return standingEnds(times, regularMsOf(times, maxGapMs));
+}
+
+/** When the interval starts that each of some rising times ends: at the time before, or after a gap, at the pace. */
+export function startsOf(ends: readonly Instant[], maxGapMs: number | undefined): Instant[] {
+  const regularMs = regularMsOf(ends, maxGapMs);
+  const paceMs = paceOf(ends) ?? MINUTE;
+  return ends.map((end, index) => {
+    const lengthMs = regularMs[index - 1] ?? regularMs[index] ?? paceMs;
+    return Math.max(end - lengthMs, ends[index - 1] ?? -Infinity);
+  });
+}
+
+function regularMsOf(times: readonly Instant[], maxGapMs: number | undefined): (number | undefined)[] {
+  return regularIntervals(times, maxGapMs ?? CLOSE_MS, maxGapMs ?? SLOWEST_MS);
+}
