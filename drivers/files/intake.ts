@@ -6,15 +6,12 @@ import type { TextFile } from "./containers/contents.ts";
 import { plainCsv } from "./csv/format.ts";
 import { firstLines } from "./csv/lines.ts";
 import type { Destination } from "./destination.ts";
+import { FORMATS } from "./formats.ts";
 import type { FlowTally } from "./judging/flow_tally.ts";
 import { tally } from "./judging/tally.ts";
 import { isOwnExport, judgeFigures } from "./judging/verdict.ts";
 import { Inventory } from "./spool/inventory.ts";
 import type { Spool } from "./spool/spool.ts";
-import { sunnyBeamFiles } from "./sunny_beam/format.ts";
-
-/** The kinds of file, in the order that they are tried. */
-const FORMATS: readonly Format[] = [sunnyBeamFiles, plainCsv];
 
 /** How to read a file, and what to do with it. */
 export type ImportOptions = FileOptions & {

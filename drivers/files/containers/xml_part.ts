@@ -1,5 +1,5 @@
 // Reads one XML part of a workbook as a stream, in bounded memory.
-import { SaxesParser } from "saxes";
+import sax from "sax";
 import { BadFile } from "../../import.ts";
 import type { ZipEntry } from "./zip.ts";
 
@@ -17,6 +17,17 @@ export interface XmlListener {
   close?(name: string): void;
 }
 
+/** As much of the library's parser as is used. The library has no types of its own. */
+interface Parser {
+  onopentag(tag: { name: string; attributes: Attributes }): void;
+  onclosetag(name: string): void;
+  ontext(text: string): void;
+  oncdata(text: string): void;
+  onerror(): void;
+  write(text: string): void;
+  close(): void;
+}
+
 /** The error for a workbook whose content makes no sense. */
 export function damagedWorkbook(): BadFile {
   return new BadFile("This xlsx file is damaged. Open it in a spreadsheet, and save it again or as CSV");
@@ -29,23 +40,23 @@ export function localName(name: string): string {
 
 /** Tells a listener of all that a part holds. */
 export async function readXmlPart(part: ZipEntry, listener: XmlListener): Promise<void> {
-  const parser = new SaxesParser({ position: false, xmlns: false });
+  const parser: Parser = sax.parser(true, { strictEntities: true, position: false });
   let depth = 0;
   let charactersSinceTag = 0;
-  parser.on("opentag", ({ name, attributes }) => {
+  parser.onopentag = ({ name, attributes }) => {
     if (++depth > MOST_DEPTH) throw damagedWorkbook();
     charactersSinceTag = 0;
     listener.open?.(localName(name), attributes);
-  });
-  parser.on("closetag", ({ name }) => {
+  };
+  parser.onclosetag = (name) => {
     depth--;
     listener.close?.(localName(name));
-  });
-  parser.on("text", (text) => listener.text?.(text));
-  parser.on("cdata", (text) => listener.text?.(text));
-  parser.on("error", () => {
+  };
+  parser.ontext = (text) => listener.text?.(text);
+  parser.oncdata = parser.ontext;
+  parser.onerror = () => {
     throw damagedWorkbook();
-  });
+  };
 
   const decoder = new TextDecoder();
   for await (const chunk of part.read()) {

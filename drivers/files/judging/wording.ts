@@ -3,6 +3,8 @@ import { localIso } from "../../../energy/calendar/calendar.ts";
 import { columnOf } from "../../../energy/fields.ts";
 import { MINUTE, type Span } from "../../../energy/time.ts";
 import type { ColumnMeaning } from "../../import.ts";
+import { mapFlag } from "../channels/hints.ts";
+import { UNITS } from "../csv/units.ts";
 import type { FlowTally } from "./flow_tally.ts";
 
 /** Each part of a house's energy, as the owner would call it. */
@@ -34,21 +36,21 @@ export function dateOf({ from }: Span, timeZone: string): string {
 }
 
 /** The file's columns that a flow's energy comes from. */
-export function columnsBehind({ device, field }: FlowTally, { columns }: Circumstances): ColumnMeaning[] {
+function columnsBehind({ device, field }: FlowTally, { columns }: Circumstances): ColumnMeaning[] {
   return columns.filter((it) => it.field === field || it.field === columnOf(device, field));
 }
 
 /** Whether those columns are read in kW, kWh or more. */
 export function isReadInThousands(tally: FlowTally, circumstances: Circumstances): boolean {
-  return columnsBehind(tally, circumstances).some(({ unit }) => /^-?[kM]W/i.test(unit ?? ""));
+  return columnsBehind(tally, circumstances).some(({ unit }) => /^[kM]W/.test(unit ?? ""));
 }
 
 /** The flags that would read those columns as another field, in its plain unit or in thousands of it. */
 export function mapFlags(tally: FlowTally, circumstances: Circumstances, field: string, inThousands: boolean): string {
-  const unit = `${inThousands ? "k" : ""}${field.endsWith("_wh") ? "Wh" : "W"}`;
-  const columns = columnsBehind(tally, circumstances);
-  const flags = columns.map(({ name, unit: old }) =>
-    `--map "${name}=${field}:${old?.startsWith("-") ? "-" : ""}${unit}"`
+  const [plain, thousands] = field.endsWith("_wh") ? [UNITS.Wh, UNITS.kWh] : [UNITS.W, UNITS.kW];
+  const names = columnsBehind(tally, circumstances).map((it) => it.name);
+  const flags = (names.length > 0 ? names : ["COLUMN"]).map((name) =>
+    mapFlag(name, field, inThousands ? thousands : plain)
   );
-  return flags.join(" ") || `--map "COLUMN=${field}:${unit}"`;
+  return flags.join(" ");
 }
