@@ -8,7 +8,7 @@ import { lackOfRoom } from "../db/room.ts";
 import { Store } from "../db/store.ts";
 import { type Destination, importFile } from "../drivers/files/import_file.ts";
 import type { ImportOptions } from "../drivers/files/intake.ts";
-import { addProblem, describeFailure, emptyReport } from "../drivers/files/report.ts";
+import { addFailure, emptyReport } from "../drivers/files/report.ts";
 import { removeLeftovers } from "../drivers/files/scratch.ts";
 import type { FileReport } from "../drivers/import.ts";
 import { lookUpsIn } from "../hub/import_overlap.ts";
@@ -114,7 +114,7 @@ function throughHub(api: HubApi, { flags }: Invocation): Importer {
         const refusal = error instanceof Refused ? importRefusalSchema.safeParse(error.body).data : undefined;
         if (refusal) return refusal.report;
         const report = emptyReport(name);
-        addProblem(report, describeFailure(error));
+        addFailure(report, error);
         return report;
       }
     },

@@ -4,8 +4,12 @@ import type { ProblemDetails } from "../routes/schemas/problem.ts";
 const TOKEN_KEY = "wattshed.token";
 const TIMEOUT_MS = 30_000;
 
-/** The hub refused, in its own words, or did not answer. */
-export class ApiError extends Error {}
+/** The hub refused, in its own words, or did not answer. `problem` is the whole of its answer. */
+export class ApiError extends Error {
+  constructor(message?: string, readonly problem: Partial<ProblemDetails> = {}) {
+    super(message);
+  }
+}
 
 /** The token was needed, and the person did not give it. */
 export class Locked extends ApiError {
@@ -29,7 +33,7 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
     if (response.ok) return response;
     const problem: Partial<ProblemDetails> = await response.json().catch(() => ({}));
     const { detail = `The hub answered with error ${response.status}.` } = problem;
-    if (response.status !== 401) throw new ApiError(detail);
+    if (response.status !== 401) throw new ApiError(detail, problem);
     if (token !== localStorage.getItem(TOKEN_KEY)) continue;
     if (!await askForToken(token !== null)) throw new Locked();
   }

@@ -9,7 +9,7 @@ import type { Layer } from "./drawing.ts";
 import type { Subject } from "./power_chart.tsx";
 
 /** What came in stands above the line, and what was sent or stored hangs below it. */
-const BARS = {
+export const BARS = {
   solar_wh: { label: "Solar", tone: "solar" },
   battery_discharge_wh: { label: "From battery", tone: "battery", pattern: "hollow" },
   grid_import_wh: { label: "Imported", tone: "grid" },

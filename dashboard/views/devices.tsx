@@ -8,11 +8,11 @@ import { get, needToken } from "../api.ts";
 import { ago, inWords, measure, title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
 import type { ViewProps } from "../house.ts";
+import { ImportBox } from "../importing/import_box.tsx";
 import { Trouble } from "../parts/basics.tsx";
 import { DeviceForm } from "../parts/device_form.tsx";
 import { FaultNotice } from "../parts/fault.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
-import { ImportBox } from "../parts/import_box.tsx";
 
 const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = {
   ok: ["Working", "ok"],
@@ -23,7 +23,7 @@ const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = 
 };
 
 /** Every device's health, the form that sets one up, and the place to drop old files. */
-export function Devices({ live, now }: ViewProps): JSX.Element {
+export function Devices({ live, now, settings }: ViewProps): JSX.Element {
   const health = useGet<Health>("health", 3000);
   const drivers = useGet<Forms>("forms").data?.drivers;
   const [editing, setEditing] = useState<{ device?: DeviceKeys }>();
@@ -64,8 +64,8 @@ export function Devices({ live, now }: ViewProps): JSX.Element {
             onEdit={() => open(name)}
           />
         ))}
-        <ImportBox />
       </div>
+      <ImportBox timeZone={settings.timezone} />
       {Object.keys(outputs).length > 0 && (
         <p class="quiet">
           Sending to:{" "}

@@ -8,7 +8,7 @@ import { type ImportOptions, type Intake, type Job, takeIn } from "./intake.ts";
 import { houseDays } from "./judging/house_days.ts";
 import { offersOf } from "./judging/offers.ts";
 import { tally } from "./judging/tally.ts";
-import { addIntake, addNote, addProblem, describeFailure, emptyReport, isNoTable } from "./report.ts";
+import { addFailure, addIntake, addNote, addProblem, describeFailure, emptyReport, isNoTable } from "./report.ts";
 import { Inventory } from "./spool/inventory.ts";
 import { Spool } from "./spool/spool.ts";
 
@@ -37,16 +37,12 @@ export async function importFile(
     const { size } = await Deno.stat(source.path);
     const readingShare = options.dryRun ? 1 : READING_SHARE;
     const onBytes = (bytes: number): void => destination.onProgress?.(readingShare * Math.min(bytes / size, 1));
-    const job = { options, destination, spool, onBytes };
+    const job = { options, destination, spool, taken: new Inventory(), onBytes };
     const intakes = await readAll(source, job, report);
-    const inventory = await describe(intakes, job, report);
-    if (inventory.span && !options.dryRun) await store(job, report);
+    await describe(intakes, job, report);
+    if (report.from !== null && !options.dryRun) await store(job, report);
   } catch (error) {
-    const { problems } = report;
-    report.problems = [];
-    addProblem(report, describeFailure(error));
-    report.problems.push(...problems);
-    if (report.from === null) report.rows = 0;
+    addFailure(report, error);
   }
   return report;
 }
@@ -79,16 +75,14 @@ async function readAll(source: Source, job: Job, report: FileReport): Promise<In
 }
 
 /** Reports what would be stored, and how it would sit with history. */
-async function describe(intakes: readonly Intake[], job: Job, report: FileReport): Promise<Inventory> {
-  const { options: { homeZone }, destination, spool } = job;
+async function describe(intakes: readonly Intake[], job: Job, report: FileReport): Promise<void> {
+  const { options: { homeZone }, destination, spool, taken: inventory } = job;
   const taken = intakes.filter((it) => it.outcome.kind === "taken");
-  const inventory = new Inventory();
-  for (const intake of taken) inventory.addAll(intake.inventory);
   const { span } = inventory;
   if (!span) {
     // The figures that stopped a file help its owner to see the cause.
     Object.assign(report, houseDays(intakes.find((it) => it.tallies.length > 0)?.tallies ?? [], homeZone));
-    return inventory;
+    return;
   }
   const fields = [...inventory.spans.keys()];
   const lack = destination.lackOfRoom?.(fields);
@@ -107,7 +101,6 @@ async function describe(intakes: readonly Intake[], job: Job, report: FileReport
   report.overlap = overlap?.outcomes ?? [];
   for (const warning of overlap?.warnings ?? []) addNote(report, warning);
   if (!report.counts && !report.notes.some((it) => /^No column counts/.test(it))) addNote(report, NOTHING_COUNTS);
-  return inventory;
 }
 
 async function store({ destination, spool }: Job, report: FileReport): Promise<void> {

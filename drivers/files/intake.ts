@@ -10,8 +10,12 @@ import { FORMATS } from "./formats.ts";
 import type { FlowTally } from "./judging/flow_tally.ts";
 import { tally } from "./judging/tally.ts";
 import { isOwnExport, judgeFigures } from "./judging/verdict.ts";
+import { ClashWatch } from "./spool/clashes.ts";
 import { Inventory } from "./spool/inventory.ts";
 import type { Spool } from "./spool/spool.ts";
+
+const CLASH = "It has other values for the same fields and times as one before it, and is left out. " +
+  "Save it as a file of its own, and import that with --map or --device";
 
 /** How to read a file, and what to do with it. */
 export type ImportOptions = FileOptions & {
@@ -25,7 +29,6 @@ export interface Intake {
   file: TextFile;
   format: Format | undefined;
   findings: Findings;
-  inventory: Inventory;
   tallies: FlowTally[];
   outcome:
     | { kind: "taken" }
@@ -38,6 +41,8 @@ export interface Job {
   options: ImportOptions;
   destination: Destination;
   spool: Spool;
+  /** What the files that were taken so far hold. */
+  taken: Inventory;
   /** Hears how many bytes of the present file have been read. */
   onBytes(bytes: number): void;
 }
@@ -48,18 +53,22 @@ export async function takeIn(file: TextFile, job: Job): Promise<Intake> {
   const firstPart = spool.length;
   const findings = new Findings();
   const inventory = new Inventory();
-  const intake: Intake = { file, format: undefined, findings, inventory, tallies: [], outcome: { kind: "taken" } };
+  const intake: Intake = { file, format: undefined, findings, tallies: [], outcome: { kind: "taken" } };
   const pause = (): Promise<void> | undefined => destination.pause?.();
   try {
     const lines = await firstLines(file.source.path, 40);
     const format = FORMATS.find((it) => it.recognises(lines, file.source.name)) ?? plainCsv;
     intake.format = format;
+    // A known format guards against this itself, and may add to what is there on purpose.
+    const clashes = format === plainCsv ? new ClashWatch(spool, job.taken) : undefined;
     for await (const part of format.read(file.source, readOptionsOf(file, format, job), findings)) {
+      clashes?.see(part);
       if (part.frame || part.totals) spool.add(part);
       inventory.add(part);
       job.onBytes(findings.bytes);
       await pause();
     }
+    if (clashes?.isAnotherThing) throw new BadFile(CLASH);
     intake.tallies = await tally({ spool, firstPart, inventory }, options.homeZone, pause);
     const isAsExported = isOwnExport(lines) && !options.map?.length;
     if (!isAsExported) intake.outcome = outcomeOf(intake, options);
@@ -67,7 +76,8 @@ export async function takeIn(file: TextFile, job: Job): Promise<Intake> {
     if (!(error instanceof BadFile)) throw error;
     intake.outcome = { kind: "unreadable", error };
   }
-  if (intake.outcome.kind !== "taken") spool.dropFrom(firstPart);
+  if (intake.outcome.kind === "taken") job.taken.addAll(inventory);
+  else spool.dropFrom(firstPart);
   return intake;
 }
 

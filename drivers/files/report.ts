@@ -55,6 +55,14 @@ export function addProblem(report: FileReport, { line, cause }: FileProblem, lab
   report.problems.push(label ? { line: null, cause: labelled(place, cause) } : { line, cause });
 }
 
+/** Adds what stopped the whole import, ahead of the other problems. */
+export function addFailure(report: FileReport, error: unknown): void {
+  const others = report.problems.splice(0);
+  addProblem(report, describeFailure(error));
+  report.problems.push(...others);
+  if (report.from === null) report.rows = 0;
+}
+
 /** Adds a note, unless it is there already. */
 export function addNote(report: FileReport, note: string): void {
   report.doubts = [...new Set([...report.doubts, ...flagsIn(note)])];

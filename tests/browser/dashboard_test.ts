@@ -147,6 +147,7 @@ Deno.test("a dropped file is imported, and two fingers zoom from ten years down 
   }, `time,solar_w\n${rows.join("\n")}`);
   await page.region("Import").dispatchEvent("drop", { dataTransfer });
   await unlock(page);
+  await page.button("Import").click();
   await page.shows("Imported 121 rows from 1 file.");
 
   await page.getByRole("link", { name: "History" }).click();
