@@ -70,7 +70,7 @@ Deno.test("a supplier's file is shown before it is stored, and can be taken back
 Deno.test("doubts are asked in plain words, one after another, until the file can be imported", async () => {
   await using it = await desk();
   const { page } = it;
-  const atNight = januaryDays("PV", 2, (hour) => sunW(hour + 9) / 1000);
+  const atNight = januaryDays("PV", 1, (hour) => sunW(hour + 9) / 1000);
   await it.choose({ "log.csv": atNight.replace(/2025-01-(\d\d)T(.{5}).*Z/g, "$1/01/2025 $2") });
   await page.shows("day and month cannot be told apart");
   assert.ok(await page.button("Import").isDisabled());
@@ -82,8 +82,8 @@ Deno.test("doubts are asked in plain words, one after another, until the file ca
   await page.shows("Its solar peaks at night");
   await page.getByLabel("Which clock are its times on?").selectOption("America/Anchorage");
   await page.button("Import").click();
-  await page.shows("Imported 192 rows from 1 file.");
-  assert.equal(Math.round((await it.energy()).solar_wh / 1000), 46);
+  await page.shows("Imported 96 rows from 1 file.");
+  assert.equal(Math.round((await it.energy()).solar_wh / 1000), 23);
 });
 
 Deno.test("ninety days take one click, and a file that is dropped meanwhile waits its turn", async () => {

@@ -82,7 +82,7 @@ Deno.test("a midnight among times is a time, and a column of dates gives day tot
 
 Deno.test("numbers that are stored as text keep their own decimal mark", async () => {
   await using hub = await testHub();
-  const wh = async (values, query) => {
+  const wh = async (values, query = "") => {
     const report = await upload(hub, xlsx({ Data: dayRows("Solar kWh", ...values) }), `dry-run=true&${query}`);
     return report.detail ?? report.energy.solar_wh;
   };

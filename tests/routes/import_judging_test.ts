@@ -37,7 +37,7 @@ Deno.test("a thousand times too much or too little is stopped, and the flag that
 
 Deno.test("a counter that is added up is stopped, even where the owner says that it is none", async () => {
   await using hub = await testHub();
-  const file = januaryDays("Meter", 2, (hour) => 8000 + hour / 2);
+  const file = januaryDays("Meter", 2, (hour) => 4 + hour / 2);
   const detail = await stopped(hub, file, /likely a meter's counter/, "map=Meter=grid_import_wh:kWh&stamps=start");
   assert.equal((await upload(hub, file, cureIn(detail))).energy.grid_import_wh, 23_875);
 });
