@@ -7,15 +7,25 @@ import { intervalsOf, isDayLong, paceOf } from "../../../energy/history/pace.ts"
 import { DAY, HOUR, type Instant, minuteOf } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
 import type { Timing } from "../csv/timing.ts";
+import type { Sheet } from "./channel.ts";
 
 /** A total that the owner gives outright beats one that was worked out from a device's files. */
 const RANK = 9;
 
 const MINUTES_PER_PART = 30 * 1440;
+const MOST_DAYS = 50 * 366;
 
 /** Whether rising times are a row for each day, at whatever hour. */
 export function areDays(times: readonly Instant[]): boolean {
   return isDayLong(paceOf(times) ?? 0) && intervalsOf(times).every((ms) => ms > 12 * HOUR);
+}
+
+/** Whether a sheet's times are all days. One channel may be too sparse to show it. */
+export function isDailySheet({ channels, timing }: Sheet): boolean {
+  if (channels.some(({ series }) => series.times.length > MOST_DAYS)) return false;
+  const times = [...new Set(channels.flatMap(({ series }) => series.times))].sort((a, b) => a - b);
+  const startDays = times.every((time) => timing.zone.wall(time) % DAY <= HOUR);
+  return areDays(times) || (startDays && intervalsOf(times).every((ms) => ms > 12 * HOUR));
 }
 
 /** Throws a `BadFile` if rising times of energy are a row for each week or month. */

@@ -6,7 +6,7 @@ import { DAY, HOUR, type Instant, MINUTE } from "../../../energy/time.ts";
 import { OTHER_SIDE, withMeasure } from "../csv/parts.ts";
 import { columnFor, type Job, type Sheet, type StoredChannel } from "./channel.ts";
 import { gainsOf } from "./daily_counter.ts";
-import { areDays, dateOf, refuseLongPeriods } from "./days.ts";
+import { areDays, dateOf, isDailySheet, refuseLongPeriods } from "./days.ts";
 import { Series } from "./series.ts";
 
 /** What one channel gives a column. */
@@ -77,11 +77,11 @@ function stateEnds(times: readonly Instant[], { channels }: Sheet): Instant[] {
 }
 
 /** One direction of a series of energies: days as totals, and shorter intervals as a track. */
-function energyYield(name: string, series: Series, sign: 1 | -1, { timing }: Sheet, job: Job): Yield {
+function energyYield(name: string, series: Series, sign: 1 | -1, sheet: Sheet, job: Job): Yield {
+  const { timing } = sheet;
   const { times, values, lengthsMs, lines } = series;
   refuseLongPeriods(times, timing);
-  const paceMs = paceOf(times) ?? MINUTE;
-  const usualMs = areDays(times) ? DAY : paceMs < 20 * HOUR ? paceMs : MINUTE;
+  const usualMs = usualLengthMs(times, sheet);
   const starts = timing.stamps === "end" ? startsOf(times, job.options["max-gap"]) : times;
 
   const days = new Map<number, number>();
@@ -102,6 +102,13 @@ function energyYield(name: string, series: Series, sign: 1 | -1, { timing }: She
     }
   });
   return { track: hourly(name, intervals), days };
+}
+
+/** How long a channel's intervals are, where the file does not say. Reports that are days apart stay in their minutes. */
+function usualLengthMs(times: readonly Instant[], sheet: Sheet): number {
+  if (areDays(times) || isDailySheet(sheet)) return DAY;
+  const paceMs = paceOf(times) ?? MINUTE;
+  return paceMs <= 12 * HOUR ? paceMs : MINUTE;
 }
 
 /** The house takes a report to cover an hour at most, so a longer interval is shared evenly among its hours. */

@@ -1,9 +1,8 @@
 // The shape of most files: a row for each time, and a column for each thing measured.
-import { kindOf } from "../../../energy/fields.ts";
 import { quote } from "../../../energy/text/text.ts";
-import { DAY, HOUR, parseDuration } from "../../../energy/time.ts";
+import { parseDuration } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
-import { isStored, type Job, UNKNOWN } from "../channels/channel.ts";
+import { type Job, UNKNOWN } from "../channels/channel.ts";
 import { applyMap } from "../channels/mapping.ts";
 import { dropOverlaps } from "../channels/overlap.ts";
 import { listOfNames, putInOrder, settle } from "../channels/settle.ts";
@@ -41,7 +40,6 @@ export function columnsOverTime(format: ColumnsOverTime): Shape {
       const wanted = channels.filter(({ meaning }) => meaning.kind !== "skipped");
       findings.rows += await fillChannels(path, layout, wanted, options, findings);
       putInOrder(wanted, findings);
-      takeLoneRowAsDay(wanted, layout);
       if (format.pace) takePaces(wanted, layout, format.pace);
 
       const shown = channels.filter((it) => wanted.includes(it) || holdsNumbers(it, layout));
@@ -82,15 +80,6 @@ function takeRule(channel: CellChannel, layout: Layout, rules: readonly Rule[]):
 function noteStrangers(strangers: readonly CellChannel[], { findings }: Job): void {
   if (strangers.length === 0) return;
   findings.notes.add(`This format is not known to have ${listOfNames(strangers)}. That is passed over without a --map`);
-}
-
-/** No portal gives a single interval, so one row at the start of a day is that day. */
-function takeLoneRowAsDay(channels: readonly CellChannel[], { timing }: Layout): void {
-  for (const { meaning, series } of channels.filter(isStored)) {
-    const [time, second] = series.times;
-    if (time === undefined || second !== undefined || kindOf(meaning.field) !== "energy") continue;
-    if (timing.zone.wall(time) % DAY <= HOUR) series.lengthsMs.fill(DAY);
-  }
 }
 
 function takePaces(channels: readonly CellChannel[], { names, rows }: Layout, pattern: RegExp): void {
