@@ -31,13 +31,20 @@ export function endsOf(times: readonly Instant[], maxGapMs: number | undefined):
 }
 
 /** When the interval starts that each of some rising times ends: at the time before, or after a gap, at the pace. */
-export function startsOf(ends: readonly Instant[], maxGapMs: number | undefined): Instant[] {
+export function startsOf(stamps: readonly Instant[], maxGapMs: number | undefined): Instant[] {
+  const ends = exactEnds(stamps);
   const regularMs = regularMsOf(ends, maxGapMs);
   const paceMs = paceOf(ends) ?? MINUTE;
   return ends.map((end, index) => {
     const lengthMs = regularMs[index - 1] ?? regularMs[index] ?? paceMs;
     return Math.max(end - lengthMs, ends[index - 1] ?? -Infinity);
   });
+}
+
+/** Some files end a quarter hour at its last minute or second: 00:14, or 00:14:59. */
+function exactEnds(stamps: readonly Instant[]): readonly Instant[] {
+  const shortMs = [SECOND, MINUTE].find((ms) => stamps.every((time) => (time + ms) % (5 * MINUTE) === 0));
+  return shortMs && stamps.length > 1 ? stamps.map((time) => time + shortMs) : stamps;
 }
 
 function regularMsOf(times: readonly Instant[], maxGapMs: number | undefined): (number | undefined)[] {

@@ -50,6 +50,11 @@ export function dateOf(time: Instant, { zone, dayZone, home }: Timing): WallTime
   return home.wall(time) % DAY <= HOUR ? home.midnight(time) : dayZone.midnight(time);
 }
 
+/** The date of a day's row whose time ends it, be that 23:59 or the next midnight. */
+export function dateEndedBy(time: Instant, { dayZone }: Timing): WallTime {
+  return dayZone.midnight(time - DAY / 2);
+}
+
 /** A column's total for a date, which is the same date at home whichever clock the file is on. */
 export function dayTotal(name: string, date: WallTime, wh: number, home: Zone): DayTotal {
   const start = minuteOf(home.reaches(date));

@@ -7,15 +7,13 @@ import type { Series } from "./series.ts";
 /** Finer values take the place of a coarser one if they cover this much of its interval. */
 const ENOUGH_SHARE = 0.9;
 
-/** Leaves one version of each interval, among channels of one field that differ in pace. They must be in time order. */
+/** Leaves one version of each interval, among channels of one field. They must be in time order. */
 export function dropOverlaps(channels: readonly Channel[]): void {
   for (const versions of Map.groupBy(channels.filter(isStored), ({ meaning }) => meaning.field).values()) {
     for (const version of versions) version.series = version.series.known();
     versions.sort((a, b) => usualLengthMs(a.series) - usualLengthMs(b.series));
     for (const [index, fine] of versions.entries()) {
-      for (const coarse of versions.slice(index + 1)) {
-        if (usualLengthMs(coarse.series) > usualLengthMs(fine.series)) keepOneVersion(fine, coarse);
-      }
+      for (const coarse of versions.slice(index + 1)) keepOneVersion(fine, coarse);
     }
   }
 }

@@ -6,7 +6,7 @@ import { DAY, HOUR, type Instant, MINUTE } from "../../../energy/time.ts";
 import { OTHER_SIDE, withMeasure } from "../csv/parts.ts";
 import { columnFor, type Job, type Sheet, type StoredChannel } from "./channel.ts";
 import { gainsOf } from "./daily_counter.ts";
-import { areDays, dateOf, isDailySheet, refuseLongPeriods } from "./days.ts";
+import { areDays, dateEndedBy, dateOf, isDailySheet, refuseLongPeriods } from "./days.ts";
 import { Series } from "./series.ts";
 
 /** What one channel gives a column. */
@@ -93,7 +93,7 @@ function energyYield(name: string, series: Series, sign: 1 | -1, sheet: Sheet, j
     const line = lines[at] ?? 0;
     if (isDayLong(lengthMs)) {
       const endsItsDay = timing.stamps === "end" && !statedMs;
-      days.set(dateOf(endsItsDay ? time - 12 * HOUR : time, timing), wh);
+      days.set(endsItsDay ? dateEndedBy(time, timing) : dateOf(time, timing), wh);
     } else if (lengthMs > DAY) {
       job.findings.problem(line, `It is the energy of ${Math.round(lengthMs / DAY)} days, which cannot be stored`);
     } else {

@@ -4,6 +4,7 @@ import type { FileOptions, Findings } from "../../import.ts";
 import { type Channel, distinctNames, newChannel, SKIPPED } from "../channels/channel.ts";
 import { checkValueCount } from "../channels/series.ts";
 import type { Layout } from "./layout.ts";
+import { isOtherThing } from "./parts.ts";
 import { type Column, readStampedRows, type Term } from "./rows.ts";
 import { labelOf, type Unit, unitIn, unitNamed } from "./units.ts";
 
@@ -36,8 +37,9 @@ export function cellChannels(layout: Layout): CellChannel[] {
   const numeric = channels.filter(({ name, cell }) => !layout.textCells.has(cell) && !isUnitsName(name));
   for (const { name, cell } of channels) {
     if (!isUnitsName(name)) continue;
-    const unitless = numeric.filter((it) => !it.unit && !it.otherUnit);
-    const owner = unitless.findLast((it) => it.cell < cell) ?? unitless[0];
+    // The units are those of the nearest column that can use them. Of two as near, it is the one before.
+    const unitless = numeric.filter((it) => !it.unit && !it.otherUnit && !isOtherThing(it.name));
+    const [owner] = unitless.sort((a, b) => Math.abs(a.cell - cell) - Math.abs(b.cell - cell));
     if (owner) takeUnits(owner, cell, layout);
   }
   return channels;

@@ -2,8 +2,11 @@ import { quote } from "../../../energy/text/text.ts";
 import { BadFile, type FileOptions } from "../../import.ts";
 import { type DecimalMark, markOf } from "./numbers.ts";
 
-const MARKED_NUMBER = /^[-+]?\d+[.,][\d.,]+$/;
+const MARKED_NUMBER = /^[-+]?\d[\d\s'’]*[.,][\d.,]+$/;
 const MARKS = { comma: ",", point: "." } as const;
+
+/** What a mark in a number sets off. */
+export type MarkRole = "thousands" | "decimals";
 
 /** Works out from a file's numbers whether a comma or a point is its decimal mark. */
 export class DecimalMarkFinder {
@@ -28,10 +31,11 @@ export class DecimalMarkFinder {
     else this.#pointDoubt ??= doubtAbout(cell, line);
   }
 
-  /** The mark, or a `BadFile` that names the flag. Where numbers are known to be whole, a mark sets off thousands. */
-  settle(areWhole = false): DecimalMark {
+  /** The mark, or a `BadFile` that names the flag. `doubtful` is what a format knows the mark in 1,234 to be. */
+  settle(doubtful?: MarkRole): DecimalMark {
     if (this.#proved) return this.#proved;
-    if (areWhole) return this.#pointDoubt ? "," : ".";
+    if (doubtful === "thousands") return this.#pointDoubt ? "," : ".";
+    if (doubtful === "decimals") return this.#commaDoubt ? "," : ".";
     // Semicolons are what spreadsheets use where the comma is the decimal mark.
     const hasSemicolons = this.delimiter === ";";
     if (this.#commaDoubt && (!hasSemicolons || this.#pointDoubt)) throw this.#commaDoubt;

@@ -3,7 +3,7 @@ import { quote } from "../../../energy/text/text.ts";
 import { BadFile, type FileOptions } from "../../import.ts";
 import { splitCells } from "./cells.ts";
 import { type DateHabits, DateOrderFinder } from "./date_order.ts";
-import { DecimalMarkFinder } from "./decimal_mark.ts";
+import { DecimalMarkFinder, type MarkRole } from "./decimal_mark.ts";
 import { readLines } from "./lines.ts";
 import { type DecimalMark, isWord } from "./numbers.ts";
 import { findSensorCell } from "./sensor_cell.ts";
@@ -24,7 +24,7 @@ export interface Layout extends Table {
 export interface Habits extends DateHabits {
   /** The cell of the date on which a row ends, which shows the day after the last. */
   endCell?: number | undefined;
-  areNumbersWhole?: boolean | undefined;
+  doubtfulMark?: MarkRole | undefined;
 }
 
 /** The layout of a table that has one row for each time. */
@@ -68,7 +68,7 @@ export async function layoutOf(
   }
 
   const order = dates.settle(habits, notes);
-  const mark = marks.settle(habits.areNumbersWhole);
+  const mark = marks.settle(habits.doubtfulMark);
   const timeNames = table.timeCells.map((cell) => table.names[cell] ?? "");
   const firstStamp = readStamp(writtenTime(table.rows[0] ?? [], table), order);
   return { ...table, textCells, order, mark, timing: timingOf(timeNames, firstStamp, options) };

@@ -67,10 +67,16 @@ export function isHouseField(field: string): boolean {
   return HOUSE_FIELD.test(field);
 }
 
+/** Whether a name is that of a cost, a temperature or the like. */
+export function isOtherThing(name: string): boolean {
+  return OTHER_THINGS.test(labelOf(name)) || name.includes("%");
+}
+
 /** The part that a name suggests. It is for hints: nothing is stored on its word alone. */
 export function guessPart(name: string): Part | undefined {
-  const label = labelOf(name.replace(/([a-z]{2})([A-Z][a-z])/g, "$1 $2"));
-  if (OTHER_THINGS.test(label) || name.includes("%")) return undefined;
+  const spaced = name.replace(/([a-z]{2})([A-Z][a-z])/g, "$1 $2");
+  if (isOtherThing(spaced)) return undefined;
+  const label = labelOf(spaced);
   return PART_WORDS.find(([words]) => words.test(label))?.[1];
 }
 

@@ -2,11 +2,13 @@ import { startsOf } from "../../../energy/history/pace.ts";
 import { quote } from "../../../energy/text/text.ts";
 import type { Instant } from "../../../energy/time.ts";
 import type { FileOptions, Findings } from "../../import.ts";
+import { areDays, dateEndedBy } from "../channels/days.ts";
 import type { FileRow } from "./file_row.ts";
 import type { Layout } from "./layout.ts";
 import { readRecords } from "./records.ts";
 import { RowCells } from "./row_cells.ts";
 import { RowPlacer } from "./row_placer.ts";
+import type { Timing } from "./timing.ts";
 import { type Unit, unitNamed } from "./units.ts";
 
 /** A cell of each row, and what it is multiplied by. */
@@ -40,7 +42,7 @@ export async function* readRows(
   let timeBefore: Instant | undefined;
   for await (const rows of readStampedRows(path, layout, columns, options, findings)) {
     const lastTime = rows.at(-1)?.time;
-    if (layout.timing.stamps === "end") moveToStarts(rows, timeBefore, options["max-gap"]);
+    if (layout.timing.stamps === "end") moveToStarts(rows, timeBefore, layout.timing, options);
     timeBefore = lastTime;
     yield rows;
   }
@@ -105,12 +107,18 @@ function refuse(text: string, wanted: string, line: number, findings: Findings):
   return NaN;
 }
 
-function moveToStarts(rows: readonly FileRow[], timeBefore: Instant | undefined, maxGapMs: number | undefined): void {
+function moveToStarts(
+  rows: readonly FileRow[],
+  timeBefore: Instant | undefined,
+  timing: Timing,
+  options: FileOptions,
+): void {
   const timed = rows.filter((row) => !row.isDate);
   const distinct = new Set(timed.map((row) => row.time));
   if (timeBefore !== undefined) distinct.add(timeBefore);
   const ends = [...distinct].sort((a, b) => a - b);
-  const starts = startsOf(ends, maxGapMs);
+  const startOfDay = (end: Instant): Instant => timing.zone.reaches(dateEndedBy(end, timing));
+  const starts = areDays(ends) ? ends.map(startOfDay) : startsOf(ends, options["max-gap"]);
   const startByEnd = new Map(ends.map((end, index) => [end, starts[index] ?? end]));
   for (const row of timed) row.time = startByEnd.get(row.time) ?? row.time;
 }

@@ -75,5 +75,6 @@ export const homeAssistantEnergy = defineFormat({
 export const homeAssistantHistory = defineFormat({
   name: "Home Assistant history",
   device: "ha-history",
+  note: "Entities with one field add up only within one file. For a second array in a file of its own, add --device",
   shape: rowPerSensor({ time: /^last changed$/, sensor: /^entity id$/, value: /^state$/, holdsStates: true }),
 });

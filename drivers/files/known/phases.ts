@@ -5,10 +5,11 @@ import type { Imported } from "../../../energy/history/imported.ts";
 import { BadFile, type ReadOptions, type Source } from "../../import.ts";
 import type { Job, Sheet } from "../channels/channel.ts";
 import { type History, partsOf } from "../channels/history.ts";
+import { labelOf } from "../csv/units.ts";
 import { areSame, disagrees, type Replaced } from "./replacing.ts";
 
 const PHASES = ["a", "b", "c"];
-const IN_HEADER = /\(([abc123])\)$/i;
+const IN_HEADER = /energy ([abc123])$/;
 const IN_FILE_NAME = /(?:phase|fase|channel|(?<![a-z])l)[ _-]?([abc123])(?![a-z\d])/i;
 
 const NAME_THE_PHASES = "Put its phase in each file's name, as in em_data_phaseB.csv, and import them again, the " +
@@ -37,7 +38,7 @@ export function* addedToOtherPhases(
 }
 
 function phaseOf({ name }: Source, { channels }: Sheet): string | undefined {
-  const inHeader = channels.map((channel) => IN_HEADER.exec(channel.name)?.[1]).find(Boolean);
+  const inHeader = channels.map((channel) => IN_HEADER.exec(labelOf(channel.name))?.[1]).find(Boolean);
   const mark = (inHeader ?? IN_FILE_NAME.exec(name)?.[1])?.toLowerCase();
   return PHASES[Number(mark) - 1] ?? mark;
 }

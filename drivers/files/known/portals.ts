@@ -10,7 +10,7 @@ export const enphase = defineFormat({
   shape: columnsOverTime({
     time: /^date time$/,
     has: [/^energy produced$/],
-    wholeNumbers: /\(Wh\)/,
+    unitTellsMark: true,
     columns: [
       [/^energy produced$/, "solar"],
       [/^energy consumed$/, "load"],
@@ -81,7 +81,7 @@ const YIELD = / (gesamtertrag z(ae|a)hler(ae|a)nderung|total yield meter change)
 export const sunnyPortal = defineFormat({
   name: "Sunny Portal",
   device: "sunny-portal",
-  shape: columnsOverTime({ time: /^$/, has: [YIELD], columns: [[YIELD, "solar"]] }),
+  shape: columnsOverTime({ time: /^$/, has: [YIELD], unitTellsMark: true, columns: [[YIELD, "solar"]] }),
 });
 
 /** The Tesla app: kWh for each day, or kW for each five minutes. */

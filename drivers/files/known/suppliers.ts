@@ -33,7 +33,7 @@ export const ameren = defineFormat({
     time: /^start interval date time$/,
     has: [/^usage$/, /^units$/],
     dateOrder: "mdy",
-    pace: /^interval$/,
+    repeatsItself: true,
     columns: [
       [/^usage$/, "grid", { unit: UNITS.kWh }],
       [/^(meter id|interval)$/, "skip"],

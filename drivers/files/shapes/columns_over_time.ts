@@ -1,11 +1,11 @@
 // The shape of most files: a row for each time, and a column for each thing measured.
 import { quote } from "../../../energy/text/text.ts";
-import { parseDuration } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
-import { type Job, UNKNOWN } from "../channels/channel.ts";
-import { applyMap } from "../channels/mapping.ts";
+import { type Channel, isStored, type Job, UNKNOWN } from "../channels/channel.ts";
+import { mapFlag } from "../channels/hints.ts";
+import { isMapped } from "../channels/mapping.ts";
 import { dropOverlaps } from "../channels/overlap.ts";
-import { listOfNames, putInOrder, settle } from "../channels/settle.ts";
+import { answer, listOfNames, putInOrder, settle } from "../channels/settle.ts";
 import { type CellChannel, cellChannels, fillChannels, isUnitsName } from "../csv/cell_channels.ts";
 import type { Layout } from "../csv/layout.ts";
 import { guessPart } from "../csv/parts.ts";
@@ -18,8 +18,8 @@ export interface ColumnsOverTime extends Heading {
   columns: readonly Rule[];
   /** A column that says what is metered, and what it says of electricity. */
   commodity?: { column: RegExp; electricity: RegExp };
-  /** Where columns of one field are the same energy at different paces: the column after each that gives its pace. */
-  pace?: RegExp;
+  /** Columns of one field are the same energy at different paces, and do not add up. */
+  repeatsItself?: boolean;
 }
 
 /** Reads files with a column for each thing measured. */
@@ -32,20 +32,21 @@ export function columnsOverTime(format: ColumnsOverTime): Shape {
       checkCommodity(layout, format);
       const channels = cellChannels(layout).filter(({ name }) => name !== "");
       const strangers = channels.filter((channel) => !takeRule(channel, layout, format.columns));
-      const unknown = strangers.filter(({ name, unit }) => unit && guessPart(name));
-      for (const channel of unknown) channel.meaning = UNKNOWN;
-      const mapped = applyMap(channels, options.map);
-      noteStrangers(strangers.filter((it) => !mapped.has(it) && !unknown.includes(it)), job);
+      for (const stranger of strangers) {
+        if (stranger.unit && guessPart(stranger.name)) stranger.meaning = UNKNOWN;
+      }
+      const questions = answer(channels, options.map);
+      checkAdditions(strangers, channels);
+      noteStrangers(strangers.filter((it) => it.meaning.kind === "skipped" && !isMapped(it, options.map)), job);
 
       const wanted = channels.filter(({ meaning }) => meaning.kind !== "skipped");
       findings.rows += await fillChannels(path, layout, wanted, options, findings);
       putInOrder(wanted, findings);
-      if (format.pace) takePaces(wanted, layout, format.pace);
+      if (format.repeatsItself) dropOverlaps(wanted);
 
       const shown = channels.filter((it) => wanted.includes(it) || holdsNumbers(it, layout));
       const sheet = { channels: shown, timing: layout.timing };
-      const hasAnswers = unknown.some((channel) => mapped.has(channel));
-      settle(sheet, hasAnswers, `This format is not known to have ${listOfNames(unknown)}`, job);
+      settle(sheet, questions, job);
       return sheet;
     },
   };
@@ -82,11 +83,13 @@ function noteStrangers(strangers: readonly CellChannel[], { findings }: Job): vo
   findings.notes.add(`This format is not known to have ${listOfNames(strangers)}. That is passed over without a --map`);
 }
 
-function takePaces(channels: readonly CellChannel[], { names, rows }: Layout, pattern: RegExp): void {
-  for (const { cell, series } of channels) {
-    const after = cellOf(names.slice(cell), pattern);
-    const paceMs = after < 0 ? undefined : rows.map((row) => parseDuration(row[cell + after] ?? "")).find(Boolean);
-    if (paceMs) series.lengthsMs.fill(paceMs);
+/** A column that the owner brings in may be another view of one that the format has, so the two do not add up unasked. */
+function checkAdditions(brought: readonly Channel[], channels: readonly Channel[]): void {
+  const ofFormat = channels.filter(isStored).filter(({ meaning }) => meaning.by === "format");
+  for (const { name, meaning } of brought.filter(isStored)) {
+    const other = ofFormat.find((it) => it.meaning.field === meaning.field && !meaning.device);
+    if (!other) continue;
+    const cure = `Skip that with ${mapFlag(other.name, "")}, or give it the same field to add the two up`;
+    throw new BadFile(`${quote(name)} would be ${meaning.field}, as ${quote(other.name)} is. ${cure}`);
   }
-  dropOverlaps(channels);
 }

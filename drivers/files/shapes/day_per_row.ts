@@ -3,9 +3,8 @@ import { quote } from "../../../energy/text/text.ts";
 import { DAY, MINUTE } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
 import { type Channel, type Job, newChannel, SKIPPED, UNKNOWN } from "../channels/channel.ts";
-import { applyMap } from "../channels/mapping.ts";
 import { checkValueCount } from "../channels/series.ts";
-import { listOfNames, putInOrder, settle } from "../channels/settle.ts";
+import { answer, askWhichMeter, putInOrder, settle } from "../channels/settle.ts";
 import { splitCells } from "../csv/cells.ts";
 import { type Layout, layoutOf } from "../csv/layout.ts";
 import { firstLines } from "../csv/lines.ts";
@@ -57,18 +56,14 @@ export function dayPerRow(format: DayPerRow): Shape {
       const byMeter = await readChannels(path, { ...layout, timing }, format, job);
 
       const channels = [...byMeter.values()].flat();
-      const areSeveral = byMeter.size > 1;
-      for (const channel of channels) {
-        if (areSeveral && channel.meaning.kind === "stored") channel.meaning = UNKNOWN;
-      }
-      const unknown = channels.filter(({ meaning }) => meaning.kind === "unknown");
-      const mapped = applyMap(channels, options.map);
-      putInOrder(channels, findings);
-      const why = areSeveral
+      const why = byMeter.size > 1
         ? `It has ${byMeter.size} connections, which may not all be this house's`
-        : `What ${listOfNames(unknown)} measures is not known`;
+        : undefined;
+      if (why) askWhichMeter(channels);
+      const questions = answer(channels, options.map);
+      putInOrder(channels, findings);
       const sheet = { channels, timing };
-      settle(sheet, unknown.some((channel) => mapped.has(channel)), why, job);
+      settle(sheet, questions, job, why);
       return sheet;
     },
   };
@@ -120,9 +115,8 @@ function startBlock(cells: string[], line: number, byMeter: Map<string, Channel[
   byMeter.set(meter, ofMeter);
   let channel = ofMeter.find(({ aliases }) => aliases.includes(suffix));
   if (!channel) {
-    const meaning = unit ? ruleFor(suffix, unit, format.channels)?.meaning ?? UNKNOWN : SKIPPED;
-    const likelyField = meaning.kind === "stored" ? meaning.field : undefined;
-    channel = { ...newChannel(`${meter} ${suffix}`.trim(), unit, meaning), aliases: [suffix], likelyField };
+    const meaning = ruleFor(suffix, unit, format.channels)?.meaning ?? (unit ? UNKNOWN : SKIPPED);
+    channel = { ...newChannel(`${meter} ${suffix}`.trim(), unit, meaning), aliases: [suffix] };
     ofMeter.push(channel);
   }
   return { channel, intervalMs, scale: (unit?.scale ?? 1) / (channel.unit?.scale ?? 1) };
@@ -131,7 +125,7 @@ function startBlock(cells: string[], line: number, byMeter: Map<string, Channel[
 /** Adds a day to its channel, and gives the count of its values. */
 function takeDay(cells: string[], line: number, block: Block, layout: Layout, { day }: DayPerRow, job: Job): number {
   const { channel, intervalMs, scale } = block;
-  if (!channel.unit) return 0;
+  if (channel.meaning.kind === "skipped") return 0;
   const count = DAY / intervalMs;
   const texts = cells.slice(day.firstValue, day.firstValue + count);
   const quality = cells[day.firstValue + count] ?? "";

@@ -3,9 +3,8 @@ import { isDayLong } from "../../../energy/history/pace.ts";
 import { DAY, formatDuration } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
 import { type Channel, type Job, newChannel, SKIPPED, UNKNOWN } from "../channels/channel.ts";
-import { applyMap } from "../channels/mapping.ts";
 import { dropOverlaps } from "../channels/overlap.ts";
-import { listOfNames, putInOrder, settle } from "../channels/settle.ts";
+import { answer, askWhichMeter, putInOrder, settle } from "../channels/settle.ts";
 import { isMarkup } from "../csv/lines.ts";
 import type { Part } from "../csv/parts.ts";
 import { RowPlacer } from "../csv/row_placer.ts";
@@ -15,12 +14,16 @@ import { type Entry, readFeed } from "./espi_feed.ts";
 import type { Shape } from "./known_format.ts";
 import { meaningOf } from "./rules.ts";
 
+const IMPORT = "1";
+const NET = "4";
+const EXPORT = "19";
+
 /** By `flowDirection`. Where a feed does not say, it is the meter's one figure. */
 const FLOWS: Readonly<Record<string, { name: string; part: Part }>> = {
   0: { name: "Usage", part: "grid" },
-  1: { name: "Import", part: "grid" },
-  4: { name: "Net", part: "grid" },
-  19: { name: "Export", part: "grid_export" },
+  [IMPORT]: { name: "Import", part: "grid" },
+  [NET]: { name: "Net", part: "grid" },
+  [EXPORT]: { name: "Export", part: "grid_export" },
 };
 
 const WATT_HOURS = "72";
@@ -52,18 +55,13 @@ export const espiFeed: Shape = {
     const ofMeters = byMeter.map((own, at) => channelsOf(own, areSeveral ? `Meter ${at + 1} ` : "", timing, job));
 
     const channels = ofMeters.flat();
-    for (const channel of channels) {
-      if (areSeveral && channel.meaning.kind === "stored") channel.meaning = UNKNOWN;
-    }
-    const unknown = channels.filter(({ meaning }) => meaning.kind === "unknown");
-    const mapped = applyMap(channels, job.options.map);
+    if (areSeveral) askWhichMeter(channels);
+    const questions = answer(channels, job.options.map);
     putInOrder(channels, job.findings);
     for (const ofMeter of ofMeters) dropOverlaps(ofMeter);
-    const why = areSeveral
-      ? `It has ${byMeter.length} meters, which may not all be this house's`
-      : `What ${listOfNames(unknown)} measures is not known`;
     const sheet = { channels, timing };
-    settle(sheet, unknown.some((channel) => mapped.has(channel)), why, job);
+    const why = `It has ${byMeter.length} meters, which may not all be this house's`;
+    settle(sheet, questions, job, areSeveral ? why : undefined);
     return sheet;
   },
 };
@@ -102,21 +100,17 @@ function onlyOne(entries: readonly Entry[]): Entry | undefined {
 /** One meter's channels: one for each direction and pace. */
 function channelsOf(blocks: readonly Block[], prefix: string, timing: Timing, job: Job): Channel[] {
   const directions = new Set(blocks.map(({ direction }) => direction));
-  const hasExport = directions.has("19");
-  const hasBothWays = hasExport && directions.has("1");
-  const takesNet = directions.has("4") && !hasBothWays;
+  const hasBothWays = directions.has(IMPORT) && directions.has(EXPORT);
+  const takesNet = directions.has(NET) && !hasBothWays;
 
   return [...Map.groupBy(blocks, ({ direction }) => direction)].flatMap(([direction, ofDirection]) => {
     const flow = FLOWS[direction];
     const byPace = Map.groupBy(ofDirection, paceName);
     return [...byPace].map(([pace, alike]) => {
       const name = `${prefix}${flow?.name ?? `Direction ${direction}`}${byPace.size > 1 ? ` ${pace}` : ""}`;
-      const channel = newChannel(name, UNITS.Wh, UNKNOWN);
-      if (flow && (direction === "4") !== takesNet) channel.meaning = SKIPPED;
-      else if (flow) {
-        const meaning = meaningOf(flow.part, UNITS.Wh, { belowZero: "same" });
-        Object.assign(channel, { meaning, likelyField: meaning.field });
-      }
+      const isUsed = (direction === NET) === takesNet;
+      const meaning = flow && (isUsed ? meaningOf(flow.part, UNITS.Wh, { belowZero: "same" }) : SKIPPED);
+      const channel = newChannel(name, UNITS.Wh, meaning ?? UNKNOWN);
       fill(channel, alike, timing, job);
       return channel;
     });

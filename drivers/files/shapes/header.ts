@@ -1,13 +1,13 @@
 // Finds a known format's header, under whatever preamble and between whichever delimiters.
-import { quote } from "../../../energy/text/text.ts";
 import { BadFile } from "../../import.ts";
 import type { Job } from "../channels/channel.ts";
 import { DELIMITERS, splitCells } from "../csv/cells.ts";
+import type { MarkRole } from "../csv/decimal_mark.ts";
 import { type Layout, layoutOf } from "../csv/layout.ts";
 import { firstLines } from "../csv/lines.ts";
 import { findTable, SAMPLE_LINES, type Table, timeCellsOf } from "../csv/table.ts";
 import { type DateOrder, isStamp, isTimeOfDay } from "../csv/times.ts";
-import { labelOf } from "../csv/units.ts";
+import { labelOf, unitIn, unitNamed } from "../csv/units.ts";
 
 /** How a format's header is known. Patterns are held against each name's words, in lower case and without the unit. */
 export interface Heading {
@@ -21,8 +21,8 @@ export interface Heading {
   has: readonly RegExp[];
   /** Only where the publisher never uses another. */
   dateOrder?: DateOrder;
-  /** Matches the headers of files whose numbers are all whole, so that 4,233 is in no doubt. */
-  wholeNumbers?: RegExp;
+  /** Its Wh are whole and its kWh are under a thousand, so the unit tells what 4,233 is. */
+  unitTellsMark?: boolean;
 }
 
 /** A line's cells under one delimiter. */
@@ -75,24 +75,36 @@ export async function knownLayout(path: string, heading: Heading, { options, fin
     isKnownFormat: true,
     dateOrder: heading.dateOrder,
     endCell: endCell < 0 ? undefined : endCell,
-    areNumbersWhole: heading.wholeNumbers?.test(table.names.join()),
+    doubtfulMark: heading.unitTellsMark ? markRoleIn(table.names) : undefined,
   });
+}
+
+function markRoleIn(names: readonly string[]): MarkRole | undefined {
+  const [scale, ...others] = new Set(names.flatMap((name) => unitIn(name)?.scale ?? []));
+  if (scale === undefined || others.length > 0) return undefined;
+  return scale === 1 ? "thousands" : "decimals";
 }
 
 async function tableOf(path: string, heading: Heading): Promise<Table> {
   const lines = await firstLines(path, SAMPLE_LINES);
   const header = findHeader(lines, heading);
   if (!header) throw new BadFile("Its header is missing");
-  const { delimiter, cells: names, line: skip } = header;
-  const dateCell = cellOf(names, heading.time);
-  const below = lines.slice(skip).map((text) => splitCells(text, delimiter));
+  const { delimiter, cells: headers, line } = header;
+  const below = lines.slice(line).map((text) => splitCells(text, delimiter));
+  const dateCell = headers.findIndex((name, cell) =>
+    heading.time.test(labelOf(name)) && below.some((cells) => isStamp(cells[cell]))
+  );
   const rows = below.filter((cells) => isStamp(cells[dateCell]));
   const [firstRow] = rows;
-  if (!firstRow) throw new BadFile(`It has no rows with a date under ${quote(names[dateCell] ?? "")}`, skip);
+  if (!firstRow) throw new BadFile("It has no rows with a date in its time column", line);
 
+  const [next = []] = below;
+  const hasUnitsRow = !next.some((text) => /\d/.test(text));
+  const names = headers.map((name, cell) =>
+    hasUnitsRow && unitNamed(next[cell] ?? "") ? `${name} (${next[cell]})` : name
+  );
   const clockCell = cellOf(names, heading.clock);
-  if (!isTimeOfDay(firstRow[clockCell] ?? "")) {
-    return { delimiter, names, skip, rows, timeCells: timeCellsOf(dateCell, names, firstRow) };
-  }
-  return { delimiter, names, skip, rows, timeCells: [dateCell, clockCell] };
+  const hasClock = isTimeOfDay(firstRow[clockCell] ?? "");
+  const timeCells = hasClock ? [dateCell, clockCell] : timeCellsOf(dateCell, names, firstRow);
+  return { delimiter, names, skip: hasUnitsRow ? line + 1 : line, rows, timeCells };
 }

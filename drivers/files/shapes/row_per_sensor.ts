@@ -3,9 +3,9 @@ import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
 import { BadFile, Findings } from "../../import.ts";
 import { type Channel, type Job, newChannel, type Sheet, SKIPPED, UNKNOWN } from "../channels/channel.ts";
-import { applyMap, isMapped } from "../channels/mapping.ts";
+import { isMapped } from "../channels/mapping.ts";
 import { checkValueCount } from "../channels/series.ts";
-import { listOfNames, putInOrder, settle } from "../channels/settle.ts";
+import { answer, putInOrder, settle } from "../channels/settle.ts";
 import { isUnitsName } from "../csv/cell_channels.ts";
 import { type Layout, severalSensors } from "../csv/layout.ts";
 import { readRecords } from "../csv/records.ts";
@@ -98,17 +98,16 @@ async function readSensors(
   }
   // With one sensor, the column of values is that sensor's.
   if (channels.length === 1) channels[0]?.aliases.push(layout.names[cells.value] ?? "");
-  const unknown = channels.filter(({ meaning }) => meaning.kind === "unknown");
-  const mapped = applyMap(channels, options.map);
+  const questions = answer(channels, options.map);
   for (const { channel, badCells } of sensors.values()) {
     if (channel.meaning.kind === "stored") findings.take(badCells);
   }
   putInOrder(channels, findings);
 
   const sheet = { channels, timing: layout.timing, holdsStates: format.holdsStates };
-  const several = `Its rows are of several sensors, by ${quote(layout.names[cells.sensor] ?? "")}, and it`;
-  const why = `${channels.length > 1 ? several : "It"} does not say what is measured by ${listOfNames(unknown)}`;
-  settle(sheet, unknown.some((channel) => mapped.has(channel)), why, job);
+  const sensorHeader = quote(layout.names[cells.sensor] ?? "");
+  const why = `Its rows are of several sensors, by ${sensorHeader}, and it does not say what each one measures`;
+  settle(sheet, questions, job, channels.length > 1 ? why : undefined);
   return sheet;
 }
 

@@ -1,5 +1,5 @@
 // A format's table: what each of its columns, registers or sensors is.
-import { type Meaning, SKIPPED, type Stored } from "../channels/channel.ts";
+import { type Meaning, SKIPPED, type Stored, UNKNOWN } from "../channels/channel.ts";
 import { fieldFor, type Part } from "../csv/parts.ts";
 import { labelOf, type Unit } from "../csv/units.ts";
 
@@ -30,7 +30,7 @@ export function ruleFor(
   const unit = stated ?? traits.unit;
   if (part === "skip") return { unit, meaning: SKIPPED };
   if (part === "battery_pct") return { unit, meaning: { kind: "stored", by: "format", field: part, scale: 1, unit } };
-  return unit && { unit, meaning: meaningOf(part, unit, traits) };
+  return { unit, meaning: unit ? meaningOf(part, unit, traits) : UNKNOWN };
 }
 
 /** The meaning of a part's numbers in a unit. */

@@ -3,9 +3,8 @@ import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
 import { type Channel, distinctNames, type Job, newChannel, SKIPPED, UNKNOWN } from "../channels/channel.ts";
-import { applyMap } from "../channels/mapping.ts";
 import { checkValueCount } from "../channels/series.ts";
-import { listOfNames, putInOrder, settle } from "../channels/settle.ts";
+import { answer, putInOrder, settle } from "../channels/settle.ts";
 import { splitCells } from "../csv/cells.ts";
 import { DateOrderFinder } from "../csv/date_order.ts";
 import { DecimalMarkFinder } from "../csv/decimal_mark.ts";
@@ -53,16 +52,14 @@ export function timesAcross(format: TimesAcross): Shape {
       const { rows, mark } = await rowsUnder(path, header, job);
 
       const channels = channelsOf(rows, header, format);
-      const unknown = channels.filter(({ meaning }) => meaning.kind === "unknown");
-      const mapped = applyMap(channels, options.map);
+      const questions = answer(channels, options.map);
       for (const [index, row] of rows.entries()) {
         const channel = channels[index];
         if (channel && channel.meaning.kind !== "skipped") fill(channel, row, times, mark, job);
       }
       putInOrder(channels, findings);
       const sheet = { channels, timing };
-      const hasAnswers = unknown.some((channel) => mapped.has(channel));
-      settle(sheet, hasAnswers, `The type of ${listOfNames(unknown)} is not known`, job);
+      settle(sheet, questions, job);
       return sheet;
     },
   };

@@ -35,6 +35,15 @@ Deno.test("a day's last interval may end at 00:00 of its own date", async () => 
   assert.equal(await whOn(hub, "grid_import_wh", SUMMER), 4800);
 });
 
+Deno.test("an interval may end at its last minute, and a day at its last second or at the next midnight", async () => {
+  await using hub = await testHub("");
+  await imported(hub, lines("End,grid_import_wh", 96, (i) => `${wall(SUMMER, 15 * i + 14)},${i % 2 ? 300 : 100}`));
+  assert.equal(await whOn(hub, "grid_import_wh", SUMMER), 19_200);
+  await imported(hub, "End,solar_wh\n2025-07-13 23:59:59,700\n2025-07-14 23:59:59,300");
+  await imported(hub, "End,solar_wh\n2025-08-14 00:00,700\n2025-08-15 00:00,300");
+  for (const date of ["2025-07-13", "2025-08-13"]) assert.equal(await whOn(hub, "solar_wh", date), 700);
+});
+
 Deno.test("with --stamps end a power stands before its time, and a counter stays at it", async () => {
   await using hub = await testHub("");
   const file = table("load_w,solar_total_wh", `${SUMMER}T12:15Z`, 900, 3, (i) => `${100 * (i + 1)},${7e6 + i}`);

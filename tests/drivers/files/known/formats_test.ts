@@ -1,8 +1,7 @@
 // Made-up files of known formats, in the ways that they differ from one owner to the next.
 import assert from "node:assert/strict";
 import { FORMATS } from "../../../../drivers/files/formats.ts";
-import { importFile, NOWHERE } from "../../../../drivers/files/import_file.ts";
-import { Findings } from "../../../../drivers/import.ts";
+import { BadFile, Findings } from "../../../../drivers/import.ts";
 import { DRIVERS } from "../../../../drivers/registry.ts";
 import { near } from "../../../support/assert.ts";
 import { NOON } from "../../../support/clock.ts";
@@ -26,8 +25,13 @@ async function read(text, flags = {}) {
   const source = { path: `${folder.path}/file.csv`, name: "file.csv" };
   Deno.writeTextFileSync(source.path, text);
   const [parts, findings] = [[], new Findings()];
-  const options = { timezone: "UTC", homeZone: "UTC", latest: NOON, ...flags };
-  await importFile(source, options, { ...NOWHERE, write: (part) => void parts.push(part) }, findings);
+  const format = FORMATS.find((it) => it.recognises(text.split("\n"), source.name));
+  const options = { timezone: "UTC", homeZone: "UTC", latest: NOON, device: format.device, ...flags };
+  try {
+    for await (const part of format.read(source, options, findings)) parts.push(part);
+  } catch (error) {
+    assert.ok(error instanceof BadFile);
+  }
   return { parts: parts.filter((part) => part.frame || part.totals), findings };
 }
 
@@ -122,6 +126,28 @@ Deno.test("a column that a format is not known to have is never dropped in silen
   assert.match(await stopped(hub, file("Grid import (kWh)")), /--map "Grid import \(kWh\)=grid_import_wh:kWh"/);
   const { findings } = await read(file("Grid import (kWh)"));
   assert.deepEqual(findings.columns.map(({ inDoubt }) => inDoubt), [false, true]);
+});
+
+Deno.test("a column that the owner brings in is not added to the format's own unasked", async () => {
+  await using hub = await testHub("");
+  const file = `Time,System Production (Wh),Solar Production (Wh)\n${DAY},5000,5200`;
+  const brought = mapsIn(await stopped(hub, file));
+  await imported(hub, file, `${brought}&${mapsIn(await stopped(hub, file, brought))}`);
+  assert.equal(await whOn(hub, "solar_wh", DAY), 5200);
+});
+
+Deno.test("a format's columns may come in any order, under a row of units", async () => {
+  await using hub = await testHub("");
+  const header = "Interval,Units,Usage,Interval,Units,Usage,Start Interval Date/Time\n,,kWh,,,,";
+  await imported(hub, lines(header, 8, (i) => `15min,kwh,0.5,${i % 4 ? "-,-,-" : "60min,kwh,2"},${wall(DAY, 15 * i)}`));
+  assert.equal(await whOn(hub, "grid_import_wh", DAY), 4000);
+});
+
+Deno.test("a part of the house in a unit that is not known is asked about", async () => {
+  await using hub = await testHub("");
+  const file =
+    `entity_id,type,unit,${DAY}T12:00Z,${DAY}T13:00Z\nsensor.a,solar_production,kWh,1,2\nsensor.b,grid_return,MJ,1,2`;
+  assert.match(await stopped(hub, file), /does not say enough of "sensor.b"/);
 });
 
 Deno.test("an interval of several hours is shared among them", async () => {
