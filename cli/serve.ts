@@ -9,9 +9,7 @@ import type { Hub } from "../hub/hub.ts";
 import { startHub } from "../hub/start.ts";
 import { stopHub } from "../hub/stop.ts";
 import { openStorage } from "../hub/storage.ts";
-import { createApp } from "../routes/app.ts";
 import type { App } from "../routes/env.ts";
-import { listen } from "../routes/server.ts";
 import { type Command, configOf, type Invocation } from "./command.ts";
 import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
 import { announce } from "./running_hub.ts";
@@ -54,6 +52,9 @@ export async function runUntilSignal(
 
 /** Starts a hub, and serves its API. The log brings the clock. */
 export async function serveHub(invocation: Invocation, log: Log, simulated: boolean): Promise<RunningHub> {
+  // The other commands do without the time and memory that these take.
+  const { createApp } = await import("../routes/app.ts");
+  const { listen } = await import("../routes/server.ts");
   const config = configOf(invocation);
   log.hide(secretsOf(config));
   const storage = await openStorage(invocation, config, log);

@@ -39,6 +39,14 @@ export function csvOf(folder, years) {
   return fileOf(`${folder}/${years}y.csv`, years, `time,${FIELDS}\n`, (rows) => rows.map(line).join(""));
 }
 
+/** A supplier's file of half hours, as Octopus writes it. */
+export function halfHoursOf(folder, years) {
+  const stamp = (seconds) => `${new Date(seconds * 1000).toISOString().slice(0, 19)}+00:00`;
+  const line = ([time, , gridW]) => `${Math.max(gridW, 0) / 2000}, ${stamp(time)}, ${stamp(time + 1800)}\n`;
+  const lines = (rows) => rows.filter((_, minute) => minute % 30 === 0).map(line).join("");
+  return fileOf(`${folder}/${years}y-half-hours.csv`, years, "Consumption (kWh), Start, End\n", lines);
+}
+
 /** A data folder with ten years in it, under the device `bench`. */
 export async function tenYears(folder) {
   if (!existsSync(`${folder}/ten`)) {

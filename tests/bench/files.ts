@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { spawnCli } from "../support/process.ts";
-import { csvOf, days, ENV, FIELDS } from "./data.ts";
+import { csvOf, days, ENV, FIELDS, halfHoursOf } from "./data.ts";
 import { procFigure, quantile, report, timed } from "./measure.ts";
 
 /** Runs a command, and gives its time from start to exit and its peak memory. */
@@ -52,4 +52,8 @@ export async function files(folder) {
   const ten = await command(["import", csvOf(folder, 10), "--device", "bench", "--data", fresh("ten")], folder);
   report("import of ten years", ten.ms / 1000, "s");
   report("  its peak memory", ten.peakMb, "MB");
+  const supplier = await command(["import", halfHoursOf(folder, 10), "--data", fresh("supplier")], folder);
+  report("import of ten years of a supplier's half hours", supplier.ms / 1000, "s");
+  report("  its peak memory", supplier.peakMb, "MB");
+  report("  its disk", Deno.statSync(`${folder}/supplier/wattshed.db`).size / 1e6, "MB");
 }

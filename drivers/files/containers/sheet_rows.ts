@@ -104,7 +104,7 @@ function columnOf(reference: string): number {
 function valueOf({ type, text, style, hasFormula }: RawCell, workbook: Workbook): SheetValue | undefined {
   if (text === "") return hasFormula && type !== "str" ? { kind: "uncalculated" } : undefined;
   if (type === "s") {
-    const shared = workbook.strings[Number(text)];
+    const shared = workbook.strings.at(Number(text));
     if (shared === undefined || shared.length > LONGEST_CELL) throw damagedWorkbook();
     return { kind: "text", text: shared };
   }

@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import { PastLimit } from "./allowance.ts";
 import { type NumberStyle, styleOf } from "./number_styles.ts";
+import { SharedStrings } from "./shared_strings.ts";
 import { type Attributes, damagedWorkbook, localName, readXmlPart } from "./xml_part.ts";
 import type { ZipEntry } from "./zip.ts";
 
@@ -21,7 +22,7 @@ export interface Sheet {
 /** All that it takes to read a workbook's cells. */
 export interface Workbook {
   sheets: Sheet[];
-  strings: string[];
+  strings: SharedStrings;
   /** By a cell's style number. */
   styles: NumberStyle[];
   countsFrom1904: boolean;
@@ -61,7 +62,7 @@ export async function readWorkbook(entries: readonly ZipEntry[]): Promise<Workbo
   const styles = links.find((it) => it.kind === "styles")?.part;
   return {
     sheets,
-    strings: strings ? await readStrings(held(strings)) : [],
+    strings: strings ? await readStrings(held(strings)) : new SharedStrings(0),
     styles: styles ? await readStyles(held(styles)) : [],
     countsFrom1904,
   };
@@ -95,8 +96,8 @@ async function readLinks(entries: readonly ZipEntry[]): Promise<Link[]> {
   return links;
 }
 
-async function readStrings(part: ZipEntry): Promise<string[]> {
-  const strings: string[] = [];
+async function readStrings(part: ZipEntry): Promise<SharedStrings> {
+  const strings = new SharedStrings(part.declaredBytes);
   let current = "";
   let isInText = false;
   // A phonetic run says how to pronounce the text, and is no part of it.
@@ -113,7 +114,7 @@ async function readStrings(part: ZipEntry): Promise<string[]> {
     close(name): void {
       isInText = false;
       if (name === "rPh") isPhonetic = false;
-      if (name === "si") strings.push(current);
+      if (name === "si") strings.add(current);
     },
   });
   return strings;
