@@ -85,6 +85,7 @@ export function deviceHost(
     importFile: (path, timezone = services.config.timeZone) =>
       importFile(
         { path, name: basename(path) },
+        // Nobody is there to add --force, so what would stop a file is only logged.
         { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now(), force: true },
         hubDestination(services),
       ),

@@ -4,10 +4,11 @@ import { type Config, planOf } from "../config/settings.ts";
 import { dayTotalExtents, dayTotals } from "../db/day_totals.ts";
 import type { Store } from "../db/store.ts";
 import type { Destination, Offer, Overlap } from "../drivers/files/destination.ts";
+import { localIso } from "../energy/calendar/calendar.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { FLOWS } from "../energy/history/flows.ts";
 import { type HousePlan, PART_FIELDS } from "../energy/history/house_plan.ts";
-import type { Span } from "../energy/time.ts";
+import { MINUTE, type Span } from "../energy/time.ts";
 import type { Services } from "./services.ts";
 
 const DAYS_PER_SLICE = 16;
@@ -23,11 +24,11 @@ export function surroundingsOf(services: Services): Pick<Destination, "overlap" 
 
 /** An import's view of history and the config. There is no `store` before the first reading. */
 export function lookUpsIn(store: Store | undefined, config: Config): Pick<Destination, "overlap" | "plan"> {
-  const plan = planOf(config);
-  return { plan, overlap: (offers) => overlapOf(store, plan, offers) };
+  return { plan: planOf(config), overlap: (offers) => overlapOf(store, config, offers) };
 }
 
-async function overlapOf(store: Store | undefined, plan: HousePlan, offers: readonly Offer[]): Promise<Overlap> {
+async function overlapOf(store: Store | undefined, config: Config, offers: readonly Offer[]): Promise<Overlap> {
+  const plan = planOf(config);
   const overlap: Overlap = { counts: false, outcomes: [], warnings: [] };
   for (const offer of offers) {
     const daysByDevice = store ? await daysWithData(store, offer) : new Map<string, number>();
@@ -45,7 +46,7 @@ async function overlapOf(store: Store | undefined, plan: HousePlan, offers: read
     overlap.counts = true;
     for (const [other, days] of daysByDevice) {
       if (inFile.includes(other) || (chosen && !chosen.includes(other))) continue;
-      if (addsUp(offer, other, plan)) overlap.warnings.push(addedUp(offer, other));
+      if (addsUp(offer, other, plan)) overlap.warnings.push(addedUp(offer, other, config.timeZone));
       else overlap.outcomes.push(`${has(other, offer, days)}. ${howTheyShare(offer, chosen !== undefined)}`);
     }
   }
@@ -69,13 +70,14 @@ function addsUp({ device, part, standsIn }: Offer, other: string, plan: HousePla
   return part === "battery" || plan.solarMeters.includes(device) === plan.solarMeters.includes(other);
 }
 
-function addedUp({ device, part }: Offer, other: string): string {
+function addedUp({ device, part, spans }: Offer, other: string, timeZone: string): string {
+  const timeOf = (minute = 0): string => localIso(minute * MINUTE, timeZone).slice(0, 16).replace("T00:00", "");
   const same = part === "solar" ? "panels" : "battery";
   return `${other} has ${
     PART_WORDS[part]
   } in this time too, and the house adds the two up unless their values are the ` +
     `same. For the same ${same}, import with --device ${other}. A mistaken import is removed by: ` +
-    `wattshed forget ${device} --from DATE --to DATE`;
+    `wattshed forget ${device} --from ${timeOf(spans[0]?.from)} --to ${timeOf(spans.at(-1)?.to)}`;
 }
 
 function howTheyShare({ part, standsIn }: Offer, areChosen: boolean): string {

@@ -5,7 +5,7 @@ import { settle } from "../actors/recorder/recorder.ts";
 import { check } from "../config/check.ts";
 import { writeState } from "../db/state.ts";
 import { importFile } from "../drivers/files/import_file.ts";
-import { removeLeftovers } from "../drivers/files/scratch.ts";
+import { removeLeftovers, ScratchFault } from "../drivers/files/scratch.ts";
 import { fileOptions } from "../drivers/import.ts";
 import { flag, text } from "../drivers/options.ts";
 import { messageOf } from "../energy/text/errors.ts";
@@ -68,6 +68,8 @@ export function addImportRoutes(app: App, hub: Hub): void {
         hub.system.log.info("import", `${query.name}: ${report.rows} rows, ${report.problem_count} problems`);
       }
       return c.json(report);
+    } catch (error) {
+      throw error instanceof ScratchFault ? new Problem(503, error.message) : error;
     } finally {
       await Deno.remove(path).catch(() => {});
       running = null;
@@ -116,6 +118,10 @@ function refusal(report: ImportReport, { line, cause }: ImportReport["problems"]
   return problemResponse(422, `${report.file}${line ? `:${line}` : ""}: ${cause}.`, { report });
 }
 
+function checkUploadSize(bytes: number): void {
+  if (bytes > MOST_UPLOAD_BYTES) throw new Problem(413, "The file is larger than 2 GiB. Split it.");
+}
+
 async function saveBody(c: Context<Env>, path: string): Promise<void> {
   if (
     (c.req.header("content-encoding") ?? "identity") !== "identity" ||
@@ -123,6 +129,7 @@ async function saveBody(c: Context<Env>, path: string): Promise<void> {
   ) {
     throw new Problem(415, "Send the file itself as the body, as curl --data-binary @FILE does.");
   }
+  checkUploadSize(Number(c.req.header("content-length")));
   const diskFault = (error: unknown): never => {
     throw new Problem(503, `The upload cannot be written to the data folder: ${messageOf(error)}`);
   };
@@ -131,9 +138,7 @@ async function saveBody(c: Context<Env>, path: string): Promise<void> {
   try {
     for await (const chunk of c.req.raw.body?.values({ preventCancel: true }) ?? []) {
       size += chunk.length;
-      if (size > MOST_UPLOAD_BYTES) {
-        throw new Problem(413, "The file is larger than 2 GiB. Split it.");
-      }
+      checkUploadSize(size);
       for (let done = 0; done < chunk.length;) done += await file.write(chunk.subarray(done)).catch(diskFault);
     }
   } catch (error) {

@@ -1,5 +1,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { useAction } from "../hooks.ts";
+import { Trouble } from "../parts/basics.tsx";
+import { filesOf } from "./dropped.ts";
 import { LotPreview } from "./lot_preview.tsx";
 import { imports, useImports } from "./queue.ts";
 import { ReceiptLine } from "./receipt_line.tsx";
@@ -9,6 +12,7 @@ import { counted } from "./summary.ts";
 export function ImportBox({ timeZone }: { timeZone: string }): JSX.Element {
   useImports();
   const [isOver, setOver] = useState(false);
+  const { error, run } = useAction();
   const [open, ...waiting] = imports.lots;
   const waitingCount = waiting.flatMap((lot) => lot.files).length;
 
@@ -20,7 +24,11 @@ export function ImportBox({ timeZone }: { timeZone: string }): JSX.Element {
   function onDrop(event: DragEvent): void {
     event.preventDefault();
     setOver(false);
-    imports.add([...event.dataTransfer?.files ?? []]);
+    run(async () => {
+      const files = await filesOf(event.dataTransfer);
+      if (files.length === 0) throw new Error("There is no CSV, XML, xlsx or zip file in that.");
+      imports.add(files);
+    });
   }
 
   function onChoose(input: HTMLInputElement): void {
@@ -49,6 +57,7 @@ export function ImportBox({ timeZone }: { timeZone: string }): JSX.Element {
           before anything is stored.
         </p>
       )}
+      <Trouble text={error} />
       {open && <LotPreview key={open.id} lot={open} timeZone={timeZone} />}
       {waitingCount > 0 && <p class="quiet">Next in turn: {counted(waitingCount, "more file")}.</p>}
       {imports.receipts.map((receipt) => <ReceiptLine key={receipt.id} receipt={receipt} />)}

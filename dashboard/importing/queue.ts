@@ -128,9 +128,9 @@ class ImportQueue {
   }
 
   async #preview(lot: Lot): Promise<void> {
+    await needToken();
     const { answers } = lot;
     const results: Result[] = [];
-    await needToken();
     for (const file of lot.files) {
       this.#enter(lot, { kind: "reading", done: results.length });
       results.push(await sendFile(file, answers, true));

@@ -2,6 +2,8 @@
 import type { ImportRefusal, ImportReport } from "../../routes/schemas/import.ts";
 import { ApiError, request } from "../api.ts";
 
+const MOST_BYTES = 2 ** 31;
+
 /** What the owner has said about some files. */
 export interface Answers {
   /** By the query's key, such as `timezone`. */
@@ -20,6 +22,8 @@ export interface Result {
 
 /** Sends a file. One that the hub stops has a report too. Any other failure is thrown. */
 export async function sendFile(file: File, answers: Answers, dryRun: boolean): Promise<Result> {
+  // A browser reads no refusal until it has sent the whole file.
+  if (file.size > MOST_BYTES) throw new ApiError(`${file.name} is larger than 2 GiB. Split it.`);
   const query = new URLSearchParams(Object.entries(answers.options).filter(([, value]) => value !== ""));
   for (const [name, meaning] of answers.columns) query.append("map", `${name}=${meaning}`);
   query.set("name", file.name);

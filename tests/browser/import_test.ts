@@ -35,6 +35,16 @@ async function desk() {
   };
 }
 
+/** Drops a file or a folder as a hand does. A page's own scripts can drop only files. */
+async function dropPath(page, path) {
+  const { x, y } = await page.region("Import").boundingBox();
+  const browser = await page.context().newCDPSession(page);
+  const data = { items: [], files: [path], dragOperationsMask: 1 };
+  for (const type of ["dragEnter", "dragOver", "drop"]) {
+    await browser.send("Input.dispatchDragEvent", { type, x: x + 30, y: y + 30, data });
+  }
+}
+
 /** Stands in for the hub's side of Undo: each real import is given a name, and taking one back succeeds. */
 async function pretendUndo(page) {
   let count = 0;
@@ -86,14 +96,17 @@ Deno.test("doubts are asked in plain words, one after another, until the file ca
   assert.equal(Math.round((await it.energy()).solar_wh / 1000), 23);
 });
 
-Deno.test("ninety days take one click, and a file that is dropped meanwhile waits its turn", async () => {
+Deno.test("a folder of ninety days takes one click, and a file that is dropped meanwhile waits its turn", async () => {
   await using it = await desk();
   const { page } = it;
   const days = Array.from({ length: 90 }, (_, i) => {
     const [year, month, day] = new Date(Date.UTC(2024, 0, 1 + i)).toISOString().slice(0, 10).split("-");
     return [`24-${month}-${day}.csv`, counterFile(rowsFrom("08:00", WHOLE_DAY), { date: `${day}.${month}.${year}` })];
   });
-  await it.choose(Object.fromEntries(days));
+  using folder = tempFolder();
+  for (const [name, text] of [...days, ["photo.jpg", ""]]) Deno.writeTextFileSync(`${folder.path}/${name}`, text);
+  await dropPath(page, folder.path);
+  await page.shows("90 files");
   await it.choose({ "consumption.csv": octopusJanuary() });
   await page.shows("Next in turn: 1 more file.");
   await page.shows(/^Sunny Beam, .*: 414\skWh generated$/);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { STYLE, xlsx, zip } from "../support/archives.ts";
-import { testHub } from "../support/hub.ts";
+import { AUTH, testHub } from "../support/hub.ts";
 import { curve, upload } from "../support/import.ts";
 
 /** 13 June 2025, as a spreadsheet counts it, and 14:00 on that day. */
@@ -143,6 +143,13 @@ Deno.test("a file past a limit is refused whole, also when it lies about its siz
   await refused(hub, Buffer.concat(Array(513).fill(mebibyte)), /unpacks to over 512 MiB/);
 });
 
+Deno.test("an upload that says it is too large is refused before it is read", async () => {
+  await using hub = await testHub();
+  const headers = { ...AUTH, "content-length": String(2 ** 31 + 1) };
+  const reply = await hub.request("/api/import", { method: "POST", headers, body: new ReadableStream() });
+  assert.deepEqual([reply.status, (await reply.json()).detail], [413, "The file is larger than 2 GiB. Split it."]);
+});
+
 Deno.test("a sheet that is made to use up memory is refused", async () => {
   await using hub = await testHub();
   const withCell = (xml) => xlsx({ Data: [[{ xml }]] });
@@ -150,6 +157,7 @@ Deno.test("a sheet that is made to use up memory is refused", async () => {
   await refused(hub, withCell(`<v>${"1".repeat(2e6)}</v>`), /damaged/);
   await refused(hub, withCell('</c></row><row r="999999999999"><c>'), /damaged/);
   await refused(hub, withCell('</c><c r="XFD1"><v>1</v>'), /too many columns/);
+  await refused(hub, xlsx({ Data: [Array(9).fill("x".repeat(30_000))] }), /row of over 250000 characters/);
 });
 
 Deno.test("a file that cannot be opened says why, and what to do", async () => {

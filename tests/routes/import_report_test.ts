@@ -67,7 +67,10 @@ Deno.test("a dry run says what will happen where the hub already has data", asyn
 
   const other = await dryRun(both(2));
   assert.match(other.overlap[0], /^meter already has grid figures for all 2 days.*one meter only/);
-  assert.match(other.notes[0], /adds the two up.*--device meter.*wattshed forget imported/);
+  assert.match(
+    other.notes[0],
+    /adds the two up.*--device meter.*wattshed forget imported --from 2025-01-06 --to 2025-01-08$/,
+  );
   assert.match((await dryRun(OCTOPUS)).overlap[0], /counts only where no other device has a value/);
 });
 

@@ -57,11 +57,11 @@ export class SheetCsv {
         const value = row[column];
         if (column > 0) this.#text += ",";
         if (value) this.#text += quoted(this.#spell(value, column));
-        if (this.#text.length < CHARACTERS_PER_WRITE) continue;
-        this.write(this.#text);
-        this.#text = "";
       }
       this.#text += "\n";
+      if (this.#text.length < CHARACTERS_PER_WRITE) continue;
+      this.write(this.#text);
+      this.#text = "";
     }
     this.#ahead = [];
   }

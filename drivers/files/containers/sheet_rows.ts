@@ -5,10 +5,11 @@ import type { NumberStyle } from "./number_styles.ts";
 import type { Sheet, Workbook } from "./workbook.ts";
 import { type Attributes, damagedWorkbook, readXmlPart } from "./xml_part.ts";
 
-/** As many as a CSV file can have, and as many rows as a spreadsheet can. */
+/** A CSV file's limits, and a spreadsheet's own. */
 const MOST_COLUMNS = 2000;
 const MOST_ROWS = 2 ** 20;
 const LONGEST_CELL = 32_767;
+const LONGEST_ROW = 250_000;
 
 /** The days that a spreadsheet counts from. The first allows for the 29 February that it believes 1900 had. */
 const EPOCH_1900 = Date.UTC(1899, 11, 30);
@@ -40,15 +41,17 @@ export async function readSheetRows(sheet: Sheet, workbook: Workbook, onRow: (ro
   let rowsGiven = 0;
   let row: SheetRow = [];
   let cell: RawCell | undefined;
+  let rowCharacters = 0;
   let lastColumn = -1;
   let isInValue = false;
   let isPhonetic = false;
 
   function startRow({ r: reference }: Attributes): void {
     const number = Number(reference ?? rowsGiven + 1);
-    if (!(number <= MOST_ROWS)) throw damagedWorkbook();
+    if (!(number <= MOST_ROWS) || rowsGiven >= MOST_ROWS) throw damagedWorkbook();
     for (; rowsGiven < number - 1; rowsGiven++) onRow([]);
     row = [];
+    rowCharacters = 0;
     lastColumn = -1;
   }
 
@@ -62,6 +65,8 @@ export async function readSheetRows(sheet: Sheet, workbook: Workbook, onRow: (ro
     const value = valueOf(ended, workbook);
     if (!value) return;
     if (ended.column >= MOST_COLUMNS) throw new PastLimit(`It has too many columns. A file can have ${MOST_COLUMNS}`);
+    if (value.kind === "text") rowCharacters += value.text.length;
+    if (rowCharacters > LONGEST_ROW) throw new PastLimit(`It has a row of over ${LONGEST_ROW} characters`);
     row[ended.column] = value;
   }
 

@@ -43,13 +43,14 @@ export function isWorkbook(entries: readonly ZipEntry[]): boolean {
 /** Reads everything but the sheets themselves. */
 export async function readWorkbook(entries: readonly ZipEntry[]): Promise<Workbook> {
   const links = await readLinks(entries);
+  const linksById = new Map(links.map((it) => [it.id, it]));
   const sheets: Sheet[] = [];
   let countsFrom1904 = false;
   await readXmlPart(held(partAt(entries, WORKBOOK_PART)), {
     open(name, attributes): void {
       if (name === "workbookPr") countsFrom1904 ||= ["1", "true"].includes(attributes.date1904 ?? "");
       if (name !== "sheet") return;
-      const link = links.find((it) => it.id === linkIdOf(attributes));
+      const link = linksById.get(linkIdOf(attributes));
       // A chart can have a sheet to itself.
       if (link?.kind !== "worksheet") return;
       if (!link.part || sheets.some((it) => it.part === link.part)) throw damagedWorkbook();
