@@ -43,12 +43,13 @@ export class MinuteSum {
 
   /** Takes a row that stands for `coveredMs` of the minute. Energy and counters count only in the row's first minute. */
   add(values: readonly number[], coveredMs: number, isFirstMinute: boolean): void {
-    this.#sums.forEach((sum, column) => {
-      const value = values[column] ?? NaN;
-      if (Number.isNaN(value)) return;
+    let column = 0;
+    for (const sum of this.#sums) {
+      const value = values[column++] ?? NaN;
+      if (Number.isNaN(value)) continue;
       if (sum.kind === "gauge") addGauge(sum, value, coveredMs);
       else if (isFirstMinute) addEnergyOrCounter(sum, value);
-    });
+    }
   }
 
   /** Ends the minute and keeps it. Gives the frame before it, if that is now full. */

@@ -9,14 +9,21 @@ const CLOSE_MS = 90 * SECOND;
 /** Rows up to hourly are joined where that is the file's pace. */
 export const SLOWEST_MS = 65 * MINUTE;
 
-/** The intervals between rising times. */
-export function intervalsOf(times: readonly Instant[]): number[] {
-  return times.slice(1).map((time, index) => time - (times[index] ?? time));
+/** The pace of a long file is taken from about so many of its intervals. */
+const PACE_SAMPLES = 4000;
+
+/** Instants in rising order. */
+export type Times = readonly Instant[] | Float64Array;
+
+/** The intervals between times, or every so many of them. */
+export function* intervalsOf(times: Times, stride = 1): Generator<number> {
+  for (let index = 1; index < times.length; index += stride) yield (times[index] ?? NaN) - (times[index - 1] ?? NaN);
 }
 
-/** The usual interval between rising times. Gaps only lengthen intervals, so it is taken from the shorter half. */
-export function paceOf(times: readonly Instant[]): number | undefined {
-  const intervals = Float64Array.from(intervalsOf(times)).sort();
+/** The usual interval between times. Gaps only lengthen intervals, so it is taken from the shorter half. */
+export function paceOf(times: Times): number | undefined {
+  const stride = Math.max(Math.floor(times.length / PACE_SAMPLES), 1);
+  const intervals = Float64Array.from(intervalsOf(times, stride)).sort();
   return intervals[Math.floor(intervals.length / 4)];
 }
 
@@ -26,13 +33,14 @@ export function isDayLong(intervalMs: number): boolean {
 }
 
 /** When each of some rising times stops standing: at the next, or before a gap, after one more interval at the pace. */
-export function endsOf(times: readonly Instant[], maxGapMs: number | undefined): Instant[] {
-  return standingEnds(times, regularMsOf(times, maxGapMs));
+export function endsOf(times: Times, maxGapMs: number | undefined): Instant[] {
+  const starts = Array.from(times);
+  return standingEnds(starts, regularMsOf(starts, maxGapMs));
 }
 
 /** When the interval starts that each of some rising times ends: at the time before, or after a gap, at the pace. */
-export function startsOf(stamps: readonly Instant[], maxGapMs: number | undefined): Instant[] {
-  const ends = exactEnds(stamps);
+export function startsOf(stamps: Times, maxGapMs: number | undefined): Instant[] {
+  const ends = exactEnds(Array.from(stamps));
   const regularMs = regularMsOf(ends, maxGapMs);
   const paceMs = paceOf(ends) ?? MINUTE;
   return ends.map((end, index) => {

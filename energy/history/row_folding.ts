@@ -21,13 +21,14 @@ const NO_MINUTES: Span = { from: 0, to: 0 };
 /** Rows in time order. Of two at the same time the later counts, so a row that is there twice adds no energy. */
 export function inOrder<Row extends TimedRow>(rows: readonly Row[], onClash: (row: Row) => void): Row[] {
   const unique: Row[] = [];
+  let previous: Row | undefined;
   for (const row of rows.toSorted((a, b) => a.time - b.time)) {
-    const previous = unique.at(-1);
     if (previous?.time === row.time) {
       if (disagree(previous, row)) onClash(row);
       previous.values = mergedValues(previous, row);
     } else {
       unique.push(row);
+      previous = row;
     }
   }
   return unique;
@@ -106,9 +107,10 @@ export class RowFolder<Row extends TimedRow> {
     const sum = new MinuteSum(this.names);
     let current: CurrentMinute | undefined;
 
-    for (const [index, row] of rows.entries()) {
+    let index = 0;
+    for (const row of rows) {
       const firstMinute = minuteOf(row.time);
-      const end = ends[index] ?? row.time;
+      const end = ends[index++] ?? row.time;
       const isNew = !this.#carried.has(row);
       if (isNew && this.#given.has(firstMinute)) this.onClash(row);
 

@@ -3,13 +3,14 @@ import { type FieldKind, kindOf } from "../fields.ts";
 import { type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
 import type { Frame } from "./frame.ts";
 import { MinuteSum } from "./minute_sum.ts";
+import type { Times } from "./pace.ts";
 import { coveredMs } from "./standing.ts";
 
 /** Values for a column, in time order. A gauge's value stands until the next, so its last is NaN. */
 export interface Track {
   name: string;
-  times: Instant[];
-  values: number[];
+  times: Times;
+  values: readonly number[] | Float64Array;
 }
 
 /** How far a track has been read. */

@@ -3,7 +3,7 @@ import { daysAround } from "../../../energy/calendar/calendar.ts";
 import type { WallTime, Zone } from "../../../energy/calendar/zone.ts";
 import { tidy } from "../../../energy/fields.ts";
 import type { DayTotal, Imported } from "../../../energy/history/imported.ts";
-import { intervalsOf, isDayLong, paceOf } from "../../../energy/history/pace.ts";
+import { intervalsOf, isDayLong, paceOf, type Times } from "../../../energy/history/pace.ts";
 import { DAY, HOUR, type Instant, minuteOf } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
 import type { Timing } from "../csv/timing.ts";
@@ -16,23 +16,23 @@ const MINUTES_PER_PART = 30 * 1440;
 const MOST_DAYS = 50 * 366;
 
 /** Whether rising times are a row for each day, at whatever hour. */
-export function areDays(times: readonly Instant[]): boolean {
+export function areDays(times: Times): boolean {
   return isDayLong(paceOf(times) ?? 0) && intervalsOf(times).every((ms) => ms > 12 * HOUR);
 }
 
 /** Whether a sheet's times are all days. One channel may be too sparse to show it. */
 export function isDailySheet({ channels, timing }: Sheet): boolean {
   if (channels.some(({ series }) => series.times.length > MOST_DAYS)) return false;
-  const times = [...new Set(channels.flatMap(({ series }) => series.times))].sort((a, b) => a - b);
+  const times = [...new Set(channels.flatMap(({ series }) => [...series.times]))].sort((a, b) => a - b);
   const startDays = times.every((time) => timing.zone.wall(time) % DAY <= HOUR);
   return areDays(times) || (startDays && intervalsOf(times).every((ms) => ms > 12 * HOUR));
 }
 
 /** Throws a `BadFile` if rising times of energy are a row for each week or month. */
-export function refuseLongPeriods(times: readonly Instant[], timing: Timing): void {
-  const days = intervalsOf(times).map((ms) => Math.round(ms / DAY));
-  if (days.includes(0)) return;
-  const firsts = times.filter((time) => new Date(dateOf(time, timing)).getUTCDate() === 1);
+export function refuseLongPeriods(times: Times, timing: Timing): void {
+  if (intervalsOf(times).some((ms) => ms < DAY / 2)) return;
+  const days = [...intervalsOf(times)].map((ms) => Math.round(ms / DAY));
+  const firsts = [...times].filter((time) => new Date(dateOf(time, timing)).getUTCDate() === 1);
   const areAll = (least: number, most: number): boolean =>
     days.length >= 2 && days.every((count) => count >= least && count <= most);
   if (firsts.length >= Math.max(times.length - 1, 2) || areAll(27, 34)) throw longPeriod("month");

@@ -12,6 +12,9 @@ import type { Series } from "./series.ts";
 const HABIT_SHARE = 0.05;
 const LEAST_SILENCES = 2;
 
+/** So many are suspect however long the log is, if it never has one value twice in a row. */
+const MANY_SILENCES = 5;
+
 /** Less of the energy than this is not worth a question. */
 const TRIFLING_SHARE = 0.01;
 
@@ -28,16 +31,23 @@ export const longSilences: Doubt = ({ name, meaning, series }, { holdsStates, ti
   const paceMs = paceOf(series.times);
   if (paceMs === undefined || paceMs > DAY || isDayLong(paceMs)) return undefined;
 
-  const intervals = intervalsOf(series.times);
+  const intervals = [...intervalsOf(series.times)];
   const { count, lostShare } = silencesOf(series, timing.zone);
-  if (count < Math.max(LEAST_SILENCES, HABIT_SHARE * intervals.length) || lostShare < TRIFLING_SHARE) return undefined;
-
   const repeats = series.values.filter((value, at) => value === series.values[at - 1]).length;
+  const isHabit = count >= Math.max(LEAST_SILENCES, HABIT_SHARE * intervals.length);
+  const isSuspect = repeats === 0 && count >= MANY_SILENCES;
+  if (!(isHabit || isSuspect) || lostShare < TRIFLING_SHARE) return undefined;
+
   const atPace = intervals.filter((ms) => Math.abs(ms - paceMs) <= paceMs / 10).length;
   const writesOnChange = repeats <= intervals.length / 100 || atPace < intervals.length / 2;
+  const ownGap = formatDuration(Math.ceil(1.5 * paceMs / MINUTE) * MINUTE);
+  if (paceMs > SLOWEST_MS && atPace >= 0.9 * intervals.length) {
+    return `${quote(name)} has a row every ${formatDuration(paceMs)}, and a row stands for about an hour at most. ` +
+      `If each stands until the next, add --max-gap ${ownGap}`;
+  }
   if (!writesOnChange && paceMs <= SLOWEST_MS) return undefined;
 
-  const shortGap = formatDuration(Math.min(Math.ceil(1.5 * paceMs / MINUTE) * MINUTE, SLOWEST_MS));
+  const shortGap = paceMs > SLOWEST_MS ? "1h" : ownGap;
   return `${quote(name)} is often silent, as a log is that writes only on a change. ` +
     `As gaps, the silences would lose ${Math.round(100 * lostShare)}% of its energy. ` +
     `If each row stands until the next, add --max-gap 24h. If they are gaps, give ${shortGap} in place of 24h`;

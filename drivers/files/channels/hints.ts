@@ -83,7 +83,7 @@ function measureOf({ name, unit, series }: Channel, { holdsStates }: Sheet): Mea
   if (!saysEnergy && /\b(power|leistung|vermogen)\b/.test(label)) return "power";
 
   const trend = trendOf(series);
-  const isHigh = trend.rises > 0 && floorW(trend, unit?.scale ?? 1) > STRANGE_FLOOR_W;
+  const isHigh = series.times.length > 2 && floorW(trend, unit?.scale ?? 1) > STRANGE_FLOOR_W;
   const creepsUp = trend.rises > 0 && trend.falls + trend.resets === 0 && trend.most < 1.1 * trend.least;
   if (keepsRising(trend) || (saysEnergy && (isHigh || holdsStates)) || (!unit && creepsUp)) return "counter";
   if (holdsStates) return "power";

@@ -21,13 +21,18 @@ interface Mapping {
   factor: number;
 }
 
-/** Gives channels the meanings that the owner asks for, and returns those that were named. */
-export function applyMap(channels: readonly Channel[], entries: readonly string[] = []): Set<Channel> {
+/** Gives channels the meanings that the owner asks for, and returns those that were named. To skip a header is always fine. */
+export function applyMap(
+  channels: readonly Channel[],
+  entries: readonly string[] = [],
+  headers: readonly string[] = [],
+): Set<Channel> {
   const named = new Set<Channel>();
   for (const entry of entries) {
     const mapping = readMapping(entry);
     const channel = channelNamed(channels, mapping.name);
     if (!channel) {
+      if (mapping.field === "" && headers.some((header) => plainName(header) === plainName(mapping.name))) continue;
       const names = channels.map(({ name }) => plainName(name)).filter((name) => name !== "");
       throw refusal(entry, `names no column of the file.${suggest(mapping.name, names)}`.replace(/[.?]$/, ""));
     }

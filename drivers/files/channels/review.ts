@@ -49,7 +49,7 @@ export function review(sheet: Sheet, job: Job): void {
 }
 
 function isSurelyCounter({ unit, meaning, series }: StoredChannel, { holdsStates }: Sheet): boolean {
-  if (kindOf(meaning.field) !== "energy" || unit?.quantity === "power") return false;
+  if (kindOf(meaning.field) !== "energy" || unit?.quantity === "power" || meaning.by === "format") return false;
   const trend = trendOf(series);
   if (trend.rises === 0) return false;
   if (holdsStates) return !keepsFalling(trend);

@@ -1,20 +1,62 @@
 import type { Instant } from "../../../energy/time.ts";
 import { BadFile } from "../../import.ts";
 
-/** One column's or sensor's numbers as the file has them. The lists run side by side, since they can be very long. */
+const NO_NUMBERS = new Float64Array();
+const GROWTH = 1.5;
+
+/** A list of numbers that grows. It lies outside the heap, where a long one would cost twice its size. */
+class NumberList {
+  #room = NO_NUMBERS;
+  #length = 0;
+  #view: Float64Array | undefined;
+
+  get numbers(): Float64Array {
+    return this.#view ??= this.#room.subarray(0, this.#length);
+  }
+
+  push(number: number): void {
+    if (this.#length === this.#room.length) {
+      const larger = new Float64Array(Math.ceil(GROWTH * this.#length) + 8);
+      larger.set(this.#room);
+      // This frees the old room at once, where the collector would leave it for long.
+      if (this.#length > 0) this.#room.buffer.transfer(0);
+      this.#room = larger;
+    }
+    this.#room[this.#length++] = number;
+    this.#view = undefined;
+  }
+}
+
+/** One column's or sensor's numbers as the file has them. Its lists run side by side, and hold until the next `push`. */
 export class Series {
-  readonly times: Instant[] = [];
+  readonly #times = new NumberList();
+  readonly #values = new NumberList();
+  readonly #lengthsMs = new NumberList();
+  readonly #lines = new NumberList();
+
+  get times(): Float64Array {
+    return this.#times.numbers;
+  }
+
   /** NaN is a blank. */
-  readonly values: number[] = [];
+  get values(): Float64Array {
+    return this.#values.numbers;
+  }
+
   /** How long each value's interval is, or NaN where the file does not say. */
-  readonly lengthsMs: number[] = [];
-  readonly lines: number[] = [];
+  get lengthsMs(): Float64Array {
+    return this.#lengthsMs.numbers;
+  }
+
+  get lines(): Float64Array {
+    return this.#lines.numbers;
+  }
 
   push(time: Instant, value: number, lengthMs: number, line: number): void {
-    this.times.push(time);
-    this.values.push(value);
-    this.lengthsMs.push(lengthMs);
-    this.lines.push(line);
+    this.#times.push(time);
+    this.#values.push(value);
+    this.#lengthsMs.push(lengthMs);
+    this.#lines.push(line);
   }
 
   /** The entries at some positions, in that order. */

@@ -32,9 +32,9 @@ export function listOfNames(channels: readonly Channel[]): string {
 export type Questions = "answered" | "open";
 
 /** Applies the owner's `--map`. */
-export function answer(channels: readonly Channel[], map: readonly string[] | undefined): Questions {
+export function answer(channels: readonly Channel[], map?: readonly string[], headers?: readonly string[]): Questions {
   const unknown = channels.filter(({ meaning }) => meaning.kind === "unknown");
-  const mapped = applyMap(channels, map);
+  const mapped = applyMap(channels, map, headers);
   return unknown.some((channel) => mapped.has(channel)) ? "answered" : "open";
 }
 
@@ -52,7 +52,7 @@ export function settle(sheet: Sheet, questions: Questions, job: Job, why?: strin
   const unknown = sheet.channels.filter(({ meaning }) => meaning.kind === "unknown");
   if (unknown.length > 0 && questions === "open") {
     job.findings.columns = describe(sheet.channels);
-    const cause = why ?? `It does not say enough of ${listOfNames(unknown)}`;
+    const cause = why ?? `It does not say what is measured by ${listOfNames(unknown)}, or in which unit`;
     const cure = `Check these flags, and add those that you want: ${hintFor(unknown, sheet)}`;
     throw new BadFile(`${cause}. ${cure}. With nothing after its =, a flag skips that one`);
   }

@@ -1,6 +1,6 @@
 // What a channel's numbers show of how they are meant. Each function takes a series in time order.
 import { intervalsOf, paceOf } from "../../../energy/history/pace.ts";
-import { DAY, HOUR, type Instant } from "../../../energy/time.ts";
+import { DAY, HOUR } from "../../../energy/time.ts";
 import type { Measure } from "../csv/parts.ts";
 import type { Series } from "./series.ts";
 
@@ -43,12 +43,7 @@ export function* stepsOf({ times, values }: Series): Generator<Step> {
   }
 }
 
-function afterFalseZeros(
-  times: readonly Instant[],
-  values: readonly number[],
-  from: number,
-  firstZero: number,
-): number {
+function afterFalseZeros(times: Float64Array, values: Float64Array, from: number, firstZero: number): number {
   let next = firstZero;
   while (values[next] === 0) next++;
   const comesBack = (values[next] ?? NaN) >= (values[from] ?? NaN);

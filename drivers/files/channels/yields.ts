@@ -1,8 +1,8 @@
 // From a channel's numbers to what history takes: W or Wh, at the start of their intervals.
 import { kindOf, rangeOf } from "../../../energy/fields.ts";
-import { endsOf, isDayLong, paceOf, SLOWEST_MS, startsOf } from "../../../energy/history/pace.ts";
+import { endsOf, isDayLong, paceOf, SLOWEST_MS, startsOf, type Times } from "../../../energy/history/pace.ts";
 import type { Track } from "../../../energy/history/tracks.ts";
-import { DAY, HOUR, type Instant, MINUTE } from "../../../energy/time.ts";
+import { DAY, HOUR, MINUTE } from "../../../energy/time.ts";
 import { OTHER_SIDE, withMeasure } from "../csv/parts.ts";
 import { columnFor, type Job, type Sheet, type StoredChannel } from "./channel.ts";
 import { gainsOf } from "./daily_counter.ts";
@@ -34,8 +34,18 @@ export function yieldsOf(channel: StoredChannel, asGains: boolean, sheet: Sheet,
   }
 
   const otherSide = meaning.belowZero === "other-side" ? OTHER_SIDE.get(meaning.field) : undefined;
-  if (!otherSide || !known.values.some((wh) => wh < 0)) return [energyYield(name, known, 1, sheet, job)];
-  return [energyYield(name, known, 1, sheet, job), energyYield(column(otherSide), known, -1, sheet, job)];
+  if (!otherSide || !known.values.some((wh) => wh < 0)) return [energyYield(name, known, sheet, job)];
+  return [
+    energyYield(name, sideOf(known, 1), sheet, job),
+    energyYield(column(otherSide), sideOf(known, -1), sheet, job),
+  ];
+}
+
+/** One direction of a net energy. */
+function sideOf(net: Series, sign: 1 | -1): Series {
+  const side = net.pick(net.values.keys());
+  side.values.set(net.values.map((wh) => Math.max(sign * wh, 0)));
+  return side;
 }
 
 /** Scales a channel's values in place. One that no house could have becomes a blank, and is told to `findings`. */
@@ -57,27 +67,24 @@ function gaugeTrack(name: string, series: Series, sheet: Sheet, { options }: Job
   const maxGapMs = options["max-gap"];
   const starts = sheet.timing.stamps === "end" ? startsOf(series.times, maxGapMs) : series.times;
   const ends = sheet.holdsStates && !maxGapMs ? stateEnds(starts, sheet) : endsOf(starts, maxGapMs);
-  const track: Track = { name, times: [], values: [] };
+  const steps = new Series();
   starts.forEach((start, at) => {
-    track.times.push(start);
-    track.values.push(series.values[at] ?? NaN);
+    steps.push(start, series.values[at] ?? NaN, NaN, 0);
     const end = ends[at] ?? start;
-    if (end >= (starts[at + 1] ?? Infinity)) return;
-    track.times.push(end);
-    track.values.push(NaN);
+    if (end < (starts[at + 1] ?? Infinity)) steps.push(end, NaN, NaN, 0);
   });
-  return track;
+  return { name, times: steps.times, values: steps.values };
 }
 
 /** A state stands until the next. The last stands to the end of the file's last minute. */
-function stateEnds(times: readonly Instant[], { channels }: Sheet): Instant[] {
+function stateEnds(times: Times, { channels }: Sheet): Times {
   const lastTime = Math.max(...channels.map(({ series }) => series.times.at(-1) ?? 0));
   const fileEnd = lastTime - lastTime % MINUTE + MINUTE;
   return times.map((_, at) => times[at + 1] ?? fileEnd);
 }
 
-/** One direction of a series of energies: days as totals, and shorter intervals as a track. */
-function energyYield(name: string, series: Series, sign: 1 | -1, sheet: Sheet, job: Job): Yield {
+/** A series of energies: days as totals, and shorter intervals as a track. */
+function energyYield(name: string, series: Series, sheet: Sheet, job: Job): Yield {
   const { timing } = sheet;
   const { times, values, lengthsMs, lines } = series;
   refuseLongPeriods(times, timing);
@@ -85,9 +92,12 @@ function energyYield(name: string, series: Series, sign: 1 | -1, sheet: Sheet, j
   const starts = timing.stamps === "end" ? startsOf(times, job.options["max-gap"]) : times;
 
   const days = new Map<number, number>();
+  const areShort = usualMs <= SLOWEST_MS && !lengthsMs.some((ms) => ms > SLOWEST_MS);
+  if (areShort) return { track: { name, times: starts, values }, days };
+
   const intervals = new Series();
   times.forEach((time, at) => {
-    const wh = Math.max(sign * (values[at] ?? 0), 0);
+    const wh = values[at] ?? 0;
     const statedMs = lengthsMs[at];
     const lengthMs = statedMs || usualMs;
     const line = lines[at] ?? 0;
@@ -105,7 +115,7 @@ function energyYield(name: string, series: Series, sign: 1 | -1, sheet: Sheet, j
 }
 
 /** How long a channel's intervals are, where the file does not say. Reports that are days apart stay in their minutes. */
-function usualLengthMs(times: readonly Instant[], sheet: Sheet): number {
+function usualLengthMs(times: Times, sheet: Sheet): number {
   if (areDays(times) || isDailySheet(sheet)) return DAY;
   const paceMs = paceOf(times) ?? MINUTE;
   return paceMs <= 12 * HOUR ? paceMs : MINUTE;
@@ -114,14 +124,13 @@ function usualLengthMs(times: readonly Instant[], sheet: Sheet): number {
 /** The house takes a report to cover an hour at most, so a longer interval is shared evenly among its hours. */
 function hourly(name: string, { times, values, lengthsMs }: Series): Track {
   if (lengthsMs.every((ms) => ms <= SLOWEST_MS)) return { name, times, values };
-  const track: Track = { name, times: [], values: [] };
+  const hours = new Series();
   times.forEach((start, at) => {
     const lengthMs = lengthsMs[at] ?? 0;
     const pieces = Math.max(Math.ceil(lengthMs / HOUR - 0.05), 1);
     for (let piece = 0; piece < pieces; piece++) {
-      track.times.push(start + Math.round(piece * lengthMs / pieces));
-      track.values.push((values[at] ?? 0) / pieces);
+      hours.push(start + Math.round(piece * lengthMs / pieces), (values[at] ?? 0) / pieces, NaN, 0);
     }
   });
-  return track;
+  return { name, times: hours.times, values: hours.values };
 }

@@ -2,7 +2,15 @@
 import { HOUSE, isFieldName, rangeOf, splitColumn } from "../../../energy/fields.ts";
 import { quote } from "../../../energy/text/text.ts";
 import { BadFile, type Findings } from "../../import.ts";
-import { columnFor, describe, isStored, SKIPPED, type Stored, type StoredChannel } from "../channels/channel.ts";
+import {
+  columnFor,
+  describe,
+  isStored,
+  SKIPPED,
+  type Stored,
+  type StoredChannel,
+  UNKNOWN,
+} from "../channels/channel.ts";
 import { mapFlag } from "../channels/hints.ts";
 import { applyMap, STORED_NAME } from "../channels/mapping.ts";
 import { type CellChannel, cellChannels } from "./cell_channels.ts";
@@ -19,7 +27,7 @@ export function findColumns(layout: Layout, device: string, map: readonly string
   return columnsOf(findChannels(layout, device, map, findings), device);
 }
 
-/** A table's channels, with the meanings that their headers and `map` give. */
+/** A table's channels, with the meanings that their headers and `map` give. They are unknown if none gives a field. */
 export function findChannels(
   layout: Layout,
   device: string,
@@ -27,15 +35,18 @@ export function findChannels(
   findings: Findings,
 ): CellChannel[] {
   const channels = cellChannels(layout);
-  const mapped = applyMap(channels, map);
+  const mapped = applyMap(channels, map, layout.names);
   for (const channel of channels) {
     if (!mapped.has(channel)) takeHeader(channel, layout, channels, findings);
   }
   setHouseAside(channels.filter(isStored), findings);
+  if (channels.some(isStored)) leaveOutUnnamed(channels, layout, findings);
   findings.columns = describe(channels);
 
   const stored = channels.filter(isStored);
-  if (stored.length === 0) throw new BadFile("It has no column of numbers beside the time", layout.skip);
+  if (channels.every(({ meaning }) => meaning.kind === "skipped")) {
+    throw new BadFile("It has no column of numbers beside the time", layout.skip);
+  }
   for (const [name, sharing] of Map.groupBy(stored, ({ meaning }) => columnFor(meaning, device))) {
     const addUp = sharing.every(({ meaning }) => meaning.by === "owner" && quantityOf(meaning.field));
     if (sharing.length === 1 || addUp) continue;
@@ -74,11 +85,15 @@ function takeHeader(channel: CellChannel, layout: Layout, all: readonly CellChan
     return;
   }
   const meaning = meaningOf(channel.units ? `${header} (${channel.units.usual.name})` : header);
-  if (isFieldName(meaning.field.replace(DAY_TOTAL, ""))) {
-    channel.meaning = meaning;
-  } else if (header) {
-    const flag = mapFlag(header, channel.unit?.quantity === "energy" ? "some_field_wh" : "some_field_w");
-    findings.problem(layout.skip, `${quote(header)} cannot be a field's name. Add ${flag}`);
+  if (isFieldName(meaning.field.replace(DAY_TOTAL, ""))) channel.meaning = meaning;
+  else if (header) channel.meaning = UNKNOWN;
+}
+
+function leaveOutUnnamed(channels: readonly CellChannel[], { skip }: Layout, findings: Findings): void {
+  for (const channel of channels.filter(({ meaning }) => meaning.kind === "unknown")) {
+    const flag = mapFlag(channel.name, channel.unit?.quantity === "energy" ? "some_field_wh" : "some_field_w");
+    findings.problem(skip, `${quote(channel.name)} cannot be a field's name. Add ${flag}`);
+    channel.meaning = SKIPPED;
   }
 }
 

@@ -42,12 +42,12 @@ const OTHER_THINGS = new RegExp(
     "forecast|gas|water|max|min|self|reactive|kvarh?|irradiance|radiation|factor|id|number|status)\\b",
 );
 
-/** The first that matches counts. */
+/** The first that matches counts. 1.8.x and 2.8.x are a meter's own codes for import and export. */
 const PART_WORDS: readonly [RegExp, Part][] = [
   [/\bdischarg|\bfrom batter|\bbattery out|\bentlad/, "battery_discharge"],
   [/\bbatt\w* (charg|in\b)|\bto batter|^charged?( energy| power)?$/, "battery_charge"],
-  [/\b(export|feed ?in|inject|return|sold|to grid|einspeis|teruglever)/, "grid_export"],
-  [/\b(import|purchas|bought|offtake|from grid|grid consum|(netz)?bezug|afname|levering)/, "grid_import"],
+  [/\b(export|feed ?in|inject|return|sold|to grid|einspeis|teruglever|2 8 \d\b)/, "grid_export"],
+  [/\b(import|purchas|bought|offtake|from grid|grid consum|(netz)?bezug|afname|levering|1 8 \d\b)/, "grid_import"],
   [/\b(solar|pv\d?\b|produc|generat|yield|erzeug|ertrag|opwek)/, "solar"],
   [/\bbatter/, "battery"],
   [/\b(grid|mains|net)\b/, "grid"],

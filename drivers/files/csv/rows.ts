@@ -57,14 +57,17 @@ export async function* readStampedRows(
   findings: Findings,
 ): AsyncGenerator<FileRow[]> {
   let rows: FileRow[] = [];
+  // To copy this is much quicker than to grow a list for each row.
+  const blanks = columns.map(() => NaN);
   const cells = new RowCells(layout, findings);
   const placer = new RowPlacer(layout.timing, options, findings, (row) => rows.push(row));
 
   function take(record: string, line: number): void {
     const stamp = cells.read(record, line);
     if (!stamp) return;
-    const values: number[] = [];
-    for (const column of columns) values.push(valueOf(column, cells, line, findings));
+    const values = blanks.slice();
+    let at = 0;
+    for (const column of columns) values[at++] = valueOf(column, cells, line, findings);
     placer.take(stamp, line, values);
   }
 

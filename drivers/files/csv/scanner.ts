@@ -3,8 +3,14 @@ import type { DecimalMark } from "./numbers.ts";
 /** Stands for a cell that is not a plain decimal number. */
 export const NOT_PLAIN = Infinity;
 
-const [QUOTE, MINUS] = [34, 45];
-const POWERS = Array.from({ length: 16 }, (_, i) => 10 ** i);
+const QUOTE = 34;
+const MINUS = 45;
+const ZERO = 48;
+const NINE = 57;
+
+/** Up to so many digits, dividing by a power of ten is exact. */
+const MOST_DIGITS = 15;
+const POWERS = Float64Array.from({ length: MOST_DIGITS + 1 }, (_, exponent) => 10 ** exponent);
 
 /** Finds a line's cells and their plain decimal numbers in one pass, without making a string. */
 export class LineScanner {
@@ -16,32 +22,45 @@ export class LineScanner {
   readonly #mark: number;
 
   constructor(width: number, delimiter: string, mark: DecimalMark) {
-    [this.starts, this.numbers] = [new Int32Array(width + 1), new Float64Array(width)];
-    [this.#between, this.#mark] = [delimiter.charCodeAt(0), mark.charCodeAt(0)];
+    this.starts = new Int32Array(width + 1);
+    this.numbers = new Float64Array(width);
+    this.#between = delimiter.charCodeAt(0);
+    this.#mark = mark.charCodeAt(0);
   }
 
   /** Says whether the line has no quotes and the right number of cells. Only then do the results hold. */
   scan(line: string): boolean {
     const { starts, numbers } = this;
-    const [between, mark, length] = [this.#between, this.#mark, line.length];
-    let i = 0;
-    for (let cell = 0; cell < numbers.length; cell++, i++) {
-      if (i > length) return false;
-      const start = starts[cell] = i;
-      let [first, point, digits] = [start, -1, 0];
-      for (let code; i < length && (code = line.charCodeAt(i)) !== between; i++) {
-        if (code >= 48 && code <= 57) digits = digits * 10 + code - 48;
-        else if (code === MINUS && i === start) first++;
-        else if (code === mark && point < 0 && i > first) point = i;
+    const between = this.#between;
+    const mark = this.#mark;
+    const length = line.length;
+    let at = 0;
+    for (let cell = 0; cell < numbers.length; cell++, at++) {
+      if (at > length) return false;
+      const start = at;
+      let firstDigit = start;
+      let markAt = -1;
+      let digits = 0;
+      let isPlain = true;
+      for (; at < length; at++) {
+        const code = line.charCodeAt(at);
+        if (code >= ZERO && code <= NINE) digits = digits * 10 + (code - ZERO);
+        else if (code === between) break;
+        else if (code === MINUS && at === start) firstDigit++;
+        else if (code === mark && markAt < 0 && at > firstDigit) markAt = at;
         else if (code === QUOTE) return false;
-        else digits = NOT_PLAIN;
+        else isPlain = false;
       }
-      const value = point < 0 ? digits : digits / POWERS[i - point - 1]!;
-      // Up to 15 digits, the division is exact.
-      const isPlain = digits !== NOT_PLAIN && i > first && i - first <= 15;
-      numbers[cell] = i === start ? NaN : !isPlain ? NOT_PLAIN : first > start ? 0 - value : value;
+
+      starts[cell] = start;
+      if (at === start) numbers[cell] = NaN;
+      else if (!isPlain || at === firstDigit || at - firstDigit > MOST_DIGITS) numbers[cell] = NOT_PLAIN;
+      else {
+        const size = markAt < 0 ? digits : digits / (POWERS[at - markAt - 1] ?? NaN);
+        numbers[cell] = firstDigit > start ? 0 - size : size;
+      }
     }
-    starts[numbers.length] = i;
-    return i > length;
+    starts[numbers.length] = at;
+    return at > length;
   }
 }

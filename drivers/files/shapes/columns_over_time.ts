@@ -35,7 +35,7 @@ export function columnsOverTime(format: ColumnsOverTime): Shape {
       for (const stranger of strangers) {
         if (stranger.unit && guessPart(stranger.name)) stranger.meaning = UNKNOWN;
       }
-      const questions = answer(channels, options.map);
+      const questions = answer(channels, options.map, layout.names);
       checkAdditions(strangers, channels);
       noteStrangers(strangers.filter((it) => it.meaning.kind === "skipped" && !isMapped(it, options.map)), job);
 

@@ -98,7 +98,7 @@ async function readSensors(
   }
   // With one sensor, the column of values is that sensor's.
   if (channels.length === 1) channels[0]?.aliases.push(layout.names[cells.value] ?? "");
-  const questions = answer(channels, options.map);
+  const questions = answer(channels, options.map, layout.names);
   for (const { channel, badCells } of sensors.values()) {
     if (channel.meaning.kind === "stored") findings.take(badCells);
   }

@@ -58,6 +58,23 @@ Deno.test("the hint names the file's own columns, and following it gives the rig
   assert.deepEqual([await whOn(hub, "solar_wh", DAY), await whOn(hub, "grid_import_wh", DAY)], [3400, 7500]);
 });
 
+Deno.test("a meter's codes are hinted as counters, also one that stands still, and a vague header is asked about", async () => {
+  await using hub = await testHub("");
+  const file = halfHours("1.8.0 [kWh],2.8.0 [kWh]", 49, (i) => `${1200 + i / 4},300`);
+  await imported(hub, file, `${mapsIn(await stopped(hub, file))}&map=when=`);
+  near(await whOn(hub, "grid_import_wh", DAY), 12_000);
+  assert.equal(await whOn(hub, "grid_export_wh", DAY), 0);
+  assert.match(await stopped(hub, halfHours("kWh", 48, usage)), /--map "kWh=PART_wh:kWh". For PART, put solar/);
+});
+
+Deno.test("a power that is logged more slowly than hourly is stopped with the flag for its pace", async () => {
+  await using hub = await testHub("");
+  const file = lines("time,load_w", 12, (i) => `${wall(DAY, 120 * i)},500`);
+  assert.match(await stopped(hub, file), /--max-gap 3h/);
+  await imported(hub, file, "max-gap=3h");
+  near(await whOn(hub, "load_wh", DAY), 12_000);
+});
+
 Deno.test("columns that are not the house's are kept under a device that the owner names", async () => {
   await using hub = await testHub("");
   const { fields, notes } = await imported(hub, halfHours("Consumption (kWh)", 48, usage), "device=pump");

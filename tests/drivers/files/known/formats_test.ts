@@ -147,7 +147,7 @@ Deno.test("a part of the house in a unit that is not known is asked about", asyn
   await using hub = await testHub("");
   const file =
     `entity_id,type,unit,${DAY}T12:00Z,${DAY}T13:00Z\nsensor.a,solar_production,kWh,1,2\nsensor.b,grid_return,MJ,1,2`;
-  assert.match(await stopped(hub, file), /does not say enough of "sensor.b"/);
+  assert.match(await stopped(hub, file), /does not say what is measured by "sensor.b"/);
 });
 
 Deno.test("an interval of several hours is shared among them", async () => {
