@@ -3,13 +3,12 @@ import { columnOf, type Fields, HOUSE, splitColumn, sumKnown, tidy } from "../en
 import { balanceOf, wireEnergy } from "../energy/history/balance.ts";
 import { deviceEnergy } from "../energy/history/device_energy.ts";
 import { FLOWS } from "../energy/history/flows.ts";
-import { ANY_DEVICE } from "../energy/history/house_plan.ts";
+import { ANY_DEVICE, NOBODY } from "../energy/history/house_plan.ts";
 import type { DayTotal } from "../energy/history/imported.ts";
 import type { Makeup } from "../energy/history/sources.ts";
 import type { Span } from "../energy/time.ts";
 import { dayTotals, removeDayTotals, writeDayExtra } from "./day_totals.ts";
 import { loadAround, takesPartInBalance } from "./device_frames.ts";
-import { NOBODY } from "./expected.ts";
 import { afterLastRow, sourcesIn, stagesOf } from "./house.ts";
 import { findOldPlans } from "./plans.ts";
 import type { Tables } from "./tables.ts";

@@ -7,9 +7,6 @@ import type { Minutes } from "./minutes.ts";
 import type { Mark } from "./spans.ts";
 import type { Tables } from "./tables.ts";
 
-/** No device is missed. */
-export const NOBODY: Expected = { grid: [], solar: [], battery: [] };
-
 /** The first minute in which a device reported a part. Infinity if it never has. */
 export function firstReport(minutes: Minutes, device: string, part: Part): Minute {
   const firsts = PART_FIELDS[part].map((field) => minutes.columns.get(columnOf(device, field))?.first ?? Infinity);

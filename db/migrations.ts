@@ -98,13 +98,14 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
 
 /**
  * The step to format 2 has all of history worked out again, though only the summaries are new. That would apply today's
- * config to the past, so format 1 keeps only the work that it really owed.
+ * config to the past, so format 1 keeps only the work that it really owed. Call the result after that step.
  */
-function migrateFromFormat1(db: Connection, steps: typeof MIGRATIONS): void {
+function workOwedByFormat1(db: Connection): () => void {
   const owed = db.all(sql<{ from_minute: number; to_minute: number }>`select * from stale`);
-  for (const step of steps) step(db);
-  db.run(sql`update spans set list = 'unsummed' where list = 'stale'`);
-  for (const span of owed) db.run(query.insertInto("spans").values({ list: "stale", ...span }));
+  return () => {
+    db.run(sql`update spans set list = 'unsummed' where list = 'stale'`);
+    for (const span of owed) db.run(query.insertInto("spans").values({ list: "stale", ...span }));
+  };
 }
 
 /** A database's format. A newer or foreign one is refused. */
@@ -122,14 +123,14 @@ export function checkFormat(db: Connection, migrations = MIGRATIONS): number {
   return version;
 }
 
-/** Brings a database up to date, all at once or not at all. Nothing is written to one that is refused. */
+/** Brings a database up to date, a transaction a step. Nothing is written to one that is refused. */
 export function migrate(db: Connection, migrations = MIGRATIONS): void {
-  const version = checkFormat(db, migrations);
-  const steps = migrations.slice(version);
-  if (steps.length === 0) return;
-  db.transaction(() => {
-    if (version === 1) migrateFromFormat1(db, steps);
-    else for (const step of steps) step(db);
-    db.run(sql`pragma user_version = ${sql.lit(migrations.length)}`);
-  });
+  for (let version = checkFormat(db, migrations); version < migrations.length; version++) {
+    db.transaction(() => {
+      const keepOwedWork = version === 1 ? workOwedByFormat1(db) : undefined;
+      migrations[version]?.(db);
+      keepOwedWork?.();
+      db.run(sql`pragma user_version = ${sql.lit(version + 1)}`);
+    });
+  }
 }

@@ -5,11 +5,10 @@ import { fieldsOf, type Flow, FLOWS } from "../energy/history/flows.ts";
 import { type Columns, hasValue, within } from "../energy/history/frame.ts";
 import { markKnown } from "../energy/history/heard_energies.ts";
 import { houseMinutes } from "../energy/history/house_minutes.ts";
-import { type HousePlan, PART_FLOWS, PARTS } from "../energy/history/house_plan.ts";
+import { type HousePlan, NOBODY, PART_FLOWS, PARTS } from "../energy/history/house_plan.ts";
 import { houseSeries } from "../energy/history/series.ts";
 import { hoursAround, type Span } from "../energy/time.ts";
 import { deviceFrames, loadAround } from "./device_frames.ts";
-import { NOBODY } from "./expected.ts";
 import type { Tables } from "./tables.ts";
 
 /** With more devices for one part, only each alone and all together are tried. */

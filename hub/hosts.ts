@@ -86,7 +86,8 @@ export function deviceHost(
       services.edits.import(() =>
         importFile(
           { path, name: basename(path) },
-          { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now() },
+          // Nobody is there to add --force, so what would stop a file is only logged.
+          { device: name, timezone, homeZone: services.config.timeZone, latest: clock.now(), force: true },
           hubDestination(services),
         )
       ),

@@ -1,5 +1,5 @@
 import { z } from "@hono/zod-openapi";
-import { SettingError } from "../config/check.ts";
+import { checkSize, SettingError } from "../config/check.ts";
 import { mendInHub } from "../hub/mend/in_hub.ts";
 import { type RequestKind, REQUESTS } from "../hub/mend/requests.ts";
 import type { Hub } from "../hub/hub.ts";
@@ -33,6 +33,7 @@ export function addMendRoutes(app: App, hub: Hub): void {
     });
     app.post(path, async (c) => {
       const body = await readJson(c);
+      checkSize(body, []);
       if (typeof body !== "object" || body === null || Array.isArray(body)) {
         throw new SettingError([], "must be a set of keys and values");
       }

@@ -78,3 +78,6 @@ export function withNames(plan: HousePlan, nameOf: (device: string) => string): 
 
 /** The devices that are known to measure each part. If one is silent, the house's load cannot be worked out. */
 export type Expected = Readonly<Record<Part, readonly string[]>>;
+
+/** No device is missed. */
+export const NOBODY: Expected = { grid: [], solar: [], battery: [] };

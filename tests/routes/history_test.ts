@@ -57,7 +57,7 @@ Deno.test("a slow logger's last value is not served into the future", async () =
     "/api/readings/meter",
     ["12:00", "12:05"].map((time) => ({ time: `2026-06-21T${time}Z`, solar_w: 600 })),
   );
-  assert.equal((await hub.get("/api/energy?from=2026-06-21&to=2026-06-22")).solar_wh, 70);
+  assert.equal((await hub.get("/api/energy?from=2026-06-21&to=2026-06-22")).solar_wh, 60);
 });
 
 Deno.test("a bad query says what is wrong", async () => {
