@@ -126,26 +126,24 @@ export class Pricer {
 
   /** Each day that has an import figure is charged, evenly over its minutes. So hours, days and months add up. */
   async #standingCharges(pieces: readonly Pieces[]): Promise<(number | null)[]> {
-    const isCharged = ({ value }: Period<StoredTariff>): boolean => value.standingCharge !== undefined;
-    const charged = pieces.flatMap((own = []) => own.filter(isCharged));
-    const days = await this.#daysWithImport({ from: charged[0]?.from ?? 0, to: charged.at(-1)?.to ?? 0 });
-    let next = 0;
-    return pieces.map((own = []) => {
-      let sum: number | null = null;
-      for (const piece of own.filter(isCharged)) {
+    const sums: (number | null)[] = pieces.map(() => null);
+    const charged = pieces.flatMap((own = [], bucket) => own.map((piece) => ({ ...piece, bucket })))
+      .filter(({ value }) => value.standingCharge !== undefined);
+    for (const [timeZone, inZone] of Map.groupBy(charged, ({ value }) => value.timeZone)) {
+      const days = await this.#daysWithImport({ from: inZone[0]?.from ?? 0, to: inZone.at(-1)?.to ?? 0 }, timeZone);
+      let next = 0;
+      for (const piece of inZone) {
         while ((days[next]?.to ?? Infinity) <= piece.from) next++;
         for (let day, index = next; (day = days[index]) && day.from < piece.to; index++) {
-          const minutes = Math.min(day.to, piece.to) - Math.max(day.from, piece.from);
-          sum = (sum ?? 0) + (piece.value.standingCharge ?? 0) * minutes / (day.to - day.from);
+          const share = (Math.min(day.to, piece.to) - Math.max(day.from, piece.from)) / (day.to - day.from);
+          sums[piece.bucket] = (sums[piece.bucket] ?? 0) + (piece.value.standingCharge ?? 0) * share;
         }
       }
-      return sum;
-    });
+    }
+    return sums;
   }
 
-  async #daysWithImport(span: Span): Promise<Span[]> {
-    if (span.from >= span.to) return [];
-    const { timeZone } = this.reader.config;
+  async #daysWithImport(span: Span, timeZone: string): Promise<Span[]> {
     const stored = this.#inHistory(wholeDays(span, timeZone));
     const days = stored ? daysAround(stored, timeZone) : [];
     const rows = days.length > 0 ? await this.readWh([IMPORTED], days) : [];

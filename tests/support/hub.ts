@@ -31,7 +31,7 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
         flags: { host: "127.0.0.1", port: "0" },
         configFile,
         dataFolder: folder.path,
-        environment: { WATTSHED_TOKEN: TOKEN, WATTSHED_TIMEZONE: "Europe/London", ...environment },
+        environment: { ...it.environment },
       },
       // Each start has a log of its own, as a new process does, so no fault outlives a restart by accident.
       memoryLog(clock, lines).log,
@@ -44,7 +44,8 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
     lines,
     configFile,
     dataFolder: folder.path,
-    running: await start(),
+    environment: { WATTSHED_TOKEN: TOKEN, WATTSHED_TIMEZONE: "Europe/London", ...environment },
+    running: undefined,
     request(path, init = {}, connection = { peer: "127.0.0.1", local: "127.0.0.1" }) {
       return it.running.app.request(path, init, connection);
     },
@@ -76,5 +77,6 @@ export async function testHub(config = METERS, { clock = new FakeClock(), enviro
       folder[Symbol.dispose]();
     },
   };
+  it.running = await start();
   return it;
 }

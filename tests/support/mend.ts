@@ -28,3 +28,32 @@ export async function byDay(hub, from, days, ...figures) {
   const rounded = (figure) => series[figure].map((it) => it === null ? null : Math.round(it * 100) / 100 + 0);
   return figures.length === 1 ? rounded(figures[0]) : figures.map(rounded);
 }
+
+/** A config with some `push` devices, and any further lines. */
+export function configOf(devices, ...lines) {
+  return ["devices:", ...devices.map((name) => `  ${name}: { driver: push }`), ...lines, ""].join("\n");
+}
+
+/** The lines that add a plug which nothing answers for, and a rule for it. */
+export const HEATER = '  heater: { driver: mpower, url: "http://127.0.0.1:1" }';
+export const HEATER_RULE = "rules: [{ plug: heater, watts: 3000 }]";
+
+/** Posts a reading every few minutes from a time on. `fieldsAt` is given the minutes since then. */
+export async function postEvery(hub, device, start, { minutes, step = 5 }, fieldsAt) {
+  const readings = Array.from({ length: minutes / step }, (_, i) => ({
+    time: new Date(Date.parse(start) + i * step * 60_000).toISOString(),
+    ...fieldsAt(i * step),
+  }));
+  for (let first = 0; first < readings.length; first += 1000) {
+    const reply = await hub.post(`/api/readings/${device}`, readings.slice(first, first + 1000));
+    assert.ok(reply.ok, await reply.text());
+  }
+}
+
+/** Moves a hub's clock on to a time, and lets it catch up. */
+export async function moveTo(hub, time) {
+  // An actor that is at work during the stride would be taken for hung.
+  await hub.idle();
+  hub.clock.stride(Date.parse(time) - hub.clock.now());
+  await hub.idle();
+}
