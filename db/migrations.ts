@@ -93,6 +93,12 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
         union all select from_minute, to_minute from day_totals
       ) having count(*) > 0`);
     }
+    // Where work was still owed, those figures do not show which devices counted.
+    db.run(sql`insert into spans select 'unworked', from_minute, to_minute from spans where list = 'stale'`);
+    db.run(sql`insert or ignore into spans
+      select 'unworked', cast(min(time) / 60000 as integer), cast(max(time) / 60000 as integer) + 1 from samples
+      where id > coalesce((select cast(value as integer) from state where key = 'samples.folded'), 0)
+      group by cast(time / 3600000 as integer)`);
   },
 ];
 

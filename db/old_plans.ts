@@ -1,4 +1,5 @@
 // Formats 1 and 2 kept no record of what made up the house. But their `house.*` columns show it.
+import { sql } from "kysely";
 import { columnOf, HOUSE, splitColumn } from "../energy/fields.ts";
 import type { DeviceFrame } from "../energy/history/device_energy.ts";
 import { fieldsOf, type Flow, FLOWS } from "../energy/history/flows.ts";
@@ -13,6 +14,9 @@ import type { Tables } from "./tables.ts";
 
 /** With more devices for one part, only each alone and all together are tried. */
 const MOST_COMBINED = 5;
+
+const UNWORKED = sql<Span>`select from_minute as "from", to_minute as "to" from spans
+  where list = 'unworked' and from_minute < ? and to_minute > ?`;
 
 /** A day as it is stored. */
 interface Evidence {
@@ -47,6 +51,9 @@ function evidenceOf(tables: Tables, span: Span): Evidence | undefined {
   const stored = [...within(frame, span).columns].filter(([name]) => splitColumn(name)[0] === HOUSE);
   const worked = new Uint8Array(span.to - span.from);
   for (const [, values] of stored) markKnown(worked, values);
+  for (const { from, to } of tables.db.prepare(UNWORKED).all(span.to, span.from)) {
+    worked.fill(0, Math.max(from - span.from, 0), to - span.from);
+  }
   if (!worked.includes(1)) return undefined;
 
   const series = houseSeries(new Map(stored.map(([name, values]) => [splitColumn(name)[1], values])));

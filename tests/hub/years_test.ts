@@ -68,6 +68,7 @@ const EVENTS = {
     const time = (half) => new Date(day.start + half * 1_800_000).toISOString();
     const rows = Array.from({ length: 2 * HOURS }, (_, half) => `0.${half + 1}, ${time(half)}, ${time(half + 1)}`);
     await imported(house.hub, ["Consumption (kWh), Start, End", ...rows].join("\n"));
+    return [day];
   },
   async "the hub is upgraded"(house) {
     // Of a device that had sent nothing, format 2 cannot show what part it played.
@@ -118,7 +119,9 @@ async function live(house, story) {
     await house.liveDay();
     const event = count === EVENTS_IN_A_LIFE - 1 ? "late data comes" : random.pick(Object.keys(EVENTS));
     story.push(event);
-    shown.set(house.days.at(-1), await totalsOf(hub, house.days.at(-1)));
+    // A counter's first value of a day also tells of the evening before.
+    const hasCounters = [...house.senders, house.heater].some((device) => device.hasCounters);
+    for (const day of house.days.slice(hasCounters ? -2 : -1)) shown.set(day, await totalsOf(hub, day));
     const mayMove = await EVENTS[event](house) ?? [];
 
     for (const [number, day] of house.days.entries()) {

@@ -4,6 +4,7 @@ import { toLines } from "../../../../drivers/outputs/influxdb/lines.ts";
 import { InfluxSimulator } from "../../../../drivers/outputs/influxdb/simulator.ts";
 import { NOON, until } from "../../../support/clock.ts";
 import { METERS, simulated, testHub } from "../../../support/hub.ts";
+import { change } from "../../../support/mend.ts";
 
 const T = NOON / 1000;
 const config = (server, keys = "") => `${METERS}outputs: { influxdb: { url: "${server.url}", ${keys} } }`;
@@ -244,4 +245,17 @@ Deno.test("a bad line with no good one beside it waits until the server takes an
   assert.deepEqual([stored(server, [-2000, -1000, 0]), (await health(hub)).counts], [[1, undefined, 1], {
     refused: 1,
   }]);
+});
+
+Deno.test("a rescaled minute is sent again, and a server that cannot delete is said to keep forgotten values", async () => {
+  await using server = await simulated(InfluxSimulator.start());
+  await using hub = await testHub(config(server));
+  await post(hub, [-10, -9]);
+  await nextMinute(hub);
+  await change(hub, "rescale", { field: "meter.a_wh", factor: 3 });
+  await nextMinute(hub);
+  assert.deepEqual(stored(server, [-10, -9]), [3, 3]);
+  await change(hub, "forget", { target: "meter" });
+  await nextMinute(hub);
+  await until("the hub says so", () => hub.lines.some((it) => it.includes("may still hold removed values of")));
 });
