@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { check, SettingError } from "../config/check.ts";
 import { mayHoldHistory } from "../drivers/files/containers/kinds.ts";
-import { type FileOptions, fileOptions, type FileReport } from "../drivers/import.ts";
+import { completeOptions, type FileOptions, fileOptions, type FileReport } from "../drivers/import.ts";
 import type { Invocation } from "./command.ts";
 
 /** The flags that say how to read a file. */
@@ -12,7 +12,7 @@ export const FILE_FLAGS = Object.keys(fileOptions.shape) as (keyof typeof fileOp
 export function fileOptionsOf({ flags }: Invocation, timeZone: string): FileOptions {
   try {
     const chosen = check(fileOptions, Object.fromEntries(FILE_FLAGS.map((flag) => [flag, flags[flag]])), []);
-    return { ...chosen, timezone: chosen.timezone ?? timeZone, homeZone: timeZone, latest: Date.now() };
+    return completeOptions(chosen, timeZone, Date.now());
   } catch (error) {
     throw error instanceof SettingError ? new Error(`--${error.message}`) : error;
   }

@@ -41,7 +41,23 @@ export const fileOptions = z.strictObject({
  * Those options, checked, with the zone filled in. `homeZone` is the config's, whose days a day total must span to be
  * counted. `latest` is the present: a row from after it is refused.
  */
-export type FileOptions = z.output<typeof fileOptions> & { timezone: string; homeZone: string; latest: Instant };
+export type FileOptions = z.output<typeof fileOptions> & {
+  timezone: string;
+  homeZone: string;
+  latest: Instant;
+  /** The owner named `timezone`, so it comes before any that the file names. */
+  isZoneGiven?: boolean;
+};
+
+/** Fills in what the owner has left out. */
+export function completeOptions<Chosen extends z.output<typeof fileOptions>>(
+  chosen: Chosen,
+  homeZone: string,
+  latest: Instant,
+): Chosen & FileOptions {
+  const isZoneGiven = chosen.timezone !== undefined;
+  return { ...chosen, timezone: chosen.timezone ?? homeZone, isZoneGiven, homeZone, latest };
+}
 
 /** A file to read. `name` is what its owner calls it, which for an upload is not its path. */
 export interface Source {

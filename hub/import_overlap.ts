@@ -8,7 +8,7 @@ import { localIso } from "../energy/calendar/calendar.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { FLOWS } from "../energy/history/flows.ts";
 import { type HousePlan, PART_FIELDS } from "../energy/history/house_plan.ts";
-import { MINUTE, type Span } from "../energy/time.ts";
+import { MINUTE, overlapOf } from "../energy/time.ts";
 import type { Services } from "./services.ts";
 
 const DAYS_PER_SLICE = 16;
@@ -24,10 +24,14 @@ export function surroundingsOf(services: Services): Pick<Destination, "overlap" 
 
 /** An import's view of history and the config. There is no `store` before the first reading. */
 export function lookUpsIn(store: Store | undefined, config: Config): Pick<Destination, "overlap" | "plan"> {
-  return { plan: planOf(config), overlap: (offers) => overlapOf(store, config, offers) };
+  return { plan: planOf(config), overlap: (offers) => overlapWithHistory(store, config, offers) };
 }
 
-async function overlapOf(store: Store | undefined, config: Config, offers: readonly Offer[]): Promise<Overlap> {
+async function overlapWithHistory(
+  store: Store | undefined,
+  config: Config,
+  offers: readonly Offer[],
+): Promise<Overlap> {
   const plan = planOf(config);
   const overlap: Overlap = { counts: false, outcomes: [], warnings: [] };
   for (const offer of offers) {
@@ -100,7 +104,7 @@ async function daysWithData({ db, minutes, summaries }: Store, { part, spans }: 
     await pace();
     const slice = spans.slice(start, start + DAYS_PER_SLICE);
     const names = [...minutes.columns].filter(([name, extent]) => {
-      return isOfPart(name) && extent && slice.some((it) => touches(it, { from: extent.first, to: extent.last + 1 }));
+      return isOfPart(name) && extent && slice.some((it) => overlapOf(it, { from: extent.first, to: extent.last + 1 }));
     }).map(([name]) => name);
     const sums = names.length > 0 ? summaries.adder(names)(slice) : [];
 
@@ -114,8 +118,4 @@ async function daysWithData({ db, minutes, summaries }: Store, { part, spans }: 
     });
   }
   return daysByDevice;
-}
-
-function touches(a: Span, b: Span): boolean {
-  return a.from < b.to && b.from < a.to;
 }

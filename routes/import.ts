@@ -7,7 +7,7 @@ import { UndoLog } from "../db/mend/undo.ts";
 import { writeState } from "../db/state.ts";
 import { importFile } from "../drivers/files/import_file.ts";
 import { removeLeftovers, ScratchFault } from "../drivers/files/scratch.ts";
-import { fileOptions } from "../drivers/import.ts";
+import { completeOptions, fileOptions } from "../drivers/import.ts";
 import { flag, text } from "../drivers/options.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, minuteOf } from "../energy/time.ts";
@@ -115,7 +115,7 @@ async function importUpload(
   onProgress: (done: number) => void,
 ): Promise<ImportReport> {
   const { config: { timeZone }, system: { clock } } = hub;
-  const options = { ...chosen, dryRun, timezone: chosen.timezone ?? timeZone, homeZone: timeZone, latest: clock.now() };
+  const options = completeOptions({ ...chosen, dryRun }, timeZone, clock.now());
   removeLeftovers(hub.dataFolder);
   // The newest readings count as data that the hub already has.
   await settle(hub.recorder, { from: minuteOf(clock.now() - HOUR), to: minuteOf(clock.now()) + 1 });

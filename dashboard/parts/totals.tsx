@@ -32,23 +32,39 @@ const STATS: [label: string, read: Reading, tone?: string][] = [
   ["Diverting saved", (it) => known(it.diversion_saving, (saving) => money(saving, it.currency))],
 ];
 
+/** A smaller difference between the figures is rounding, or not worth a sentence. */
+const NOTICED = { wh: 500, share: 0.05 };
+
+/** Why the figures do not add up, if they plainly do not. */
+function imbalanceOf({ unbalanced_wh: unbalanced, load_wh: load }: Energy): string | undefined {
+  if (unbalanced === null || Math.abs(unbalanced) < Math.max(NOTICED.wh, NOTICED.share * (load ?? 0))) return undefined;
+  const amount = inWords(energy(Math.abs(unbalanced)));
+  return unbalanced > 0
+    ? `Another ${amount} came in. An inverter lost it, or a device was silent for a time.`
+    : `Use is ${amount} more than came in. A device was silent for a time, or is not read.`;
+}
+
+function standingChargeOf({ standing_charge: charge, currency }: Energy): string | undefined {
+  return charge ? `with ${inWords(money(charge, currency))} standing charge` : undefined;
+}
+
 /** A period's energy and money, as far as this house knows them, beside those of the period `before` if it is given. */
 export function Totals({ of, before }: { of: Energy | undefined; before?: Energy | undefined }): JSX.Element | null {
   if (!of) return null;
   const stats = STATS.flatMap(([label, read, tone]) => {
     const now = read(of);
+    if (!now) return [];
     const then = before && read(before);
-    return now
-      ? [
-        <Stat
-          key={label}
-          label={label}
-          of={now}
-          tone={tone}
-          note={before && `before: ${then ? inWords(then) : "unknown"}`}
-        />,
-      ]
-      : [];
+    const comparison = before && `before: ${then ? inWords(then) : "unknown"}`;
+    const detail = label === "Cost" ? standingChargeOf(of) : undefined;
+    return [<Stat key={label} label={label} of={now} tone={tone} note={comparison ?? detail} />];
   });
-  return stats.length > 0 ? <dl class="stats">{stats}</dl> : <p class="quiet">No energy is recorded for this time.</p>;
+  if (stats.length === 0) return <p class="quiet">No energy is recorded for this time.</p>;
+  const imbalance = imbalanceOf(of);
+  return (
+    <>
+      <dl class="stats">{stats}</dl>
+      {imbalance && <p class="quiet">{imbalance}</p>}
+    </>
+  );
 }

@@ -45,20 +45,9 @@ async function dropPath(page, path) {
   }
 }
 
-/** Stands in for the hub's side of Undo: each real import is given a name, and taking one back succeeds. */
-async function pretendUndo(page) {
-  let count = 0;
-  await page.route(/api\/import\?.*dry-run=false/, async (route) => {
-    const response = await route.fetch();
-    await route.fulfill({ response, json: { ...await response.json(), undo: `u${++count}` } });
-  });
-  await page.route(/api\/import\/u\d+$/, (route) => route.fulfill({ status: 204 }));
-}
-
 Deno.test("a supplier's file is shown before it is stored, and can be taken back after a look at History", async () => {
   await using it = await desk();
   const { page } = it;
-  await pretendUndo(page);
   await it.choose({ "consumption.csv": octopusJanuary() });
   await page.shows(/^Octopus, January 2023: 372\skWh imported$/);
   await page.getByRole("img", { name: "By day: a chart" }).waitFor();
@@ -71,10 +60,9 @@ Deno.test("a supplier's file is shown before it is stored, and can be taken back
   assert.equal((await it.energy()).grid_export_wh, 372_000);
   await page.getByRole("link", { name: "History" }).click();
   await page.getByRole("link", { name: "Devices" }).click();
-  const asked = page.waitForRequest((request) => request.method() === "DELETE");
   await page.button("Undo").click();
-  assert.equal((await asked).headers().authorization, `Bearer ${TOKEN}`);
   await page.shows(/^Undone: Octopus/);
+  assert.equal((await it.energy()).grid_export_wh, null);
 });
 
 Deno.test("doubts are asked in plain words, one after another, until the file can be imported", async () => {
@@ -114,6 +102,9 @@ Deno.test("a folder of ninety days takes one click, and a file that is dropped m
   await page.shows(/^Octopus, January 2023/);
   const { solar_wh: solarWh, grid_import_wh: importWh } = await it.energy();
   assert.deepEqual([Math.round(solarWh), importWh], [90 * 4602, null]);
+  await page.button("Undo").click();
+  await page.shows(/^Undone: Sunny Beam/);
+  assert.equal((await it.energy()).solar_wh, null);
 });
 
 Deno.test("a file in which nothing counts gets no tick, and its column's name stays text", async () => {

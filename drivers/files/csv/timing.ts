@@ -23,8 +23,7 @@ const ENDING = /\b(end|ends|ending|ended|until|ende|bis|eind|endtime)\b|^to\b/;
 
 /** The timing of a format that is always on one clock. Flags come first. */
 export function timingIn(zoneName: string | undefined, options: FileOptions): Timing {
-  // The options hold the config's zone unless the owner has named another.
-  const isZoneGiven = options.timezone !== options.homeZone;
+  const isZoneGiven = options.isZoneGiven ?? options.timezone !== options.homeZone;
   const zone = Zone.named(isZoneGiven ? options.timezone : zoneName ?? options.timezone);
   return { zone, dayZone: zone, home: Zone.named(options.homeZone), stamps: options.stamps ?? "start" };
 }

@@ -1,8 +1,8 @@
 import { columnOf } from "../../../energy/fields.ts";
 import { PART_FIELDS, PARTS } from "../../../energy/history/house_plan.ts";
-import type { Span } from "../../../energy/time.ts";
+import { hullOf, type Span } from "../../../energy/time.ts";
 import type { Offer } from "../destination.ts";
-import { type Inventory, joined } from "../spool/inventory.ts";
+import type { Inventory } from "../spool/inventory.ts";
 import type { FlowTally } from "./flow_tally.ts";
 
 /** What each device of a file has for each part of the house. A part's two directions are taken together. */
@@ -15,7 +15,7 @@ export function offersOf(tallies: readonly FlowTally[], { standIns }: Inventory)
     const part = partOf(flowTally);
     const standsIn = standIns.has(columnOf(device, field));
     const offer = offers.get(columnOf(device, part)) ?? { device, part, standsIn, spansByDay: new Map() };
-    for (const { day, known } of days) offer.spansByDay.set(day.from, joined(offer.spansByDay.get(day.from), known));
+    for (const { day, known } of days) offer.spansByDay.set(day.from, hullOf(known, offer.spansByDay.get(day.from)));
     offers.set(columnOf(device, part), offer);
   }
   return [...offers.values()].map(({ spansByDay, ...offer }) => {

@@ -34,7 +34,7 @@ export async function tally(held: Held, homeZone: string, pause: Pause): Promise
   const tallies: FlowTally[] = [];
   for (const device of devices) {
     for (const flow of HOUSE_FLOW_GROUPS.flat()) {
-      const field = fieldsOf(flow).find((it) => spans.has(columnOf(device, it)));
+      const field = fieldsByTrust(flow).find((it) => spans.has(columnOf(device, it)));
       if (!field) continue;
       const flowTally = new FlowTally(device, flow, field, new Trend(kindOf(field) === "counter"));
       const totalsByDay = bestByDay(totalsByName.get(columnOf(device, flow.energy)) ?? []);
@@ -46,7 +46,7 @@ export async function tally(held: Held, homeZone: string, pause: Pause): Promise
 }
 
 /** The fields that can tell a flow's energy, the most trusted first. */
-function fieldsOf({ counter, energy, power, side }: Flow): string[] {
+function fieldsByTrust({ counter, energy, power, side }: Flow): string[] {
   return side?.sign === 1 ? [counter, energy, power, side.positivePart] : [counter, energy, power];
 }
 

@@ -1,6 +1,6 @@
 import { knownSpan } from "../../../energy/history/frame.ts";
 import type { DayTotal, Imported } from "../../../energy/history/imported.ts";
-import type { Span } from "../../../energy/time.ts";
+import { hullOf, type Span } from "../../../energy/time.ts";
 
 /** What some parts of a file hold, without their minutes. */
 export class Inventory {
@@ -12,14 +12,15 @@ export class Inventory {
 
   /** The span of all the columns together. */
   get span(): Span | undefined {
-    return [...this.spans.values()].reduce<Span | undefined>(joined, undefined);
+    const [first, ...others] = this.spans.values();
+    return first && hullOf(first, ...others);
   }
 
   /** Notes a part. */
   add({ frame, totals = [], standsIn }: Imported): void {
     const cover = (name: string, span: Span | undefined): void => {
       if (!span) return;
-      this.spans.set(name, joined(this.spans.get(name), span));
+      this.spans.set(name, hullOf(span, this.spans.get(name)));
       if (standsIn) this.standIns.add(name);
     };
     if (frame) frame.columns.forEach((values, name) => cover(name, knownSpan(values, frame.from)));
@@ -31,14 +32,8 @@ export class Inventory {
 
   /** Notes all that another holds. */
   addAll(other: Inventory): void {
-    for (const [name, span] of other.spans) this.spans.set(name, joined(this.spans.get(name), span));
+    for (const [name, span] of other.spans) this.spans.set(name, hullOf(span, this.spans.get(name)));
     for (const total of other.totals) this.totals.push(total);
     for (const name of other.standIns) this.standIns.add(name);
   }
-}
-
-/** The shortest span that holds both. */
-export function joined(earlier: Span | undefined, span: Span): Span {
-  const { from, to } = earlier ?? span;
-  return { from: Math.min(from, span.from), to: Math.max(to, span.to) };
 }

@@ -4,7 +4,7 @@ import { curve, imported, lines, stopped, table, upload, wall, whOn } from "../.
 
 const SUMMER = "2025-06-13";
 
-Deno.test("a zone in the time's header counts, unless --timezone names another", async () => {
+Deno.test("a zone in the time's header counts, unless --timezone is given", async () => {
   await using hub = await testHub("");
   const startOf = async (header, query) => (await imported(hub, `${header},x_w\n${SUMMER} 12:00,5`, query)).from;
   assert.equal(await startOf("time"), `${SUMMER}T11:00:00.000Z`);
@@ -13,6 +13,7 @@ Deno.test("a zone in the time's header counts, unless --timezone names another",
   assert.equal(await startOf("Date Time GMT-05:00"), `${SUMMER}T17:00:00.000Z`);
   assert.equal(await startOf("Time (GMT/BST)"), `${SUMMER}T11:00:00.000Z`);
   assert.equal(await startOf("Time (UTC)", "timezone=Europe/Berlin"), `${SUMMER}T10:00:00.000Z`);
+  assert.equal(await startOf("Time (UTC)", "timezone=Europe/London"), `${SUMMER}T11:00:00.000Z`);
 });
 
 Deno.test("times that end their intervals are asked about, and then go to the day that they ended", async () => {
