@@ -73,3 +73,13 @@ Deno.test("a day file counts as a whole day, unless it starts at 15:45 or has ho
     !sunnyBeam.decode(decodeText(bytes(`sunny-beam/${name}`)), Date.UTC(2026, 0))[0].details.whole_day;
   assert.deepEqual(names.filter(isPart), ["MyPlant-20220507.csv", "rebuilt-power-two-inverters-23-11-19.CSV"]);
 });
+
+for (const name of names) {
+  Deno.test(`${name} counts once when it is imported again under another name`, async () => {
+    await using hub = await hubIn(name.startsWith("MyPlant") ? "Australia/Melbourne" : "Europe/Berlin");
+    for (const device of ["beam", "roof"]) await runImport(hub, [name], { device });
+    for (const [date, wh] of Object.entries(daysOf(expected[name]))) {
+      if (wh !== null) near(await energy(hub, date), wh, ROUNDING_WH);
+    }
+  });
+}
