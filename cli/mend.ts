@@ -32,7 +32,7 @@ const MOST_FIELDS_SHOWN = 20;
 export const forget: Command = {
   summary: "Removes a device's or a field's stored values. Without --yes it only says what would go.",
   positionals: ["DEVICE[.FIELD]"],
-  flags: ["from", "to", "yes"],
+  flags: ["from", "to", "yes", "dry-run"],
   run: (invocation) => changeIfConfirmed(invocation, "forget", { target: invocation.positionals[0] }),
 };
 
@@ -40,14 +40,14 @@ export const reverse: Command = {
   summary:
     "Reverses a stored field, as for a clamp that was on backwards. Without --yes it only says what it would do.",
   positionals: ["DEVICE.FIELD"],
-  flags: ["from", "to", "yes"],
+  flags: ["from", "to", "yes", "dry-run"],
   run: (invocation) => changeIfConfirmed(invocation, "reverse", { field: invocation.positionals[0] }),
 };
 
 export const rescale: Command = {
   summary: "Multiplies a stored field by a factor above 0. Without --yes it only says what it would do.",
   positionals: ["DEVICE.FIELD", "FACTOR"],
-  flags: ["from", "to", "yes"],
+  flags: ["from", "to", "yes", "dry-run"],
   run(invocation): Promise<void> {
     const [field, factor] = invocation.positionals;
     return changeIfConfirmed(invocation, "rescale", { field, factor });
@@ -55,7 +55,7 @@ export const rescale: Command = {
 };
 
 export const rename: Command = {
-  summary: "Renames a device in the config and in history.",
+  summary: "Renames a device in the config and in history. It does so at once, unless you give --dry-run.",
   positionals: ["OLD", "NEW"],
   flags: ["dry-run", "yes"],
   async run(invocation): Promise<void> {
@@ -65,7 +65,7 @@ export const rename: Command = {
 };
 
 export const rebuild: Command = {
-  summary: "Applies today's house and rules to the past, and with --prices today's tariff too.",
+  summary: "Applies today's house and rules to the past, and with --prices today's tariff too. Try --dry-run first.",
   flags: ["from", "to", "prices", "dry-run", "yes"],
   async run(invocation): Promise<void> {
     const { from, to, prices } = invocation.flags;
@@ -76,8 +76,8 @@ export const rebuild: Command = {
 };
 
 async function changeIfConfirmed(invocation: Invocation, kind: RequestKind, keys: object): Promise<void> {
-  const { from, to, yes = false } = invocation.flags;
-  await change(invocation, kind, { ...keys, from, to }, yes);
+  const { from, to, yes = false, "dry-run": isDryRun } = invocation.flags;
+  await change(invocation, kind, { ...keys, from, to }, yes && !isDryRun);
   if (!yes) console.log("Add --yes to do it. A copy of the database is made first.");
 }
 

@@ -64,6 +64,11 @@ async function dispatch(args: string[], environment: Environment): Promise<void>
 
   const taken: Flag[] = [...command.flags ?? [], "config", "data", "help"];
   const stray = Object.keys(loose.values).find((flag) => !taken.includes(flag as Flag));
+  if (stray && /^\d$/.test(stray)) {
+    throw new Error(
+      `${name} takes no number below zero.${command === rescale ? " To change a sign, use reverse." : ""}`,
+    );
+  }
   if (stray) throw new Error(`${name} has no flag --${stray}.${suggest(`--${stray}`, taken.map((it) => `--${it}`))}`);
   const { values } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   const usage = ["wattshed", name, ...command.positionals ?? [], "[flags]"].join(" ");

@@ -50,6 +50,8 @@ export class CopyWatch {
       const { device, other } = comparison;
       const span = this.#spans.get(device);
       if (!span || this.#spans.has(other)) return [];
+      const choices = Object.values(this.tables.settings.plan.chosen);
+      if (choices.some((chosen) => chosen.includes(device) && chosen.includes(other))) return [];
       // Devices that stood in for each other in a circle would all be left out.
       const otherStandsIn = marks.filter((it) => it.device === other);
       const isOriginal = marks.some((it) => it.about === device);

@@ -1,4 +1,5 @@
-import { continues, judge, LOOK_AHEAD } from "../energy/history/counters.ts";
+import { wholeDays } from "../energy/calendar/calendar.ts";
+import { continues, hasReset, judge, LOOK_AHEAD } from "../energy/history/counters.ts";
 import { type Cell, counterValueOf } from "../energy/history/counter_steps.ts";
 import type { Minute, Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
@@ -67,6 +68,21 @@ export function carryOn(db: Connection, minutes: Minutes, column: string, cells:
   const overlapsStored = after.some((it) => it.minute <= last.minute);
   if (isBesideSuspect || overlapsStored) return false;
   return countsUpFromAboveZero([...before, ...cells, ...after]);
+}
+
+/** Whether a counter fell back in two of the three nights before a minute. Once can be a device that lost its power. */
+export function hasResetNightly(minutes: Minutes, column: string, before: Minute, timeZone: string): boolean {
+  let resets = 0;
+  for (let night = 0, minute = before; night < 3; night++) {
+    const midnight = wholeDays({ from: minute, to: minute + 1 }, timeZone).from;
+    const [evening] = minutes.nearest(column, "before", midnight, 1);
+    if (!evening) break;
+    // The value at midnight itself may still be the day before's.
+    const mornings = minutes.nearest(column, "from", midnight, 2).map(counterValueOf);
+    if (evening.value > 0 && mornings.some((morning) => hasReset(counterValueOf(evening), morning))) resets++;
+    minute = evening.minute;
+  }
+  return resets >= 2;
 }
 
 /** Forgets old false zeros. Some inverters send one every minute of the night. */

@@ -1,12 +1,13 @@
 // Loads the devices' columns in the form that the balance takes.
-import { HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
+import { columnOf, HOUSE, kindOf, splitColumn } from "../energy/fields.ts";
 import type { CounterEnds, DeviceFrame } from "../energy/history/device_energy.ts";
 import { BALANCE_FIELDS } from "../energy/history/flows.ts";
 import type { Frame } from "../energy/history/frame.ts";
 import { SHAPED_MINUTES } from "../energy/history/gain_shares.ts";
 import { ANY_DEVICE } from "../energy/history/house_plan.ts";
 import { REPORT_REACH_MINUTES } from "../energy/history/reports.ts";
-import { ALL_TIME, type Span } from "../energy/time.ts";
+import { ALL_TIME, type Minute, type Span } from "../energy/time.ts";
+import { hasResetNightly } from "./counters.ts";
 import { seamsBetween } from "./seams.ts";
 import type { Tables } from "./tables.ts";
 
@@ -59,7 +60,9 @@ export function deviceFrames(tables: Tables, frame: Frame): Map<string, DeviceFr
       if (kindOf(name) === "counter") ends.set(field, endsAround(tables, name, frame));
     }
     const startsIntervals = standIns.some((it) => it.device === device);
-    devices.set(device, { from, to, columns, ends, timeZone, startsIntervals });
+    const resetsNightly = (counter: string, before: Minute): boolean =>
+      hasResetNightly(tables.minutes, columnOf(device, counter), before, timeZone);
+    devices.set(device, { from, to, columns, ends, timeZone, startsIntervals, resetsNightly });
   }
   return devices;
 }

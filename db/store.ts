@@ -1,7 +1,17 @@
 import { columnOf, type Reading } from "../energy/fields.ts";
 import type { Frame } from "../energy/history/frame.ts";
 import type { Imported } from "../energy/history/imported.ts";
-import { ALL_TIME, DAY, hoursAround, type Instant, MINUTE, type Minute, minuteOf, type Span } from "../energy/time.ts";
+import {
+  ALL_TIME,
+  DAY,
+  hoursAround,
+  type Instant,
+  MINUTE,
+  type Minute,
+  minuteOf,
+  overlapOf,
+  type Span,
+} from "../energy/time.ts";
 import { hoursOf, markRenamed, recordImport } from "./arrivals.ts";
 import { pruneSuspects } from "./counters.ts";
 import { reworkDayTotals } from "./day_extras.ts";
@@ -19,7 +29,7 @@ import type { SpanList } from "./spans.ts";
 import { query } from "./sqlite.ts";
 import { readState, writeState } from "./state.ts";
 import { Tables } from "./tables.ts";
-import { priceUnpricedTime, putTariffInForce } from "./tariffs.ts";
+import { priceUnpricedTime, putTariffInForce, repricedBy } from "./tariffs.ts";
 
 const ZONE = "timezone";
 
@@ -48,15 +58,21 @@ export class Store extends Tables {
   /** From this minute on the settings are on record, so a reading needs no look at that. */
   #inForceFrom: Minute = Infinity;
 
-  /** Records that the settings hold from now on. Only a running hub does this: a command may have no config. */
-  putInForce(now: Instant): void {
+  /**
+   * Records that the settings hold from now on. Only a running hub does this: a command may have no config. Gives the
+   * stored time that took other prices, because it had none or the tariff has dates.
+   */
+  putInForce(now: Instant): Span | undefined {
     const minute = minuteOf(now);
     const hasReadings = minuteOf(newestArrival(this.db) ?? 0) === minute;
-    this.transaction(() => {
+    const stored = this.minutes.span();
+    const past = stored && overlapOf(stored, { from: 0, to: minute });
+    const repriced = this.transaction(() => {
       putPlanInForce(this, minute);
-      putTariffInForce(this, hasReadings ? minute + 1 : minute);
+      return repricedBy(this, past, () => putTariffInForce(this, hasReadings ? minute + 1 : minute));
     });
     this.#inForceFrom = minute;
+    return repriced;
   }
 
   /** Stores batches, and makes any other `writes`, in one transaction. Returns why each batch was refused, if it was. */

@@ -1,7 +1,7 @@
 // The prices that were in force, and when.
 import { wholeDays } from "../energy/calendar/calendar.ts";
 import { type ConfiguredTariff, type StoredTariff, type Tariff, tariffAt } from "../energy/planner/tariff.ts";
-import { ALL_TIME, MINUTE, type Minute, minuteOf, overlapOf, type Span, spansOutside } from "../energy/time.ts";
+import { ALL_TIME, hullOf, MINUTE, type Minute, minuteOf, overlapOf, type Span, spansOutside } from "../energy/time.ts";
 import type { Period } from "./periods.ts";
 import type { Tables } from "./tables.ts";
 
@@ -55,12 +55,22 @@ export function putTariffInForce(tables: Tables, from: Minute): void {
   priceUnpricedTime(tables);
 }
 
-/** Puts the config's tariff in place of whatever a span had. */
+/** Puts the config's tariff in place of whatever a span had. One with dates says nothing of the time before those. */
 export function applyTariff(tables: Tables, span: Span): void {
   const { tariff } = tables.settings;
   tables.datedTariffs.clear(span);
-  tables.tariffs.set(span, configured(tables, span.from));
   if (tariff?.dated) writeDated(tables, tariff);
+  else tables.tariffs.set(span, configured(tables, span.from));
+}
+
+/** Does `work`, and gives the shortest span that holds all of `past` whose prices it changed. */
+export function repricedBy(tables: Tables, past: Span | undefined, work: () => void): Span | undefined {
+  const before = past ? tariffsOver(tables, past) : [];
+  work();
+  const [first, ...others] = before.flatMap((period) =>
+    tariffsOver(tables, period).filter(({ value }) => value && !(period.value && haveSamePrices(value, period.value)))
+  );
+  return first && hullOf(first, ...others);
 }
 
 function writeDated(tables: Tables, { dated = [] }: ConfiguredTariff): void {

@@ -2,13 +2,14 @@
 import { pacer } from "../actors/runtime/clock.ts";
 import { type Config, planOf } from "../config/settings.ts";
 import { dayTotalExtents, dayTotals } from "../db/day_totals.ts";
+import { plansOver } from "../db/plans.ts";
 import type { Store } from "../db/store.ts";
 import type { Destination, Offer, Overlap } from "../drivers/files/destination.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { FLOWS } from "../energy/history/flows.ts";
 import { type HousePlan, PART_FIELDS } from "../energy/history/house_plan.ts";
-import { MINUTE, overlapOf } from "../energy/time.ts";
+import { hullOf, MINUTE, overlapOf, type Span } from "../energy/time.ts";
 import type { Services } from "./services.ts";
 
 const DAYS_PER_SLICE = 16;
@@ -32,9 +33,9 @@ async function overlapWithHistory(
   config: Config,
   offers: readonly Offer[],
 ): Promise<Overlap> {
-  const plan = planOf(config);
+  const today = planOf(config);
   const overlap: Overlap = { counts: false, outcomes: [], warnings: [] };
-  for (const offer of offers) {
+  for (const [plan, offer] of offers.flatMap((it) => byPlan(store, today, it))) {
     const daysByDevice = store ? await daysWithData(store, offer) : new Map<string, number>();
     const ownDays = daysByDevice.get(offer.device);
     if (ownDays) {
@@ -44,7 +45,8 @@ async function overlapWithHistory(
     const inFile = offers.filter((it) => it.part === offer.part).map((it) => it.device);
     const chosen = offer.part === "load" ? undefined : plan.chosen[offer.part];
     if (chosen && !offer.standsIn && !chosen.includes(offer.device)) {
-      if (!chosen.some((it) => inFile.includes(it))) overlap.warnings.push(notChosen(offer, chosen));
+      if (chosen.some((it) => inFile.includes(it))) continue;
+      overlap.warnings.push(plan === today ? notChosen(offer, chosen) : notChosenThen(offer, chosen, config.timeZone));
       continue;
     }
     overlap.counts = true;
@@ -55,6 +57,24 @@ async function overlapWithHistory(
     }
   }
   return overlap;
+}
+
+/** An offer, cut where another choice of devices applied to its part. */
+function byPlan(store: Store | undefined, today: HousePlan, offer: Offer): [HousePlan, Offer][] {
+  const { part, device, spans: [first, ...others] } = offer;
+  if (!store || !first || part === "load") return [[today, offer]];
+  const periods = plansOver(store, hullOf(first, others.at(-1)));
+  const plansByChoice = new Map([[String(today.chosen[part]), today]]);
+
+  const planOver = (span: Span): HousePlan => {
+    const recorded = periods.find(({ to }) => to > span.from)?.value ?? today;
+    // After a rebuild, a device that was replaced still counts in its own time.
+    const plan = recorded.earlier?.chosen[part]?.includes(device) ? recorded.earlier : recorded;
+    const choice = String(plan.chosen[part]);
+    if (!plansByChoice.has(choice)) plansByChoice.set(choice, plan);
+    return plansByChoice.get(choice) ?? plan;
+  };
+  return [...Map.groupBy(offer.spans, planOver)].map(([plan, spans]) => [plan, { ...offer, spans }]);
 }
 
 function has(device: string, { part, spans }: Offer, days: number): string {
@@ -68,6 +88,17 @@ function notChosen({ device, part }: Offer, chosen: readonly string[]): string {
     `${chosen.join(" and ")}. To make that count, add --device ${chosen[0]}, or add ${device} to house.${part}`;
 }
 
+function notChosenThen({ device, part, spans }: Offer, chosen: readonly string[], timeZone: string): string {
+  return `Its ${PART_WORDS[part]} will not count towards the house where the config of that time chose ` +
+    `${chosen.join(" and ") || "no device"}. If today's config counts ${device}, apply it afterwards: ` +
+    `wattshed rebuild ${asFlags(spans, timeZone)}`;
+}
+
+function asFlags(spans: readonly Span[], timeZone: string): string {
+  const timeOf = (minute = 0): string => localIso(minute * MINUTE, timeZone).slice(0, 16).replace("T00:00", "");
+  return `--from ${timeOf(spans[0]?.from)} --to ${timeOf(spans.at(-1)?.to)}`;
+}
+
 /** Whether the house adds the two up without the owner having asked for that. */
 function addsUp({ device, part, standsIn }: Offer, other: string, plan: HousePlan): boolean {
   if (standsIn || part === "grid" || part === "load" || plan.chosen[part]) return false;
@@ -75,13 +106,12 @@ function addsUp({ device, part, standsIn }: Offer, other: string, plan: HousePla
 }
 
 function addedUp({ device, part, spans }: Offer, other: string, timeZone: string): string {
-  const timeOf = (minute = 0): string => localIso(minute * MINUTE, timeZone).slice(0, 16).replace("T00:00", "");
   const same = part === "solar" ? "panels" : "battery";
   return `${other} has ${
     PART_WORDS[part]
   } in this time too, and the house adds the two up unless their values are the ` +
     `same. For the same ${same}, import with --device ${other}. A mistaken import is removed by: ` +
-    `wattshed forget ${device} --from ${timeOf(spans[0]?.from)} --to ${timeOf(spans.at(-1)?.to)}`;
+    `wattshed forget ${device} ${asFlags(spans, timeZone)}`;
 }
 
 function howTheyShare({ part, standsIn }: Offer, areChosen: boolean): string {

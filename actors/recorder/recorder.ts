@@ -4,6 +4,7 @@ import { logDecision } from "../../db/decisions.ts";
 import { newestArrival } from "../../db/samples.ts";
 import { writeState } from "../../db/state.ts";
 import type { Batch, Store } from "../../db/store.ts";
+import { spanInWords } from "../../energy/calendar/calendar.ts";
 import type { Imported } from "../../energy/history/imported.ts";
 import { messageOf } from "../../energy/text/errors.ts";
 import { HOUR, type Instant, MINUTE, SECOND, type Span } from "../../energy/time.ts";
@@ -91,8 +92,11 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
     const since = unrecordedSince;
     if (typeof since !== "number") return;
     attempt("storage", () => {
-      store.putInForce(since);
+      const repriced = store.putInForce(since);
       unrecordedSince = undefined;
+      if (!repriced) return;
+      const when = spanInWords(repriced, store.settings.timeZone);
+      log.info("tariff", `history ${when} now has the config's prices. If they are wrong for it, see docs/diverter.md`);
     });
   }
 

@@ -1,4 +1,4 @@
-import { DAY, type Instant, MINUTE, minuteOf, type Span } from "../time.ts";
+import { DAY, type Instant, MINUTE, type Minute, minuteOf, type Span } from "../time.ts";
 import { formatTimeOfDay } from "./day_times.ts";
 import { Zone } from "./zone.ts";
 
@@ -78,3 +78,9 @@ export function autoStep(span: Span, mostPoints: number): Step {
 
 /** A bucket's start in Unix seconds, and each series' value in it. Null is unknown. */
 export type Row = [time: number, values: (number | null)[]];
+
+/** A span as the owner reads it. */
+export function spanInWords({ from, to }: Span, timeZone: string): string {
+  const words = (minute: Minute): string => localIso(minute * MINUTE, timeZone).slice(0, 16).replace("T", " ");
+  return `from ${words(from)} until ${words(to)}`;
+}

@@ -1,6 +1,6 @@
 // A counter's stored values, as the steps from each to the next.
 import { MINUTE, type Minute, type Span } from "../time.ts";
-import { type CounterValue, gainWh, hasReset } from "./counters.ts";
+import { continues, type CounterValue, gainWh, hasReset } from "./counters.ts";
 
 /** One stored value. */
 export interface Cell {
@@ -27,19 +27,22 @@ export interface Step extends Span {
   kind: "single" | "joined" | "reset";
 }
 
+/** Whether a counter started again between two values, though they do not show it. */
+type HidesReset = (earlier: Cell, later: Cell) => boolean;
+
 /** A counter's stored value, as of the start of its minute. */
 export function counterValueOf({ minute, value }: Cell): CounterValue {
   return { time: minute * MINUTE, value };
 }
 
 /** The steps between some values in time order. One whose gain is not possible is left out. */
-export function stepsOf(cells: readonly Cell[], seams: readonly Seam[]): Step[] {
+export function stepsOf(cells: readonly Cell[], seams: readonly Seam[], hidesReset?: HidesReset): Step[] {
   const steps: Step[] = [];
   let previous: Cell | undefined;
   let isInHole = false;
 
   function stepTo(cell: Cell): void {
-    const step = previous && stepBetween(previous, cell);
+    const step = previous && stepBetween(previous, cell, hidesReset);
     if (step) steps.push(step);
   }
 
@@ -59,12 +62,15 @@ export function stepsOf(cells: readonly Cell[], seams: readonly Seam[]): Step[] 
   return steps;
 }
 
-function stepBetween(earlier: Cell, later: Cell): Step | undefined {
+function stepBetween(earlier: Cell, later: Cell, hidesReset?: HidesReset): Step | undefined {
   if (earlier.minute === later.minute) return undefined;
   const start = counterValueOf(earlier);
   const end = counterValueOf(later);
+  const from = earlier.minute;
+  const to = later.minute;
+  const isReset = hasReset(start, end) || (hidesReset?.(earlier, later) && continues({ ...start, value: 0 }, end));
   const gain = gainWh(start, end);
-  if (gain !== undefined) return { from: earlier.minute, to: later.minute, gainWh: gain, kind: "single" };
-  if (!hasReset(start, end)) return undefined;
-  return { from: earlier.minute, to: later.minute, gainWh: later.value, kind: "reset" };
+  // A counter that rests at zero has not fallen.
+  if (isReset && gain !== later.value) return { from, to, gainWh: later.value, kind: "reset" };
+  return gain === undefined ? undefined : { from, to, gainWh: gain, kind: "single" };
 }

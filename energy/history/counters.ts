@@ -42,9 +42,14 @@ function mostGainWh(from: CounterValue, to: CounterValue): number {
  * A lifetime counter that steps back a little has not.
  */
 export function hasReset(from: CounterValue, to: CounterValue): boolean {
-  if (from.value > MOST_IN_A_DAY_WH || !continues({ time: from.time, value: 0 }, to)) return false;
+  if (!mayCountDays(from.value) || !continues({ time: from.time, value: 0 }, to)) return false;
   const hasSlept = to.time - from.time >= SHORTEST_NIGHT_MS;
   return to.value <= from.value * (hasSlept ? 0.95 : 0.5);
+}
+
+/** Whether a counter that shows this much can be one that starts again each day. */
+export function mayCountDays(valueWh: number): boolean {
+  return valueWh <= MOST_IN_A_DAY_WH;
 }
 
 /** Whether a counter can have gone from one value to the other by counting. */

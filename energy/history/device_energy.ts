@@ -2,6 +2,7 @@ import { wholeDays } from "../calendar/calendar.ts";
 import type { Minute, Span } from "../time.ts";
 import { joinCoarseSteps, SLOWEST_COUNTER_MINUTES } from "./coarse_steps.ts";
 import { type Cell, type Seam, type Step, stepsOf } from "./counter_steps.ts";
+import { mayCountDays } from "./counters.ts";
 import { type Flow, impliedWh } from "./flows.ts";
 import { type Frame, unknowns } from "./frame.ts";
 import { shareGain } from "./gain_shares.ts";
@@ -28,6 +29,8 @@ export interface DeviceFrame extends Frame {
   startsIntervals?: boolean;
   /** Only what the device has measured is wanted, so no gain is spread across a gap. */
   leavesGaps?: boolean;
+  /** Whether a counter has been starting again each night, going by the nights before a minute. */
+  resetsNightly?(counter: string, before: Minute): boolean;
   /** How to share out a gain across a gap, if another source has measured some of it. */
   sharesOfGap?(flow: Flow, gap: Step): GapShares | undefined;
 }
@@ -78,7 +81,7 @@ function writeCounterGains(wh: Float64Array, flow: Flow, frame: DeviceFrame, spa
   /** What came before the reset is not known, so the power counts if it tells more. */
   function shareAfterReset(step: Step): void {
     const sinceMidnight = { from: Math.max(step.from, dayOf(step.to - 1).from), to: step.to };
-    if (measuredWh(sinceMidnight) >= step.gainWh) return;
+    if (step.gainWh === 0 || measuredWh(sinceMidnight) >= step.gainWh) return;
     shareGain(wh, step.gainWh, sinceMidnight.from - frame.from, step.to - frame.from);
   }
 
@@ -92,7 +95,15 @@ function writeCounterGains(wh: Float64Array, flow: Flow, frame: DeviceFrame, spa
     }
   }
 
-  const steps = stepsOf(cellsOf(frame, flow.counter), frame.ends.get(flow.counter)?.seams ?? []);
+  /** After a gap, or a dull day, a daily counter's first value can be above its last of the day before. */
+  function hidesReset(earlier: Cell, later: Cell): boolean {
+    if (later.minute - earlier.minute <= SLOWEST_COUNTER_MINUTES || !mayCountDays(earlier.value)) return false;
+    const spansMidnight = later.minute > dayOf(earlier.minute).to;
+    return spansMidnight && later.value !== earlier.value &&
+      Boolean(frame.resetsNightly?.(flow.counter, earlier.minute));
+  }
+
+  const steps = stepsOf(cellsOf(frame, flow.counter), frame.ends.get(flow.counter)?.seams ?? [], hidesReset);
   for (const step of joinCoarseSteps(steps, { measuredWh, windowEnd })) {
     if (step.to <= span.from || step.from >= span.to) continue;
     if (step.kind === "reset") shareAfterReset(step);

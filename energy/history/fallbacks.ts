@@ -1,5 +1,4 @@
 // Who counts when a plan's own devices have no value: the plan before it, and then a stand-in.
-import { FLOWS } from "./flows.ts";
 import { ANY_DEVICE, type HousePlan, type Part, PARTS } from "./house_plan.ts";
 import { chooseSources, type Inputs, reporting, type SourceFields, type Sources } from "./sources.ts";
 
@@ -15,7 +14,7 @@ export function withFallbacks(inputs: Inputs, fields: SourceFields): Inputs {
     if (fallback) chosen[part] = fallback;
     else leftOut[part] = unneededStandIns(inputs, part, fields);
   }
-  return { ...inputs, plan: { ...plan, chosen, diverted: divertedPlugs(inputs, plan) }, leftOut };
+  return { ...inputs, plan: { ...plan, chosen }, leftOut };
 }
 
 /** The devices that take the place of the plan's own, if any do. */
@@ -31,14 +30,27 @@ function fallbackFor(inputs: Inputs, part: Part, fields: SourceFields): string[]
   return standIn === undefined ? undefined : [standIn];
 }
 
-/** What an earlier plan counts, if no device that this plan names is among its `own` sources. */
+/** What counts in place of a plan's `own` sources, where the devices that it names have no value and earlier ones do. */
 function earlierSources(inputs: Inputs, part: Part, fields: SourceFields, own: string[]): string[] | undefined {
-  const { chosen, devices, earlier } = inputs.plan;
-  const named = chosen[part] ?? devices;
-  if (!earlier || own.some((device) => named.includes(device))) return undefined;
+  const { plan, plan: { earlier } } = inputs;
+  if (!earlier) return undefined;
   const then = withPlan(inputs, earlier);
-  const sources = sourcesByPlan(then, part, fields);
-  return earlierSources(then, part, fields, sources) ?? (sources.length > 0 ? sources : undefined);
+  const direct = sourcesByPlan(then, part, fields);
+  const sources = earlierSources(then, part, fields, direct) ?? direct;
+  if (!own.some((device) => namedBy(plan, part).includes(device))) return sources.length > 0 ? sources : undefined;
+
+  // One of several devices was replaced. Its successor had not come yet, so it still counts beside the others.
+  const hasNotCome = (device: string): boolean =>
+    !own.includes(device) && !(inputs.expected[part].includes(device) && namedBy(earlier, part).includes(device));
+  if (!plan.chosen[part]?.some(hasNotCome)) return undefined;
+  const wasReplaced = (device: string): boolean =>
+    !own.includes(device) && (!plan.devices.includes(device) || Boolean(earlier.chosen[part]?.includes(device)));
+  const replaced = sources.filter(wasReplaced);
+  return replaced.length > 0 ? [...own, ...replaced] : undefined;
+}
+
+function namedBy({ chosen, devices }: HousePlan, part: Part): readonly string[] {
+  return chosen[part] ?? devices;
 }
 
 function sourcesByPlan(inputs: Inputs, part: Part, fields: SourceFields): string[] {
@@ -50,18 +62,15 @@ function sourcesByPlan(inputs: Inputs, part: Part, fields: SourceFields): string
 function unneededStandIns(inputs: Inputs, part: Part, fields: SourceFields): string[] {
   const wholeHouse = wholeHouseStandIns(inputs);
   const present = reporting(inputs, part, fields).filter((device) => !wholeHouse.includes(device));
-  const doubles = (inputs.standIns ?? []).filter((standIn) => present.includes(standIn.for));
+  // Two arrays can have the same figures. The owner says so by choosing both.
+  const chosen = inputs.plan.chosen[part] ?? [];
+  const doubles = (inputs.standIns ?? []).filter((it) => present.includes(it.for) && !chosen.includes(it.device));
   return [...wholeHouse, ...doubles.map((it) => it.device)];
 }
 
 /** The devices that stand in for any other. */
 export function wholeHouseStandIns({ standIns = [] }: Pick<Inputs, "standIns">): string[] {
   return standIns.filter((it) => it.for === ANY_DEVICE).map((it) => it.device);
-}
-
-function divertedPlugs(inputs: Inputs, plan: HousePlan): readonly string[] {
-  const hasValue = plan.diverted.some((plug) => inputs.snapshot.get(plug)?.has(FLOWS.plug.energy));
-  return hasValue || !plan.earlier ? plan.diverted : divertedPlugs(inputs, plan.earlier);
 }
 
 function withPlan(inputs: Inputs, plan: HousePlan): Inputs {

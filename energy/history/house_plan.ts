@@ -52,7 +52,9 @@ export function partOf(field: string): Part | undefined {
 export function layOver(today: HousePlan, then: HousePlan): HousePlan {
   // A generation meter that has left the config is still no inverter.
   const goneMeters = then.solarMeters.filter((device) => !today.devices.includes(device));
-  const plan = { ...today, solarMeters: [...today.solarMeters, ...goneMeters] };
+  // A plug that had a rule was diverted to, whatever has become of the rule.
+  const diverted = [...new Set([...today.diverted, ...then.diverted])];
+  const plan = { ...today, solarMeters: [...today.solarMeters, ...goneMeters], diverted };
   const earlier = without(then, plan);
   return earlier ? { ...plan, earlier } : plan;
 }
@@ -64,13 +66,16 @@ function without({ earlier, ...first }: HousePlan, dropped: HousePlan): HousePla
   return rest ? { ...first, earlier: rest } : first;
 }
 
-/** A plan with some devices under other names. */
+/** A plan with some devices under other names. A device that had one of those names before, and no history, leaves it. */
 export function withNames(plan: HousePlan, nameOf: (device: string) => string): HousePlan {
-  const chosen = Object.entries(plan.chosen).map(([part, devices]) => [part, devices.map(nameOf)]);
+  const known = [plan.devices, ...Object.values(plan.chosen)].flat();
+  const taken = known.filter((device) => nameOf(device) !== device).map(nameOf);
+  const renamed = (devices: readonly string[]): string[] => devices.filter((it) => !taken.includes(it)).map(nameOf);
+  const chosen = Object.entries(plan.chosen).map(([part, devices]) => [part, renamed(devices)]);
   return {
-    devices: plan.devices.map(nameOf),
-    solarMeters: plan.solarMeters.map(nameOf),
-    diverted: plan.diverted.map(nameOf),
+    devices: renamed(plan.devices),
+    solarMeters: renamed(plan.solarMeters),
+    diverted: renamed(plan.diverted),
     chosen: Object.fromEntries(chosen),
     earlier: plan.earlier && withNames(plan.earlier, nameOf),
   };

@@ -2,12 +2,13 @@
 import { pacer } from "../../actors/runtime/clock.ts";
 import { ownerOf } from "../../config/devices.ts";
 import { dayTotals } from "../../db/day_totals.ts";
+import { spanInWords } from "../../energy/calendar/calendar.ts";
 import { columnOf, rangeOf } from "../../energy/fields.ts";
 import { correctedFields, correctedValue, type Correction } from "../../energy/history/corrections.ts";
 import { FLOWS } from "../../energy/history/flows.ts";
 import { quote } from "../../energy/text/text.ts";
 import type { Span } from "../../energy/time.ts";
-import { type RequestOf, spanAsked, spanInWords } from "./requests.ts";
+import { type RequestOf, spanAsked } from "./requests.ts";
 import { reversalOf } from "./reversal.ts";
 import { contentsOf, extentOfFields, fieldsNamed, storedDevices } from "./stored_fields.ts";
 import { type Proposal, Refusal, type Workshop } from "./workshop.ts";
@@ -31,6 +32,10 @@ export function proposeForgetting(workshop: Workshop, request: RequestOf<"forget
   if (isWhole && units.length > 0) {
     proposal.summary.push(`Its units stay: ${units.join(", ")}. Forget each by its name.`);
   }
+  const copies = store.standIns.over(target.span).filter(({ about }) => about === device);
+  for (const copy of new Set(copies.map((it) => it.device))) {
+    proposal.summary.push(`${copy} has the same energy, and will count in its place. Forget that too, if it is wrong.`);
+  }
   if (ownerOf(config, device) && request.to === undefined) {
     proposal.summary.push(`${device} is still in the config, so what it sends from now on is stored.`);
   }
@@ -52,7 +57,7 @@ export async function proposeRescaling(workshop: Workshop, request: RequestOf<"r
   const target = fieldTargetOf(workshop, request);
   const correction: Correction = { kind: "rescale", fields: target.fields, factor: request.factor };
   if (request.factor > 1) await checkPossible(workshop, target, correction);
-  return propose(workshop, target, correction, `Multiplies by ${request.factor}`);
+  return propose(workshop, target, correction, "Multiplies");
 }
 
 function targetOf({ store, config }: Workshop, name: string, times: Parameters<typeof spanAsked>[0]): Target {
@@ -85,9 +90,10 @@ function propose(workshop: Workshop, target: Target, correction: Correction, ver
   }
 
   const values = fields.reduce((sum, field) => sum + field.values, 0);
+  const factor = correction.kind === "rescale" ? ` by ${correction.factor},` : "";
   const summary = isOnlyColumn
     ? [`Frees ${names.length} columns of ${device} that hold no value.`]
-    : [`${verb} ${values} values of ${device} ${spanInWords(span, timeZone)}.`];
+    : [`${verb} ${values} values of ${device}${factor} ${spanInWords(span, timeZone)}.`];
   const isCut = ({ from, to }: Span): boolean => from < span.from || to > span.to;
   if (dayTotals(store.db, span).some((day) => names.includes(day.name) && isCut(day))) {
     summary.push("A day that lies only partly in that span keeps its day total. Give whole days to change that too.");

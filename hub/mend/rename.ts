@@ -62,9 +62,11 @@ function checkNames({ store, config }: Workshop, renaming: Renaming): void {
   const taken = to === from || (owner && config.devices.has(to)) ? to : takenName(store, renaming);
   if (!taken) return;
   const cure = stored.includes(taken) && !config.devices.has(taken)
-    ? `Choose another, or forget ${taken}`
+    ? "It has history of its own, so choose another"
     : "Choose another";
-  throw new Refusal("conflict", `The name ${taken} is taken. ${cure}.`);
+  const isRenamedByHand = !owner && config.devices.has(taken) && stored.includes(taken);
+  const note = isRenamedByHand ? ` If they are one device, leave them: each name counts in its own time.` : "";
+  throw new Refusal("conflict", `The name ${taken} is taken. ${cure}.${note}`);
 }
 
 /** A name that the renaming needs, and that has history of its own. */

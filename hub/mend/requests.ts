@@ -1,7 +1,7 @@
 // The changes to the past that an owner can ask for. Commands and routes take the same keys.
 import { z } from "zod";
 import { flag, setting, text } from "../../drivers/options.ts";
-import { localIso, parseTime } from "../../energy/calendar/calendar.ts";
+import { parseTime } from "../../energy/calendar/calendar.ts";
 import { parseNumber, quote } from "../../energy/text/text.ts";
 import { MINUTE, minuteOf, overlapOf, type Span } from "../../energy/time.ts";
 import { Refusal } from "./workshop.ts";
@@ -47,12 +47,9 @@ export function spanAsked(
     if (time !== undefined && time <= LATEST) return time;
     throw new Refusal("bad request", `${key} is ${quote(written)}. It must be like 2026-06-21 or 2026-06-21T14:00.`);
   });
-  if (from >= to) throw new Refusal("bad request", "That span is empty. from must be before to, which is exclusive.");
+  if (from >= to) {
+    const rule = "from must be before to, which is exclusive: one day ends at the next day's date";
+    throw new Refusal("bad request", `That span is empty. ${rule}.`);
+  }
   return stored && overlapOf({ from: minuteOf(from), to: Math.ceil(to / MINUTE) }, stored);
-}
-
-/** A span as the owner reads it. */
-export function spanInWords({ from, to }: Span, timeZone: string): string {
-  const words = (minute: number): string => localIso(minute * MINUTE, timeZone).slice(0, 16).replace("T", " ");
-  return `from ${words(from)} until ${words(to)}`;
 }

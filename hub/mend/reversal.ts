@@ -6,7 +6,6 @@ import type { Correction } from "../../energy/history/corrections.ts";
 import { deviceEnergy } from "../../energy/history/device_energy.ts";
 import { fieldsOf, type Flow, FLOWS } from "../../energy/history/flows.ts";
 import { hoursAround, type Span } from "../../energy/time.ts";
-import { contentsOf } from "./stored_fields.ts";
 import { Refusal } from "./workshop.ts";
 
 type Reversal = Extract<Correction, { kind: "reverse" }>;
@@ -35,10 +34,9 @@ export function reversalOf(store: Store, device: string, fields: readonly string
     }
     if (own.length === 0) negated.push(field);
 
-    const hasValues = (pair: string[]): boolean =>
-      contentsOf(store, pair.map((it) => columnOf(device, it)), span).length > 0;
-    const follow = own.length === 0 && ways && energiesFollowPower(store, device, ways, span);
-    for (const pair of follow ? pairs.filter(hasValues) : own) swapped.set(pair.join(), pair);
+    const follows = (pair: string[]): boolean => ways !== undefined && followsPower(store, device, ways, pair, span);
+    const pairsToSwap = own.length > 0 ? own : pairs.filter(follows);
+    for (const pair of pairsToSwap) swapped.set(pair.join(), pair);
   }
   return { kind: "reverse", negated, swapped: [...swapped.values()] };
 }
@@ -47,8 +45,8 @@ function pairsOf([inwards, outwards]: TwoWays): [string, string][] {
   return [[inwards.energy, outwards.energy], [inwards.counter, outwards.counter]];
 }
 
-/** They do not if only the power's sign was set wrongly, as can happen in the config. */
-function energiesFollowPower(store: Store, device: string, ways: TwoWays, span: Span): boolean {
+/** Whether a pair of energies went the power's way. One from a file does not, nor if only the power's sign was set wrongly. */
+function followsPower(store: Store, device: string, ways: TwoWays, pair: readonly string[], span: Span): boolean {
   const [inwards] = ways;
   const [last] = store.minutes.nearest(columnOf(device, inwards.power), "before", span.to, 1);
   if (!last || last.minute < span.from) return false;
@@ -60,12 +58,12 @@ function energiesFollowPower(store: Store, device: string, ways: TwoWays, span: 
 
   const energiesAlone = {
     ...frame,
-    columns: new Map([...frame.columns].filter(([field]) => kindOf(field) !== "gauge")),
+    columns: new Map([...frame.columns].filter(([field]) => pair.includes(field))),
   };
   const [inWh, outWh] = ways.map((flow) => deviceEnergy(flow, energiesAlone, hours)?.wh);
   let agreement = 0;
   for (let index = sample.from - frame.from; index < sample.to - frame.from; index++) {
     agreement += (powerW[index] || 0) * ((inWh?.[index] || 0) - (outWh?.[index] || 0));
   }
-  return agreement >= 0;
+  return agreement > 0;
 }

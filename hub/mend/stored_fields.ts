@@ -17,7 +17,7 @@ export function storedDevices(store: Store): string[] {
   return [...new Set(storedNames(store).map((name) => splitColumn(name)[0]))];
 }
 
-/** The device and the stored fields that `meter`, `meter.grid_w` or a list of such fields names. */
+/** The device and the stored fields that `meter`, `meter.grid_w` or `meter.grid_w,solar_w` names. */
 export function fieldsNamed(store: Store, target: string): { device: string; fields: string[] } {
   const parts = target.split(",").map((it) => it.trim());
   const [device = ""] = parts.flatMap((it) => it.split("."));
@@ -31,7 +31,7 @@ export function fieldsNamed(store: Store, target: string): { device: string; fie
       `History has no device called ${quote(device)}.${suggest(device, storedDevices(store))}`,
     );
   }
-  const names = target.trim() === device ? own : parts;
+  const names = target.trim() === device ? own : parts.map((it) => it.includes(".") ? it : columnOf(device, it));
   for (const name of names.filter((it) => !own.includes(it))) {
     const source = splitColumn(name)[0] === device ? store.minutes.series.get(name)?.needs[0] : undefined;
     if (source) throw new Refusal("bad request", `${name} is worked out from ${source}. Name that.`);

@@ -205,3 +205,34 @@ Deno.test("a device that is added later takes nothing from the days before it", 
   await imported(hub, table("battery.battery_w", "2015-03-01T12:00Z", 60, 2, () => 500));
   assert.deepEqual(await byDay(hub, "2026-01-01", 2, "load_wh"), [12_000, 12_000]);
 });
+
+/** Posts a day's yield every 5 minutes of daylight, in the hours that `isHeard` allows. */
+async function postYields(hub, counterAt, days, isHeard = () => true) {
+  const hours = Array.from({ length: days * 288 }, (_, i) => i / 12).filter((it) => it % 24 >= 8.25 && it % 24 <= 17);
+  const readingAt = (hour) => ({
+    time: new Date(Date.parse(FIRST) + Math.round(hour * 60) * 60_000),
+    solar_total_wh: counterAt(Math.floor(hour / 24), Math.min(hour % 24 - 8, 8) / 8),
+  });
+  assert.ok((await hub.post("/api/readings/roof", hours.filter(isHeard).map(readingAt))).ok);
+}
+
+Deno.test("a daily counter's reset is known after an outage, and after a day duller than the next dawn", async () => {
+  const yields = [8000, 8000, 8000, 9000, 8000, 8000, 160, 9600];
+  await using hub = await testHub(configOf(["roof"]));
+  await postYields(hub, (day, share) => yields[day] * share, 8, (hour) => hour < 72 || hour > 72 + 16);
+  assert.deepEqual((await byDay(hub, "2026-01-01", 8, "solar_wh")).slice(1), yields.slice(1));
+});
+
+Deno.test("a young lifetime counter that once lost its count is not taken for a daily one", async () => {
+  await using hub = await testHub(configOf(["roof"]));
+  await postYields(hub, (day, share) => 8000 * (share + (day < 2 ? day : day - 2)), 5);
+  const [, , ...later] = await byDay(hub, "2026-01-01", 5, "solar_wh");
+  near(later.reduce((sum, wh) => sum + wh), 24_000, 0.1);
+});
+
+Deno.test("two arrays with the same figures add up when house: chooses both", async () => {
+  await using hub = await testHub(configOf(["a", "b"], "house: { solar: [a, b] }"));
+  const file = table("solar_w", "2026-01-01T10:00Z", 60, 60, (i) => 1000 + i % 2 * 200);
+  for (const device of ["a", "b"]) await imported(hub, file, `device=${device}`);
+  assert.deepEqual(await byDay(hub, "2026-01-01", 1, "solar_wh"), [2200]);
+});

@@ -198,7 +198,7 @@ Deno.test("a request that cannot be right is refused with its cause, and history
       ["reverse", { field: "roof" }, 400, /is a device. Name one of its fields/],
       ["rescale", { field: "roof.solar_w", factor: 0 }, 400, /a number above 0/],
       ["rescale", { field: "roof.solar_w", factor: 1e9 }, 400, /not possible/],
-      ["rename", { device: "roof", name: "imported" }, 409, /imported is taken. Choose another, or forget imported/],
+      ["rename", { device: "roof", name: "imported" }, 409, /imported is taken\. It has history of its own/],
       ["rename", { device: "imported", name: "roof" }, 409, /roof is taken/],
       ["rename", { device: "roof", name: "house" }, 400, /cannot be a device's name/],
       ["rename", { device: "roof", name: 'a" drop' }, 400, /cannot be a device's name/],
@@ -244,4 +244,29 @@ Deno.test("an import that changes nothing has nothing to undo", async () => {
   assert.equal((await imported(hub, sunFile(1000), "dry-run=true")).undo, null);
   await imported(hub, sunFile(1000));
   assert.equal((await imported(hub, sunFile(1000))).undo, null);
+});
+
+Deno.test("a device that takes a forgotten one's name counts once", async () => {
+  await using hub = await testHub(configOf(["a", "b"], "house: { solar: [a, b] }"));
+  await imported(hub, sunFile(2000), "device=a");
+  await imported(hub, sunFile(1000), "device=b");
+  await restartWith(hub, configOf(["b"], "house: { solar: b }"));
+  await change(hub, "forget", { target: "a" });
+  await change(hub, "rename", { device: "b", name: "a" });
+  await imported(hub, sunFile(1100), "device=a");
+  assert.deepEqual(await days(hub, "solar_wh"), [5500, 5500, 5500]);
+});
+
+Deno.test("reversing a clamp leaves the day totals that a file gave", async () => {
+  await using hub = await testHub(configOf(["meter"]));
+  await postEvery(hub, "meter", FIRST, THREE_DAYS, () => ({ grid_w: -1000 }));
+  await imported(hub, table("meter.grid_import_wh,meter.grid_export_wh", FIRST, 86_400, 3, () => "24000,0"));
+  await change(hub, "reverse", { field: "meter.grid_w" });
+  assert.deepEqual(await days(hub, "grid_import_wh", "grid_export_wh"), [[24_000, 24_000, 24_000], [0, 0, 0]]);
+});
+
+Deno.test("forget says when a copy of the same energy will take over", async () => {
+  await using hub = await testHub("");
+  for (const device of ["a", "b"]) await imported(hub, sunFile(1000), `device=${device}`);
+  assert.match((await ask(hub, "forget", { target: "a" })).summary.join(), /b has the same energy, and will count/);
 });

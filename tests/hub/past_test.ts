@@ -187,3 +187,64 @@ Deno.test("a move to another time zone does not change what old hours cost", asy
   await liveDay(hub, "2026-01-02", { meter: { grid_w: 1000 } });
   assert.deepEqual(await byDay(hub, "2026-01-01", 2, "cost"), [1.1, 1.5]);
 });
+
+for (const firstChoice of ["house: { solar: [east, old] }", ""]) {
+  Deno.test(`a rebuild keeps one of two inverters that was replaced, from "${firstChoice}"`, async () => {
+    await using hub = await hubOn("2026-01-01", configOf(["east", "old"], firstChoice));
+    await liveDay(hub, "2026-01-01", { east: { solar_w: 1000 }, old: { solar_w: 3000 } });
+    await restartWith(hub, configOf(["east", "new"], "house: { solar: [east, new] }"));
+    await liveDay(hub, "2026-01-02", { east: { solar_w: 1000 }, new: { solar_w: 2000 } });
+    for (let round = 0; round < 2; round++) {
+      const { copy, summary } = await change(hub, "rebuild");
+      assert.match(copy, /before-rebuild/);
+      assert.match(summary[1], /^old has solar figures from 2026-01-01 10:00 until/);
+      assert.deepEqual(await byDay(hub, "2026-01-01", 2, "solar_wh"), [20_000, 15_000]);
+    }
+  });
+}
+
+Deno.test("a rebuild leaves out a double that is still configured, though a new array is chosen too", async () => {
+  await using hub = await hubOn("2026-01-01", configOf(["a", "double"]));
+  await liveDay(hub, "2026-01-01", { a: { solar_w: 1000 }, double: { solar_w: 980 } });
+  await restartWith(hub, configOf(["a", "double", "new"], "house: { solar: [a, new] }"));
+  await change(hub, "rebuild");
+  assert.deepEqual(await byDay(hub, "2026-01-01", 1, "solar_wh"), [5000]);
+});
+
+Deno.test("a rebuild keeps the diverted energy of one of two rules that was removed", async () => {
+  const plugs = [HEATER, HEATER.replace("heater", "towel").replace(":1", ":2")];
+  const rules = "rules: [{ plug: heater, watts: 3000 }, { plug: towel, watts: 500 }]";
+  await using hub = await hubOn("2026-01-02", configOf([], ...plugs, rules));
+  await imported(hub, table("heater.power_w,towel.power_w", "2026-01-01T10:00Z", 60, 120, () => "3000,500"));
+  await restartWith(hub, configOf([], ...plugs, HEATER_RULE));
+  await change(hub, "rebuild");
+  assert.deepEqual(await byDay(hub, "2026-01-01", 1, "diverted_wh"), [7000]);
+});
+
+Deno.test("an import's report goes by the config of the file's time, and its cure works", async () => {
+  await using hub = await withReplacedInverter();
+  const file = (device) => table(`${device}.solar_w`, "2026-01-02T09:00Z", 60, 60, (i) => 1000 + i % 2 * 200);
+  assert.equal((await imported(hub, file("old"), "dry-run=true")).counts, true);
+  const { counts, notes } = await imported(hub, file("new"));
+  assert.equal(counts, false);
+  const [, from, to] = /chose old\. .* rebuild --from (\S+) --to (\S+)$/.exec(notes[0]);
+  await change(hub, "rebuild", { from, to });
+  assert.deepEqual(await byDay(hub, "2026-01-01", 2, "solar_wh"), [20_000, 1100]);
+});
+
+Deno.test("a tariff's mistyped date is logged, and a rebuild with the right one gives the old prices back", async () => {
+  const config = (tariff) => configOf(["meter"], `tariff: { ${tariff} }`);
+  await using hub = await hubOn("2026-01-01", config("import: 0.2"));
+  await liveDay(hub, "2026-01-01", { meter: { grid_w: 2000 } });
+  const cost = () => byDay(hub, "2026-01-01", 1, "cost");
+  assert.deepEqual(await cost(), [2]);
+  await restartWith(hub, config("import: 0.4, from: 2025-02-01"));
+  assert.deepEqual(await cost(), [4]);
+  await restartWith(hub, config("import: 0.4, export: 0.1, from: 2026-02-01"));
+  await change(hub, "rebuild", { prices: true });
+  assert.deepEqual(await cost(), [2]);
+  assert.equal(
+    hub.lines.filter((line) => /history from 2026-01-01 10:00 .* now has the config's/.test(line)).length,
+    1,
+  );
+});

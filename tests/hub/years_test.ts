@@ -73,6 +73,8 @@ const EVENTS = {
   async "the hub is upgraded"(house) {
     // Of a device that had sent nothing, format 2 cannot show what part it played.
     await EVENTS["late data comes"](house);
+    // Format 2 would do any work that it still owed by the config of its next start.
+    await house.hub.get("/api/energy?from=2015-01-01");
     await house.storeAsFormat2();
     await house.restart();
     // Format 2 kept no prices, and gave all of history the config's.
