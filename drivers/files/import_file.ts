@@ -1,4 +1,5 @@
 // An import from end to end: unpack, read, judge, and only then store.
+import type { Imported } from "../../energy/history/imported.ts";
 import { iso, MINUTE } from "../../energy/time.ts";
 import { BadFile, type FileReport, type Source } from "../import.ts";
 import { type Content, labelled } from "./containers/contents.ts";
@@ -11,6 +12,7 @@ import { tally } from "./judging/tally.ts";
 import { addFailure, addIntake, addNote, addProblem, describeFailure, emptyReport, isNoTable } from "./report.ts";
 import { Inventory } from "./spool/inventory.ts";
 import { Spool } from "./spool/spool.ts";
+import { supersededBy } from "./superseded.ts";
 
 export type { Destination };
 
@@ -103,10 +105,18 @@ async function describe(intakes: readonly Intake[], job: Job, report: FileReport
   if (!report.counts && !report.notes.some((it) => /^No column counts/.test(it))) addNote(report, NOTHING_COUNTS);
 }
 
-async function store({ destination, spool }: Job, report: FileReport): Promise<void> {
-  for (const [part, done] of spool.parts()) {
+async function store({ destination, spool, taken }: Job, report: FileReport): Promise<void> {
+  async function write(part: Imported): Promise<void> {
     const refusal = await destination.write(part);
     if (refusal) throw new BadFile(refusal.replace(/\.$/, ""));
+  }
+
+  for (const frame of supersededBy(spool, taken, destination)) {
+    if (frame) await write({ frame });
+    await destination.pause?.();
+  }
+  for (const [part, done] of spool.parts()) {
+    await write(part);
     destination.onProgress?.(READING_SHARE + (1 - READING_SHARE) * done);
     await destination.pause?.();
   }

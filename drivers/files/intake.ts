@@ -2,6 +2,7 @@
 import { ensureColumn, ERASE, type Frame } from "../../energy/history/frame.ts";
 import type { Span } from "../../energy/time.ts";
 import { BadFile, type FileOptions, Findings, type Format, type ReadOptions } from "../import.ts";
+import { CLASH as ROW_CLASH } from "./channels/settle.ts";
 import type { TextFile } from "./containers/contents.ts";
 import { plainCsv } from "./csv/format.ts";
 import { firstLines } from "./csv/lines.ts";
@@ -16,6 +17,8 @@ import type { Spool } from "./spool/spool.ts";
 
 const CLASH = "It has other values for the same fields and times as one before it, and is left out. " +
   "Save it as a file of its own, and import that with --map or --device";
+
+const MANY_CLASHES = 12;
 
 /** How to read a file, and what to do with it. */
 export type ImportOptions = FileOptions & {
@@ -69,6 +72,7 @@ export async function takeIn(file: TextFile, job: Job): Promise<Intake> {
       await pause();
     }
     if (clashes?.isAnotherThing) throw new BadFile(CLASH);
+    checkOneRowEach(findings);
     intake.tallies = await tally({ spool, firstPart, inventory }, options.homeZone, pause);
     const isAsExported = isOwnExport(lines) && !options.map?.length;
     if (!isAsExported) intake.outcome = outcomeOf(intake, options);
@@ -79,6 +83,17 @@ export async function takeIn(file: TextFile, job: Job): Promise<Intake> {
   if (intake.outcome.kind === "taken") job.taken.addAll(inventory);
   else spool.dropFrom(firstPart);
   return intake;
+}
+
+/** Where most times come more than once, the rows that happened to be last would give a small part of the energy. */
+function checkOneRowEach({ rows, problems, problemCount }: Findings): void {
+  const clash = problems.find(({ cause }) => cause === ROW_CLASH);
+  if (!clash || problemCount < Math.max(MANY_CLASHES, 0.6 * rows)) return;
+  throw new BadFile(
+    "Many of its rows have the time of another, with other values. " +
+      "If it is of several meters, save a file for each. If the hour has a column of its own, write it like 14:00",
+    clash.line,
+  );
 }
 
 function readOptionsOf({ decimal }: TextFile, format: Format, { options, destination, spool }: Job): ReadOptions {

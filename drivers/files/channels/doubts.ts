@@ -5,12 +5,16 @@ import { quote } from "../../../energy/text/text.ts";
 import { DAY, HOUR } from "../../../energy/time.ts";
 import { isHouseField, type Measure, withMeasure } from "../csv/parts.ts";
 import { quantityOf, type Unit, UNITS } from "../csv/units.ts";
-import type { Job, Sheet, StoredChannel } from "./channel.ts";
+import { isStored, type Job, type Sheet, type StoredChannel } from "./channel.ts";
 import { LEAST_PEAK_W, likelyUnit, mapFlag, STRANGE_FLOOR_W } from "./hints.ts";
 import { floorW, keepsFalling, keepsRising, peakOf, type Trend, trendOf } from "./trend.ts";
 
 /** Says what is in doubt about a channel, if anything. */
 export type Doubt = (channel: StoredChannel, sheet: Sheet, job: Job) => string | undefined;
+
+/** Few houses have more of one part in a day, or for an hour. */
+const LARGE_DAY_WH = 60_000;
+const LARGE_POWER_W = 15_000;
 
 /** The flag that takes a channel for the same part, measured in another way. */
 function flagAs(channel: StoredChannel, measure: Measure, unit: Unit = likelyUnit(channel, measure)): string {
@@ -27,7 +31,18 @@ function unitInUse(channel: StoredChannel, measure: Measure): Unit {
 
 /** Whether a series that is taken for the energy of intervals looks more like a counter. */
 export function looksLikeCounter(trend: Trend, scale: number): boolean {
-  return keepsRising(trend) || (trend.rises >= 2 && floorW(trend, scale) > STRANGE_FLOOR_W);
+  const { rises, falls, resets, most, paceMs = 0 } = trend;
+  const climbsPastDays = isDayLong(paceMs) && rises >= 4 && falls + resets === 0 && most * scale > LARGE_DAY_WH;
+  return keepsRising(trend) || climbsPastDays || (rises >= 2 && floorW(trend, scale) > STRANGE_FLOOR_W);
+}
+
+/** The sun of a morning, or of a week in spring, rises too. The hub's own name for its intervals is believed then. */
+function risesByChance({ name, meaning }: StoredChannel, trend: Trend): boolean {
+  const { rises, resets, least, most, days, paceMs = HOUR } = trend;
+  if (meaning.by !== "header" || !/^solar_k?wh$/i.test(name) || resets > 0 || least > most / 4) return false;
+  const mostWh = most * meaning.scale;
+  if (isDayLong(paceMs)) return rises < 12 && mostWh <= LARGE_DAY_WH;
+  return days * DAY <= 8 * HOUR && mostWh / (paceMs / HOUR) <= LARGE_POWER_W;
 }
 
 /** Energy is no power, nor the reverse. Only over an hour are the two the same number. */
@@ -62,6 +77,7 @@ export const summedCounter: Doubt = (channel, { channels }, { options }) => {
   if (options.stamps || meaning.by === "format") return undefined;
 
   const trend = trendOf(series);
+  if (risesByChance(channel, trend)) return undefined;
   const standsStill = series.times.length > 2 && trend.most > 0 && trend.least === trend.most && trend.resets === 0;
   const isBesideCounter = channels.some((other) =>
     other.meaning.kind === "stored" && other.meaning.field.endsWith("_total_wh") && other.meaning.by === "numbers"
@@ -95,4 +111,26 @@ export const missingUnit: Doubt = (channel) => {
   const [large, small] = measure === "power" ? [UNITS.kW, UNITS.W] : [UNITS.kWh, UNITS.Wh];
   return `${quote(name)} has no unit, and its numbers are very small for ${small.name}. ` +
     `Use ${flagAs(channel, measure, large)}, or end that in :${small.name} if they are so small`;
+};
+
+/** A format adds up the columns of one part, so one that is the sum of the others would double it. */
+export const totalBesideParts: Doubt = (channel, { channels }) => {
+  const { name, meaning, series } = channel;
+  const alike = channels.filter(isStored).filter((it) => it.meaning.field === meaning.field);
+  const others = alike.filter((it) => it !== channel && it.series.times.length === series.times.length);
+  if (others.length === 0 || alike.some((it) => it.meaning.by !== "format")) return undefined;
+  // Of two that are the same, only the first is asked about.
+  if (alike.length === 2 && alike[0] !== channel) return undefined;
+
+  let size = 0;
+  let difference = 0;
+  series.values.forEach((value, at) => {
+    const rest = others.reduce((sum, other) => sum + (other.series.values[at] || 0) * other.meaning.scale, 0);
+    size += Math.abs(rest);
+    difference += Math.abs((value || 0) * meaning.scale - rest);
+  });
+  const isVaried = new Set(series.values).size >= 3;
+  if (!isVaried || difference > 0.002 * size) return undefined;
+  return `${quote(name)} is the sum of the other columns of ${meaning.field}. If it is their total, skip it with ` +
+    `${mapFlag(name, "")}. If it is other energy, put ${meaning.field} after the =`;
 };

@@ -18,6 +18,8 @@ const MANY_SILENCES = 5;
 /** Less of the energy than this is not worth a question. */
 const TRIFLING_SHARE = 0.01;
 
+const LONGEST_STATE_MS = 2 * DAY;
+
 /** The silences after a row with some power, and the share of the energy that is lost if they are gaps. */
 interface Silences {
   count: number;
@@ -27,7 +29,8 @@ interface Silences {
 /** A log that writes only on a change, or more slowly than hourly, loses energy unless each row stands until the next. */
 export const longSilences: Doubt = ({ name, meaning, series }, { holdsStates, timing }, { options }) => {
   const isPower = isHouseField(meaning.field) && kindOf(meaning.field) === "gauge";
-  if (!isPower || holdsStates || options["max-gap"]) return undefined;
+  if (!isPower || options["max-gap"]) return undefined;
+  if (holdsStates) return frozenState(name, series);
   const paceMs = paceOf(series.times);
   if (paceMs === undefined || paceMs > DAY || isDayLong(paceMs)) return undefined;
 
@@ -52,6 +55,15 @@ export const longSilences: Doubt = ({ name, meaning, series }, { holdsStates, ti
     `As gaps, the silences would lose ${Math.round(100 * lostShare)}% of its energy. ` +
     `If each row stands until the next, add --max-gap 24h. If they are gaps, give ${shortGap} in place of 24h`;
 };
+
+/** No power but zero stays the same for days. The sensor was dead, or the file is of several downloads. */
+function frozenState(name: string, { times, values }: Series): string | undefined {
+  const lengthsMs = [...intervalsOf(times)];
+  const frozenMs = lengthsMs.find((ms, at) => ms > LONGEST_STATE_MS && Math.abs(values[at] ?? 0) > 0);
+  if (frozenMs === undefined) return undefined;
+  return `${quote(name)} has no new state for ${Math.floor(frozenMs / DAY)} days, and its last would count all that ` +
+    "time. To leave such a gap empty, add --max-gap 12h";
+}
 
 /** A silence over midnight does not count, since many inverters log by day only. */
 function silencesOf({ times, values }: Series, zone: Zone): Silences {

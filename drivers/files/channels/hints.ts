@@ -1,6 +1,6 @@
 // The --map flags that a file seems to need, with its own names and the units that its numbers suggest.
-import { isDayLong } from "../../../energy/history/pace.ts";
-import { DAY } from "../../../energy/time.ts";
+import { isDayLong, paceOf } from "../../../energy/history/pace.ts";
+import { DAY, MINUTE } from "../../../energy/time.ts";
 import { fieldFor, guessPart, type Measure, type Part } from "../csv/parts.ts";
 import { labelOf, type Unit, UNITS } from "../csv/units.ts";
 import type { Channel, Sheet } from "./channel.ts";
@@ -15,6 +15,14 @@ export const STRANGE_FLOOR_W = 5000;
 const MOST_FLAGS = 12;
 const ANY_PART = "PART";
 const PARTS = "solar, grid_import, grid_export, load, battery_charge or battery_discharge";
+
+/** What marks a column as one of several that add up: a tariff, a phase, a string or a roof. 1.8.0 is a meter's total. */
+const SHARE_WORDS =
+  /[1-9](?! 8\b)(?<![12] 8)\b|\b((off)?peak|shoulder|day|night|high|low|normal|dal|piek|dag|nacht|[hn]t|phase|east|west|south|north)\b/;
+const TOTAL_WORDS = /\b(total|lifetime|gesamt)\b/;
+
+/** What marks a column as a day's count, a part of the whole, or the panels' side of an inverter. */
+const LESSER_WORDS = /\b(today|daily|dc|direct|to (home|house|load))\b/;
 
 interface Guess {
   channel: Channel;
@@ -40,23 +48,40 @@ export function likelyUnit({ unit, series }: Channel, measure: Measure): Unit {
 
 /** The flags for some of a sheet's channels, and what the owner must check in them. */
 export function hintFor(channels: readonly Channel[], sheet: Sheet): string {
-  const guesses = withoutRepeats(
-    channels.slice(0, MOST_FLAGS).map((channel) => ({
-      channel,
-      part: partOf(channel, sheet.channels),
-      measure: measureOf(channel, sheet),
-    })),
-  );
-  const sentences = [guesses.map((guess) => flagOf(guess, guess.measure ?? "power")).join(" ")];
+  const all = channels.slice(0, MOST_FLAGS).map((channel) => ({
+    channel,
+    part: partOf(channel, sheet.channels),
+    measure: measureOf(channel, sheet),
+  }));
+  const guesses = withoutRepeats(all);
+  const unsure = guesses.filter(({ measure }) => !measure).map(({ channel }) => channel);
+  const likelier = unsure.every(soundsLikeEnergy) ? "energy" : "power";
+  const repeats = all.filter((guess) => !guesses.includes(guess)).map(({ channel }) => channel.name);
+  const flags = guesses.map((guess) => flagOf(guess, guess.measure ?? likelier));
+  const sentences = [[...flags, ...repeats.map((name) => mapFlag(name, ""))].join(" ")];
   if (channels.length > MOST_FLAGS) sentences.push(`There are ${channels.length - MOST_FLAGS} more`);
   if (guesses.some(({ part }) => !part)) sentences.push(`For ${ANY_PART}, put ${PARTS}`);
 
-  const unsure = guesses.find(({ measure }) => !measure);
-  if (unsure) {
-    const ending = `_wh:${likelyUnit(unsure.channel, "energy").name}`;
-    sentences.push(`That takes them for powers. If a row is its interval's energy, end the field in ${ending}`);
+  if (repeats.length > 0) {
+    sentences.push("That skips what may be the same energy again, since columns of one field add up");
   }
+  if (unsure[0]) sentences.push(otherReading(unsure[0], likelier));
   return sentences.join(". ");
+}
+
+/** A meter's intervals are a quarter hour or longer, and have other names than a logger's powers. */
+function soundsLikeEnergy({ name, series }: Channel): boolean {
+  const isSlow = (paceOf(series.times) ?? 0) >= 15 * MINUTE;
+  return isSlow && /consum|import|export|verbr|bezug|einspeis|lever|generat|produc/.test(labelOf(name));
+}
+
+function otherReading(channel: Channel, taken: "power" | "energy"): string {
+  if (taken === "energy") {
+    const ending = `_w:${likelyUnit(channel, "power").name}`;
+    return `That takes each row for its interval's energy. If it is a power, end the field in ${ending}`;
+  }
+  const ending = `_wh:${likelyUnit(channel, "energy").name}`;
+  return `That takes them for powers. If a row is its interval's energy, end the field in ${ending}`;
 }
 
 function flagOf({ channel, part }: Guess, measure: Measure): string {
@@ -84,7 +109,9 @@ function measureOf({ name, unit, series }: Channel, { holdsStates }: Sheet): Mea
 
   const trend = trendOf(series);
   const isHigh = series.times.length > 2 && floorW(trend, unit?.scale ?? 1) > STRANGE_FLOOR_W;
-  const creepsUp = trend.rises > 0 && trend.falls + trend.resets === 0 && trend.most < 1.1 * trend.least;
+  // A few like days can rise by chance.
+  const mostCreep = trend.rises >= 4 ? 1.1 : 1.02;
+  const creepsUp = trend.rises > 0 && trend.falls + trend.resets === 0 && trend.most < mostCreep * trend.least;
   if (keepsRising(trend) || (saysEnergy && (isHigh || holdsStates)) || (!unit && creepsUp)) return "counter";
   if (holdsStates) return "power";
 
@@ -92,11 +119,15 @@ function measureOf({ name, unit, series }: Channel, { holdsStates }: Sheet): Mea
   return saysEnergy || isDaily ? "energy" : undefined;
 }
 
-/** Channels with one field add up, so a total must not be offered beside its own parts, or beside today's count. */
+/** Channels with one field add up. So of those that may be the same energy, only the likeliest is offered. */
 function withoutRepeats(guesses: readonly Guess[]): Guess[] {
-  const isTotal = ({ channel }: Guess): boolean => /\b(total|lifetime|gesamt)\b/.test(labelOf(channel.name));
+  const says = (words: RegExp, { channel }: Guess): boolean => words.test(labelOf(channel.name));
+  const rankOf = (guess: Guess): number => Number(says(TOTAL_WORDS, guess)) - 2 * Number(says(LESSER_WORDS, guess));
   return guesses.filter((guess) => {
+    if (!guess.part) return true;
     const rivals = guesses.filter((other) => other.part === guess.part && other.measure === guess.measure);
-    return !guess.part || isTotal(guess) || !rivals.some(isTotal);
+    const wholes = rivals.filter((other) => !says(SHARE_WORDS, other));
+    const [best] = wholes.toSorted((a, b) => rankOf(b) - rankOf(a));
+    return !best || best === guess;
   });
 }

@@ -11,12 +11,20 @@ import {
   missingUnit,
   otherQuantity,
   summedCounter,
+  totalBesideParts,
 } from "./doubts.ts";
 import { longSilences } from "./gaps.ts";
 import { floorW, keepsFalling, trendOf } from "./trend.ts";
 
 /** Doubts that another `--map` settles, in the order that they are asked. */
-const DOUBTS: readonly Doubt[] = [otherQuantity, dailyPower, summedCounter, fallingCounter, missingUnit];
+const DOUBTS: readonly Doubt[] = [
+  otherQuantity,
+  dailyPower,
+  summedCounter,
+  fallingCounter,
+  missingUnit,
+  totalBesideParts,
+];
 
 /** No house draws or makes this much all the time. */
 const IMPOSSIBLE_FLOOR_W = 50_000;

@@ -59,7 +59,10 @@ export class DateOrderFinder {
       return habits.dateOrder;
     }
     const cure = "Add --date-order dmy or --date-order mdy, or ymd if the year is first";
-    throw new BadFile(`In ${quote(cell)}, day and month cannot be told apart. ${cure}`, line);
+    const canBeMonths = this.#timesOfDay.size === 1 &&
+      ORDERS.some((order) => this.#daysIn(order).every(isFirstOfMonth));
+    const months = canBeMonths ? " Its rows may be whole months, which cannot be imported." : "";
+    throw new BadFile(`In ${quote(cell)}, day and month cannot be told apart.${months} ${cure}`, line);
   }
 
   /** Days that follow each other in one order are months apart in another. A row for each month looks the same. */

@@ -69,9 +69,8 @@ export async function layoutOf(
 
   const order = dates.settle(habits, notes);
   const mark = marks.settle(habits.doubtfulMark);
-  const timeNames = table.timeCells.map((cell) => table.names[cell] ?? "");
   const firstStamp = readStamp(writtenTime(table.rows[0] ?? [], table), order);
-  return { ...table, textCells, order, mark, timing: timingOf(timeNames, firstStamp, options) };
+  return { ...table, textCells, order, mark, timing: timingOf(table, firstStamp, options, notes) };
 }
 
 /** A row's time as it is written, with the date and the time of day joined. */

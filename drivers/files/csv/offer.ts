@@ -62,7 +62,9 @@ export function offer(candidates: readonly Channel[], sheet: Sheet, isOwnDevice:
 
   const hint = `${NOTHING_COUNTS}. Check these flags, and add those that you want: ${flags}`;
   if (stored.length === 0) throw new BadFile(hint);
-  const isUnclear = (it: Channel): boolean => guessPart(it.name) ? !isFieldAlready(it) : VAGUE.test(labelOf(it.name));
+  // Beside a field of the hub's, a vague header is only another field.
+  const isVague = ({ name }: Channel): boolean => VAGUE.test(labelOf(name)) && !stored.some(isFieldAlready);
+  const isUnclear = (it: Channel): boolean => guessPart(it.name) ? !isFieldAlready(it) : isVague(it);
   if (isOwnDevice || options.map?.length || !candidates.some(isUnclear)) {
     findings.notes.add(hint);
     return;

@@ -69,7 +69,7 @@ export function isHouseField(field: string): boolean {
 
 /** Whether a name is that of a cost, a temperature or the like. */
 export function isOtherThing(name: string): boolean {
-  return OTHER_THINGS.test(labelOf(name)) || name.includes("%");
+  return OTHER_THINGS.test(labelOf(name)) || /%|\bm[3³]/.test(name);
 }
 
 /** The part that a name suggests. It is for hints: nothing is stored on its word alone. */

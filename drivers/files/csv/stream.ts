@@ -12,6 +12,7 @@ import { DailyRows } from "./daily_rows.ts";
 import type { FileRow } from "./file_row.ts";
 import type { Layout } from "./layout.ts";
 import { type Column, readRows } from "./rows.ts";
+import { SilenceWatch } from "./silences.ts";
 
 const POWER = /\.(solar|grid|load|battery|power)_w$/;
 const LEAST_SPARSE_VALUES = 20;
@@ -31,13 +32,16 @@ export async function* streamTable(
   const isExport = channels.filter(isStored).every(({ meaning }) => meaning.by === "export");
   const daily = new DailyRows(names, layout.timing, isExport, job);
   const folder = new RowFolder<FileRow>(names, options["max-gap"], ({ line }) => findings.problem(line, CLASH));
+  const silences = isExport || options["max-gap"] ? undefined : new SilenceWatch(names, layout.timing.zone);
   for await (const rows of readRows(path, layout, columns, options, findings)) {
+    silences?.take(rows);
     findings.rows += rows.length;
     yield* partsOfTotals(daily.take(rows));
     noteSparsePower(rows, names, findings);
     for (const frame of folder.take(rows)) yield { frame };
   }
   for (const frame of folder.end()) yield { frame };
+  silences?.end(findings);
 }
 
 /** Refuses a file whose fields do not all fit, before any of it is stored. */

@@ -16,6 +16,8 @@ export interface Table {
   timeCells: number[];
   /** The cells of its first rows. */
   rows: string[][];
+  /** The lines above its header. */
+  titles?: string[];
 }
 
 /** So many of a file's lines show what its columns hold. */
@@ -71,7 +73,8 @@ function findWith(delimiter: string, texts: readonly string[], timeName: string 
       if (cell < 0) continue;
       const table = tableUnder(header, below, cell, delimiter);
       const fullRows = table.rows.filter((cells) => cells.length === header.cells.length);
-      return { ...table, fit: fullRows.length + Number(find === namedTime) };
+      const titles = texts.slice(0, header.number - 1);
+      return { ...table, titles, fit: fullRows.length + Number(find === namedTime) };
     }
   }
   return undefined;

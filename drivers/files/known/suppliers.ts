@@ -96,4 +96,8 @@ export const nem12 = defineFormat({
       [/^b\w$/, "grid_export", { belowZero: "same" }],
     ],
   }),
+  parts: unlessItReplaces(
+    "If it is of another channel, such as a controlled load, put the records of both in one file. " +
+      'To replace them, name its channel, as in --map "E1=grid_import_wh"',
+  ),
 });

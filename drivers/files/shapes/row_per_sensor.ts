@@ -42,7 +42,7 @@ interface Sensor {
 
 const MOST_SENSORS = 500;
 const GAS_OR_WATER = /^(m3|m³|m.{1,2}³|therms?|ccf|l|gal)$/i;
-const VALUE_NAME = /^(value|state|volume|reading|mean)$/;
+const VALUE_NAME = /^(read value|value|state|volume|reading|mean)$/;
 
 /** Reads files with a row for each sensor or register. */
 export function rowPerSensor(format: RowPerSensor): Shape {

@@ -16,6 +16,17 @@ Deno.test("a zone in the time's header counts, unless --timezone is given", asyn
   assert.equal(await startOf("Time (UTC)", "timezone=Europe/London"), `${SUMMER}T11:00:00.000Z`);
 });
 
+Deno.test("a zone counts in a title or a column too, and an abbreviation gets a note", async () => {
+  await using hub = await testHub("");
+  const hourOf = async (file) => new Date((await imported(hub, file)).from).getUTCHours();
+  assert.equal(await hourOf(`UTCTime,x_w\n${SUMMER} 12:00,5`), 12);
+  assert.equal(await hourOf(`Times are in UTC\ntime,x_w\n${SUMMER} 12:00,5`), 12);
+  assert.equal(await hourOf(`Saved at noon UTC\ntime,x_w\n${SUMMER} 12:00,5`), 11);
+  assert.equal(await hourOf(`time,Timezone,x_w\n${SUMMER} 12:00,Europe/Berlin,5`), 10);
+  const { notes } = await imported(hub, `Time (EST),x_w\n${SUMMER} 12:00,5`);
+  assert.match(notes.join(), /marked EST, and are read as Europe\/London/);
+});
+
 Deno.test("times that end their intervals are asked about, and then go to the day that they ended", async () => {
   await using hub = await testHub("");
   const rows = (header) => lines(header, 48, (i) => `${wall(SUMMER, 30 * (i + 1))},${i % 2 ? 300 : 100}`);
