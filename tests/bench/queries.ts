@@ -29,10 +29,10 @@ async function load(url, years) {
   for (const rows of days(years)) await text(url, { method: "POST", body: rows.map(line).join("\n") });
 }
 
-/** A tariff with dates prices the stored years, whatever an earlier run gave them. */
+/** A tariff with dates prices the stored years, whatever an earlier run gave them. The last stays for the other parts. */
 async function money(folder, serve) {
   const priced = ({ series }) => series.cost.filter((it) => it !== null).length;
-  for (const [what, prices] of [["one price", "0.28"], ["two prices", '{ "00:30": 0.08, "05:30": 0.28 }']]) {
+  for (const [what, prices] of [["two prices", '{ "00:30": 0.08, "05:30": 0.28 }'], ["one price", "0.28"]]) {
     Deno.writeTextFileSync(`${folder}/money.yaml`, `tariff: { from: 2016-01-01, import: ${prices}, export: 0.15 }`);
     await using hub = await spawnHub(folder, [...serve, "--config", "money.yaml"], ENV);
     const url = `${hub.url}/api/energy?from=2025-01-01&to=2026-01-01&step=1d`;
