@@ -1,4 +1,4 @@
-import { wholeDays } from "../energy/calendar/calendar.ts";
+import { dayAround } from "../energy/calendar/calendar.ts";
 import { continues, hasReset, judge, LOOK_AHEAD } from "../energy/history/counters.ts";
 import { type Cell, counterValueOf } from "../energy/history/counter_steps.ts";
 import type { Minute, Span } from "../energy/time.ts";
@@ -74,7 +74,7 @@ export function carryOn(db: Connection, minutes: Minutes, column: string, cells:
 export function hasResetNightly(minutes: Minutes, column: string, before: Minute, timeZone: string): boolean {
   let resets = 0;
   for (let night = 0, minute = before; night < 3; night++) {
-    const midnight = wholeDays({ from: minute, to: minute + 1 }, timeZone).from;
+    const midnight = dayAround(minute, timeZone).from;
     const [evening] = minutes.nearest(column, "before", midnight, 1);
     if (!evening) break;
     // The value at midnight itself may still be the day before's.

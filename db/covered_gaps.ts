@@ -5,7 +5,7 @@ import type { Step } from "../energy/history/counter_steps.ts";
 import { deviceEnergy, type GapShares } from "../energy/history/device_energy.ts";
 import { fieldsOf, type Flow } from "../energy/history/flows.ts";
 import { hasValue, unknowns } from "../energy/history/frame.ts";
-import { MOST_SPREAD_MINUTES, sharesBeside } from "../energy/history/gain_shares.ts";
+import { sharesBeside, spreadOf } from "../energy/history/gain_shares.ts";
 import { ANY_DEVICE, type HousePlan, type Part, partOf } from "../energy/history/house_plan.ts";
 import { hoursAround, type Span } from "../energy/time.ts";
 import { deviceFrame } from "./device_frames.ts";
@@ -44,8 +44,7 @@ interface Other {
 export function sharesOfGap(tables: Tables, device: string, flow: Flow, step: Step): GapShares | undefined {
   const part = partOf(flow.energy);
   if (!part) return undefined;
-  const spread = { from: Math.max(step.from, step.to - MOST_SPREAD_MINUTES), to: step.to };
-  const gap = { device, flow, part, step, spread };
+  const gap = { device, flow, part, step, spread: spreadOf(step) };
   const devices = devicesAround(tables, gap);
   if (devices.length === 0 || isItsPace(tables, gap)) return undefined;
 

@@ -37,7 +37,8 @@ function reachAround(tables: Tables, columns: readonly string[], span: Span): Sp
   return { from: from - marginMinutes, to: to + marginMinutes };
 }
 
-function endsAround({ db, minutes }: Tables, counter: string, { from, to }: Span): CounterEnds {
+/** A counter's nearest values on either side of a span, and the seams between those. */
+export function endsAround({ db, minutes }: Tables, counter: string, { from, to }: Span): CounterEnds {
   const [before] = minutes.nearest(counter, "before", from, 1);
   const [after] = minutes.nearest(counter, "from", to, 1);
   return { before, after, seams: seamsBetween(db, counter, before?.minute ?? -1, after?.minute ?? ALL_TIME.to) };

@@ -3,7 +3,7 @@ import { wholeDays } from "../energy/calendar/calendar.ts";
 import { columnOf, kindOf, splitColumn } from "../energy/fields.ts";
 import { SLOWEST_COUNTER_MINUTES } from "../energy/history/coarse_steps.ts";
 import { BALANCE_FIELDS, fieldsOf, FLOWS } from "../energy/history/flows.ts";
-import { MOST_SPREAD_MINUTES, SHAPED_MINUTES } from "../energy/history/gain_shares.ts";
+import { SHAPED_MINUTES, spreadOf } from "../energy/history/gain_shares.ts";
 import { partOf } from "../energy/history/house_plan.ts";
 import { REPORT_REACH_MINUTES } from "../energy/history/reports.ts";
 import { hullOf, type Minute, type Span } from "../energy/time.ts";
@@ -53,7 +53,7 @@ export function reachAround(minutes: Minutes, column: string, written: Span): Sp
 export function gapsOfOthers(minutes: Minutes, column: string, span: Span): Span[] {
   return stepsAt(minutes, otherCounters(minutes, column), [span.from, span.to])
     .filter(({ from, to }) => to - from > SLOWEST_COUNTER_MINUTES)
-    .map(({ from, to }) => ({ from: Math.max(from, to - MOST_SPREAD_MINUTES), to }));
+    .map(spreadOf);
 }
 
 /** Has the summaries of an energy made again, for the minutes in which its device's power can imply it. */

@@ -9,7 +9,7 @@ import { localIso } from "../energy/calendar/calendar.ts";
 import { HOUSE, splitColumn } from "../energy/fields.ts";
 import { FLOWS } from "../energy/history/flows.ts";
 import { type HousePlan, PART_FIELDS } from "../energy/history/house_plan.ts";
-import { hullOf, MINUTE, overlapOf, type Span } from "../energy/time.ts";
+import { hullOf, MINUTE, type Span } from "../energy/time.ts";
 import type { Services } from "./services.ts";
 
 const DAYS_PER_SLICE = 16;
@@ -133,9 +133,9 @@ async function daysWithData({ db, minutes, summaries }: Store, { part, spans }: 
   for (let start = 0; start < spans.length; start += DAYS_PER_SLICE) {
     await pace();
     const slice = spans.slice(start, start + DAYS_PER_SLICE);
-    const names = [...minutes.columns].filter(([name, extent]) => {
-      return isOfPart(name) && extent && slice.some((it) => overlapOf(it, { from: extent.first, to: extent.last + 1 }));
-    }).map(([name]) => name);
+    const names = [...minutes.columns.keys()].filter((name) =>
+      isOfPart(name) && slice.some((it) => minutes.reaches(name, it))
+    );
     const sums = names.length > 0 ? summaries.adder(names)(slice) : [];
 
     slice.forEach((span, index) => {

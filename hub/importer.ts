@@ -11,7 +11,6 @@ import type { Store } from "../db/store.ts";
 import type { Destination } from "../drivers/files/import_file.ts";
 import { type Frame, within } from "../energy/history/frame.ts";
 import type { Imported } from "../energy/history/imported.ts";
-import type { Span } from "../energy/time.ts";
 import { lookUpsIn, surroundingsOf } from "./import_overlap.ts";
 import type { Services } from "./services.ts";
 
@@ -26,9 +25,13 @@ export function deviceWith({ devices }: Config, driver: string): string | undefi
   return [...devices.values()].find((it) => it.driver.name === driver)?.name;
 }
 
-/** What history has of some columns. */
-function storedIn({ minutes }: Store, names: readonly string[], span: Span): Frame {
-  return minutes.loader(names.filter((name) => minutes.columns.has(name)))(span);
+/** What an import reads of history, however it writes. */
+function readsOf(store: Store): Pick<Destination, "stored" | "lackOfRoom"> {
+  const { minutes } = store;
+  return {
+    stored: (names, span) => minutes.loader(names.filter((name) => minutes.columns.has(name)))(span),
+    lackOfRoom: (names) => store.lackOfRoom(names),
+  };
 }
 
 /** Where the running hub puts one imported file: through the recorder, a part at a time, with all else going on between. */
@@ -38,8 +41,7 @@ export function hubDestination(services: Services, undoLog?: UndoLog): Destinati
   return {
     deviceWith: (driver) => deviceWith(services.config, driver),
     ...surroundingsOf(services),
-    stored: (names, span) => storedIn(store, names, span),
-    lackOfRoom: (names) => store.lackOfRoom(names),
+    ...readsOf(store),
     async write(imported): Promise<string | undefined> {
       if (isChanging(store)) await workOffAll(recorder);
       copies.see(imported);
@@ -67,8 +69,7 @@ export function storeDestination(store: Store, config: Config): Destination {
   return {
     deviceWith: (driver) => deviceWith(config, driver),
     ...lookUpsIn(store, config),
-    stored: (names, span) => storedIn(store, names, span),
-    lackOfRoom: (names) => store.lackOfRoom(names),
+    ...readsOf(store),
     write(imported): string | undefined {
       while (isChanging(store)) store.work();
       copies.see(imported);

@@ -102,7 +102,8 @@ export class Pricer {
       for (const piece of own) {
         const rate = rates.get(piece.value) ?? first;
         if (rate.usual !== first.usual) byTariff.push({ ...piece, bucket, price: rate.usual - first.usual });
-        if (!rate.isFlat) { for (const hours of this.#unusualHours(piece, rate)) byHour.push({ ...hours, bucket }); }
+        if (rate.isFlat) continue;
+        for (const hours of this.#unusualHours(piece, rate)) byHour.push({ ...hours, bucket });
       }
       return wh * first.usual / 1000;
     });

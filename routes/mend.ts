@@ -1,5 +1,5 @@
 import { z } from "@hono/zod-openapi";
-import { checkSize, SettingError } from "../config/check.ts";
+import { checkSize, MAP, SettingError } from "../config/check.ts";
 import { mendInHub } from "../hub/mend/in_hub.ts";
 import { type RequestKind, REQUESTS } from "../hub/mend/requests.ts";
 import type { Hub } from "../hub/hub.ts";
@@ -35,7 +35,7 @@ export function addMendRoutes(app: App, hub: Hub): void {
       const body = await readJson(c);
       checkSize(body, []);
       if (typeof body !== "object" || body === null || Array.isArray(body)) {
-        throw new SettingError([], "must be a set of keys and values");
+        throw new SettingError([], MAP.error);
       }
       const { confirm: confirmed = false, ...request } = body as Record<string, unknown>;
       if (typeof confirmed !== "boolean") throw new SettingError(["confirm"], "must be true or false");

@@ -4,9 +4,9 @@ import { correctedFields, correctedValue, type Correction } from "../../energy/h
 import { type Seam, stepsOf } from "../../energy/history/counter_steps.ts";
 import { deviceEnergy } from "../../energy/history/device_energy.ts";
 import { fieldsOf, FLOWS } from "../../energy/history/flows.ts";
-import { MOST_SPREAD_MINUTES } from "../../energy/history/gain_shares.ts";
-import { ALL_TIME, hoursAround, type Minute, type Span } from "../../energy/time.ts";
-import { loadAround } from "../device_frames.ts";
+import { spreadOf } from "../../energy/history/gain_shares.ts";
+import { hoursAround, type Minute, type Span } from "../../energy/time.ts";
+import { endsAround, loadAround } from "../device_frames.ts";
 import { sourcesIn } from "../house.ts";
 import { removeSeams, seamsBetween, writeSeam } from "../seams.ts";
 import { query } from "../sqlite.ts";
@@ -44,10 +44,7 @@ export function correctCounters(tables: Tables, device: string, correction: Corr
 
 /** What a counter showed at the start of a minute, as a seam that changes nothing. */
 function seamAt(tables: Tables, counter: string, minute: Minute): Seam {
-  const { db, minutes } = tables;
-  const [before] = minutes.nearest(counter, "before", minute, 1);
-  const [after] = minutes.nearest(counter, "from", minute, 1);
-  const seams = seamsBetween(db, counter, before?.minute ?? -1, after?.minute ?? ALL_TIME.to);
+  const { before, after, seams = [] } = endsAround(tables, counter, { from: minute, to: minute });
   const existing = seams.find((it) => it.minute === minute);
   if (existing) return existing;
   const plain = (value: number): Seam => ({ minute, before: value, after: value, startsHole: false });
@@ -57,7 +54,7 @@ function seamAt(tables: Tables, counter: string, minute: Minute): Seam {
   const step = steps.find(({ from, to, kind }) => from < minute && to > minute && kind === "single");
   if (!step) return plain(NaN);
   const startValue = seams.find((it) => it.minute === step.from)?.after ?? before?.value ?? NaN;
-  const soFar = { from: Math.max(step.from, step.to - MOST_SPREAD_MINUTES), to: minute };
+  const soFar = { from: spreadOf(step).from, to: minute };
   const gainedWh = sharedWh(tables, counter, soFar) ?? step.gainWh * (minute - step.from) / (step.to - step.from);
   return plain(tidy(startValue + Math.min(gainedWh, step.gainWh)));
 }

@@ -108,13 +108,8 @@ export function putBack(tables: Tables, replaced: Replaced): void {
     for (const reached of reachAround(minutes, name, was)) stale.add(reached);
     edit.replace(name, was.columns.get(name) ?? unknowns(was.to - was.from));
     if (kindOf(name) !== "counter") continue;
-    db.run(
-      query.deleteFrom("suspects").where("name", "=", name).where("minute", ">=", was.from).where(
-        "minute",
-        "<",
-        was.to,
-      ),
-    );
+    const suspects = query.deleteFrom("suspects").where("name", "=", name);
+    db.run(suspects.where("minute", ">=", was.from).where("minute", "<", was.to));
   }
   minutes.save({ ...was, columns: edit.changedColumns }, edit.changedMinutes);
 }

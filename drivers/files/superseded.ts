@@ -13,8 +13,9 @@ const MINUTES_PER_LOOK = 2 * 1440;
 /** Frames that erase the stored energies within a file's intervals. Undefined stands for a look that found none. */
 export function* supersededBy(spool: Spool, inventory: Inventory, history: Destination): Generator<Frame | undefined> {
   const energies = [...inventory.spans].filter(([name]) => kindOf(name) === "energy");
-  const { from: first = 0, to: last = 0 } = energies.length > 0 ? inventory.span ?? {} : {};
-  for (let from = first; from < last + REPORT_REACH_MINUTES; from += MINUTES_PER_LOOK) {
+  const whole = inventory.span;
+  if (!whole || energies.length === 0) return;
+  for (let from = whole.from; from < whole.to + REPORT_REACH_MINUTES; from += MINUTES_PER_LOOK) {
     const span = { from, to: from + MINUTES_PER_LOOK };
     const around = { from: from - REPORT_REACH_MINUTES, to: span.to + REPORT_REACH_MINUTES };
     const names = energies.filter(([, own]) => overlapOf(own, around)).map(([name]) => name);

@@ -55,7 +55,12 @@ export function daysAround(span: Span, timeZone: string): Span[] {
   return [...buckets(wholeDays(span, timeZone), "1d", timeZone)];
 }
 
-/** The same days as one span. */
+/** The local day that holds a minute. */
+export function dayAround(minute: Minute, timeZone: string): Span {
+  return wholeDays({ from: minute, to: minute + 1 }, timeZone);
+}
+
+/** The whole local days that a span touches, as one span. */
 export function wholeDays(span: Span, timeZone: string): Span {
   const zone = Zone.named(timeZone);
   const firstMidnight = zone.midnight(span.from * MINUTE);

@@ -1,4 +1,4 @@
-import { wholeDays } from "../calendar/calendar.ts";
+import { dayAround } from "../calendar/calendar.ts";
 import type { Minute, Span } from "../time.ts";
 import { joinCoarseSteps, SLOWEST_COUNTER_MINUTES } from "./coarse_steps.ts";
 import { type Cell, type Seam, type Step, stepsOf } from "./counter_steps.ts";
@@ -72,7 +72,7 @@ export function deviceEnergy(flow: Flow, frame: DeviceFrame, span: Span): Device
 
 /** Shares out what a counter gained between each two of its values, where that touches the span. */
 function writeCounterGains(wh: Float64Array, flow: Flow, frame: DeviceFrame, span: Span): void {
-  const dayOf = (minute: Minute): Span => wholeDays({ from: minute, to: minute + 1 }, frame.timeZone);
+  const dayOf = (minute: Minute): Span => dayAround(minute, frame.timeZone);
   const windowEnd = (minute: Minute): Minute => Math.min(minute - minute % 60 + 60, dayOf(minute).to);
   const measured = ({ from, to }: Span): Float64Array =>
     wh.subarray(Math.max(from - frame.from, 0), Math.max(to - frame.from, 0));

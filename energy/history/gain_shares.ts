@@ -1,6 +1,7 @@
 // Shares a counter's gain among the minutes between two of its values.
 // It is always the running total that is rounded, so the stored shares add up exactly.
 import { tidy } from "../fields.ts";
+import type { Span } from "../time.ts";
 import { unknowns } from "./frame.ts";
 
 /** A counter's gain over at most this long is shaped by the power curve. A longer one is spread evenly. */
@@ -8,6 +9,11 @@ export const SHAPED_MINUTES = 1440;
 
 /** A gain is spread over no more than the last 90 days, so that two readings years apart do not make years of rows. */
 export const MOST_SPREAD_MINUTES = 90 * 1440;
+
+/** The minutes of a counter's step that its gain is spread over. */
+export function spreadOf({ from, to }: Span): Span {
+  return { from: Math.max(from, to - MOST_SPREAD_MINUTES), to };
+}
 
 /**
  * Replaces the measured energy in `wh`, from index `start` until before `end`, with shares of a gain. Measured minutes

@@ -22,11 +22,13 @@ interface Target {
 
 const MINUTES_PER_LOOK = 5000;
 
+const VERBS = { forget: "Removes", reverse: "Reverses", rescale: "Multiplies" } as const;
+
 export function proposeForgetting(workshop: Workshop, request: RequestOf<"forget">): Proposal {
   const { store, config } = workshop;
   const target = targetOf(workshop, request.target, request);
   const { device } = target;
-  const proposal = propose(workshop, target, { kind: "forget", fields: target.fields }, "Removes");
+  const proposal = propose(workshop, target, { kind: "forget", fields: target.fields });
   const isWhole = !request.target.includes(".");
   const units = storedDevices(store).filter((it) => it !== device && ownerOf(config, it)?.name === device);
   if (isWhole && units.length > 0) {
@@ -48,7 +50,7 @@ export async function proposeReversal(workshop: Workshop, request: RequestOf<"re
   await checkPossible(workshop, target, correction);
   const lack = workshop.store.lackOfRoom(correctedFields(correction).map((field) => columnOf(target.device, field)));
   if (lack) throw new Refusal("conflict", lack);
-  const proposal = propose(workshop, target, correction, "Reverses");
+  const proposal = propose(workshop, target, correction);
   for (const [one, other] of correction.swapped) proposal.summary.push(`${one} and ${other} change places.`);
   return proposal;
 }
@@ -57,7 +59,7 @@ export async function proposeRescaling(workshop: Workshop, request: RequestOf<"r
   const target = fieldTargetOf(workshop, request);
   const correction: Correction = { kind: "rescale", fields: target.fields, factor: request.factor };
   if (request.factor > 1) await checkPossible(workshop, target, correction);
-  return propose(workshop, target, correction, "Multiplies");
+  return propose(workshop, target, correction);
 }
 
 function targetOf({ store, config }: Workshop, name: string, times: Parameters<typeof spanAsked>[0]): Target {
@@ -78,7 +80,7 @@ function fieldTargetOf(workshop: Workshop, request: RequestOf<"reverse">): Targe
   throw new Refusal("bad request", `${quote(request.field)} is a device. Name one of its fields, such as ${example}.`);
 }
 
-function propose(workshop: Workshop, target: Target, correction: Correction, verb: string): Proposal {
+function propose(workshop: Workshop, target: Target, correction: Correction): Proposal {
   const { store, config: { timeZone } } = workshop;
   const { device, span } = target;
   const changed = correctedFields(correction);
@@ -93,7 +95,7 @@ function propose(workshop: Workshop, target: Target, correction: Correction, ver
   const factor = correction.kind === "rescale" ? ` by ${correction.factor},` : "";
   const summary = isOnlyColumn
     ? [`Frees ${names.length} columns of ${device} that hold no value.`]
-    : [`${verb} ${values} values of ${device}${factor} ${spanInWords(span, timeZone)}.`];
+    : [`${VERBS[correction.kind]} ${values} values of ${device}${factor} ${spanInWords(span, timeZone)}.`];
   const isCut = ({ from, to }: Span): boolean => from < span.from || to > span.to;
   if (dayTotals(store.db, span).some((day) => names.includes(day.name) && isCut(day))) {
     summary.push("A day that lies only partly in that span keeps its day total. Give whole days to change that too.");

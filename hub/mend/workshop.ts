@@ -32,7 +32,7 @@ export interface Proposal {
   fields: { name: string; values: number; wh: number | null }[];
   /** The time that it touches, if there is any history. */
   span: Span | undefined;
-  /** Whether it loses anything that the config and the devices' columns cannot give again. */
+  /** False only where there is no history to change. */
   needsCopy: boolean;
   carryOut(): Promise<void> | void;
 }

@@ -15,8 +15,8 @@ const LEAST_SILENCES = 2;
 /** So many are suspect however long the log is, if it never has one value twice in a row. */
 const MANY_SILENCES = 5;
 
-/** Less of the energy than this is not worth a question. */
-const TRIFLING_SHARE = 0.01;
+/** Less of the energy than this is not worth a question or a note. */
+export const TRIFLING_SHARE = 0.01;
 
 const LONGEST_STATE_MS = 2 * DAY;
 

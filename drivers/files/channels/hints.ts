@@ -16,9 +16,12 @@ const MOST_FLAGS = 12;
 const ANY_PART = "PART";
 const PARTS = "solar, grid_import, grid_export, load, battery_charge or battery_discharge";
 
-/** What marks a column as one of several that add up: a tariff, a phase, a string or a roof. 1.8.0 is a meter's total. */
+/** The number of a tariff, a phase or a string. A meter's codes for its totals, 1.8.0 and 2.8.0, have none. */
+const SHARE_NUMBER = /[1-9](?! 8\b)(?<![12] 8)\b/;
+
+/** The name of a tariff, a phase or a roof. */
 const SHARE_WORDS =
-  /[1-9](?! 8\b)(?<![12] 8)\b|\b((off)?peak|shoulder|day|night|high|low|normal|dal|piek|dag|nacht|[hn]t|phase|east|west|south|north)\b/;
+  /\b((off)?peak|shoulder|day|night|high|low|normal|dal|piek|dag|nacht|[hn]t|phase|east|west|south|north)\b/;
 const TOTAL_WORDS = /\b(total|lifetime|gesamt)\b/;
 
 /** What marks a column as a day's count, a part of the whole, or the panels' side of an inverter. */
@@ -126,7 +129,7 @@ function withoutRepeats(guesses: readonly Guess[]): Guess[] {
   return guesses.filter((guess) => {
     if (!guess.part) return true;
     const rivals = guesses.filter((other) => other.part === guess.part && other.measure === guess.measure);
-    const wholes = rivals.filter((other) => !says(SHARE_WORDS, other));
+    const wholes = rivals.filter((other) => !says(SHARE_NUMBER, other) && !says(SHARE_WORDS, other));
     const [best] = wholes.toSorted((a, b) => rankOf(b) - rankOf(a));
     return !best || best === guess;
   });

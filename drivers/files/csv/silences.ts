@@ -4,11 +4,9 @@ import { paceOf, SLOWEST_MS } from "../../../energy/history/pace.ts";
 import type { Zone } from "../../../energy/calendar/zone.ts";
 import { DAY, MINUTE } from "../../../energy/time.ts";
 import { BadFile, type Findings } from "../../import.ts";
+import { TRIFLING_SHARE } from "../channels/gaps.ts";
 import type { FileRow } from "./file_row.ts";
 import { isHouseField } from "./parts.ts";
-
-/** Less of the energy than this is not worth a note. */
-const TRIFLING_SHARE = 0.01;
 
 /** A logger has an outage now and then. To lose this much, by a silence on every other day, is how it writes. */
 const HABIT_SHARE = 0.05;
@@ -26,6 +24,7 @@ interface Watched {
   daytimeLost: number;
 }
 
+/** Watches all of a table as it streams. `longSilences` sees only its first days, and stops a plain case early. */
 export class SilenceWatch {
   readonly #watched: Watched[];
   #coveredMs = 0;
