@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../../energy/time.ts";
+import { change } from "../../../support/mend.ts";
 import { SUNNY, testPvoutput } from "../../../support/pvoutput.ts";
 
 const NOON = "2026-06-21T12:00+01:00";
@@ -148,4 +149,18 @@ Deno.test("a backlog yields to another program that uses the key", async () => {
   await it.live(55 * MINUTE);
   assert.deepEqual([it.calls("addstatus").length, it.refusals()], [10, []]);
   assert.ok(it.link.status().days_waiting > 10);
+});
+
+Deno.test("a day that the owner has mended is sent again", async () => {
+  await using it = await testPvoutput(NOON);
+  for (const device of ["meter", "roof"]) await recordDays(it, "2026-01-10", 1, undefined, device);
+  await it.run(MINUTE);
+  const generated = () => it.site.outputs.get("20260110").g;
+  assert.equal(generated(), "2600");
+  await change(it.hub, "forget", { target: "roof" });
+  await it.run(6 * MINUTE);
+  assert.equal(generated(), "1300");
+  await change(it.hub, "rescale", { field: "meter.solar_w", factor: 0.5 });
+  await it.run(6 * MINUTE);
+  assert.equal(generated(), "650");
 });
