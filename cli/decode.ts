@@ -1,4 +1,6 @@
-import type { Decoded, Driver } from "../drivers/driver.ts";
+import { existsSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { Capture, Decoded, Driver } from "../drivers/driver.ts";
 import { DRIVERS } from "../drivers/registry.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { decodeText, quote, suggest } from "../energy/text/text.ts";
@@ -28,7 +30,7 @@ export const decode: Command = {
     if (!driver) throw new Error(`${quote(name)} is not a driver.${suggest(name, [...DRIVERS.keys()])}`);
     try {
       const text = decodeText(await Deno.readFile(file));
-      const decoded = driver.decode(text, Date.now());
+      const decoded = driver.decode(text, Date.now(), captureAt(file));
       const readings = decoded.filter(({ fields }) => Object.keys(fields).length > 0).map(({ fields }) => ({ fields }));
       console.log(JSON.stringify(flags.verbose ? decoded : readings, null, 2));
 
@@ -38,13 +40,23 @@ export const decode: Command = {
         return;
       }
       const contents = isBareReply(decoded, text) ? "an ack or an empty reply" : listed(decoded.flatMap(contentOf));
-      if (problems || !contents) throw new Error(`it gives no readings: ${problems || whyEmpty(driver, text)}`);
+      if (problems || !contents) throw new Error(`it gives no readings: ${problems || whyEmpty(driver, text, file)}`);
       console.error(`wattshed: ${file}: it holds no readings, only ${contents}. --verbose shows all of it.`);
     } catch (error) {
       throw new Error(`${file}: ${messageOf(error)}`);
     }
   },
 };
+
+function captureAt(file: string): Capture {
+  return {
+    name: basename(file),
+    beside(name): string | undefined {
+      const path = join(dirname(file), basename(name));
+      return existsSync(path) ? decodeText(Deno.readFileSync(path)) : undefined;
+    },
+  };
+}
 
 function problemsOf({ details = {} }: Decoded): string[] {
   return Object.entries(PROBLEMS).flatMap(([key, word]) => details[key] === undefined ? [] : word(details[key]) ?? []);
@@ -63,8 +75,9 @@ function isBareReply(decoded: readonly Decoded[], text: string): boolean {
   return decoded.length === 0 && text.trim() !== "" && !/\d/.test(text);
 }
 
-function whyEmpty(driver: Driver, text: string): string {
-  const isAhead = driver.decode(text, Date.now() + CENTURY_MS).some(({ fields }) => Object.keys(fields).length > 0);
+function whyEmpty(driver: Driver, text: string, file: string): string {
+  const decodedLater = driver.decode(text, Date.now() + CENTURY_MS, captureAt(file));
+  const isAhead = decodedLater.some(({ fields }) => Object.keys(fields).length > 0);
   if (isAhead) return "all its readings are dated in the future. Set the device's clock";
   return `it is empty, or none of its values is one that ${driver.name} can store`;
 }

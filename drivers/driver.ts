@@ -147,10 +147,36 @@ export interface Decoded {
   details?: Record<string, unknown>;
 }
 
+/** The file that `decode` was given, for a capture that cannot be understood without another. */
+export interface Capture {
+  name: string;
+  /** The text of another file in the same folder, if it is there. */
+  beside(name: string): string | undefined;
+}
+
+/** Models that are set up in the same way. Each is an entry on the "Supported devices" page, so the texts are Markdown. */
+export interface Supported {
+  maker: string;
+  models: string;
+  /** What the hub gets from them, such as `solar, grid and battery`. */
+  reads: string;
+  /** The keys beside `driver` in a working config, as YAML on one line, such as `host: inverter.lan, port: 1502`. */
+  example: string;
+  /** How the owner turns the interface on, in whole sentences. */
+  turnOn: string;
+  /** The devices whose real captures it was checked on. Without this, it was checked only against documents. */
+  captures?: string;
+  /** What else an owner must know, a sentence or two each. */
+  notes?: readonly string[];
+  /** Its own page under docs/, if it needs one. */
+  page?: string;
+}
+
 /** The one declaration of a kind of device. Validation, `check`, `decode` and the reference docs all come from it. */
 export interface Driver<Options extends z.ZodObject = z.ZodObject> {
   name: string;
   summary: string;
+  supports?: readonly Supported[];
   /** Its keys in the config, each with a description. Those made with `secret` never come back through the API. */
   options: Options;
   /** What it measures, with a line on each field. */
@@ -163,7 +189,7 @@ export interface Driver<Options extends z.ZodObject = z.ZodObject> {
   settings?: Readonly<Record<string, string>>;
   setUp(options: z.output<Options>): Setup;
   /** Decodes a hex dump or a saved reply, or throws a `DeviceError` or `BadPost` that says why it cannot. */
-  decode(text: string, now: Instant): Decoded[];
+  decode(text: string, now: Instant, capture?: Capture): Decoded[];
 }
 
 /** Declares a driver, with `setUp` typed from its options. */

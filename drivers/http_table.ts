@@ -2,7 +2,7 @@
 import type { z } from "zod";
 import { screen } from "../energy/fields.ts";
 import { SECOND } from "../energy/time.ts";
-import { type Decoded, DeviceError, type Driver, type Host, type Link, type Values } from "./driver.ts";
+import { type Decoded, DeviceError, type Driver, type Host, type Link, type Supported, type Values } from "./driver.ts";
 import { badReply } from "./http.ts";
 import { type HttpOptions, type Pace, setUpHttp } from "./http_device.ts";
 import { readJson } from "./loose_json.ts";
@@ -54,6 +54,7 @@ export function textPage<Reply>(
 export interface HttpTable {
   name: string;
   summary: string;
+  supports?: readonly Supported[];
   /** Read in this order at each poll, and handed over as one reading. */
   pages: readonly Page[];
   /** The header that carries `token` as it is. Without it, the token goes as `Authorization: Bearer`. */
@@ -75,6 +76,7 @@ export function defineHttpDriver<Options extends z.ZodObject & z.ZodType<HttpOpt
   return {
     name: table.name,
     summary: table.summary,
+    supports: table.supports,
     options: table.options,
     fields: Object.fromEntries(rows.map(([name, { about }]) => [name, about])),
     setUp: (options) => setUpHttp(options, { pace: table.pace, connect: (host) => connect(table, options, host) }),

@@ -1,54 +1,58 @@
-import { abbVsn } from "./devices/abb_vsn/definition.ts";
-import { arduino } from "./devices/arduino/definition.ts";
-import { eeAllowance } from "./devices/ee_allowance/definition.ts";
-import { growattLogger } from "./devices/growatt/logger/definition.ts";
-import { growattModbus } from "./devices/growatt/modbus/definition.ts";
-import { httpJson } from "./devices/http_json/definition.ts";
-import { luxpower } from "./devices/luxpower/definition.ts";
-import { modbus } from "./devices/modbus/definition.ts";
-import { mpower } from "./devices/mpower/definition.ts";
-import { mqtt } from "./devices/mqtt/definition.ts";
-import { powerwall } from "./devices/powerwall/definition.ts";
-import { push } from "./devices/push/definition.ts";
-import { shelly } from "./devices/shelly/definition.ts";
-import { sunnyBeam } from "./devices/sunny_beam/definition.ts";
-import { tasmota } from "./devices/tasmota/definition.ts";
+// Every driver and output. Each is loaded when it is first asked for, so one that is not configured costs no memory.
+import { createRequire } from "node:module";
 import type { Driver } from "./driver.ts";
+import { LazyMap } from "./lazy_map.ts";
 import type { Output } from "./output.ts";
-import { influxdb } from "./outputs/influxdb/definition.ts";
-import { logSocket } from "./outputs/log_socket/definition.ts";
-import { mqttOutput } from "./outputs/mqtt/definition.ts";
-import { pvoutput } from "./outputs/pvoutput/definition.ts";
-import { webhook } from "./outputs/webhook/definition.ts";
 
-const drivers: Driver[] = [
-  abbVsn,
-  arduino,
-  eeAllowance,
-  growattLogger,
-  growattModbus,
-  httpJson,
-  luxpower,
-  modbus,
-  mpower,
-  mqtt,
-  powerwall,
-  push,
-  shelly,
-  sunnyBeam,
-  tasmota,
+/** A name in the config, and the file that declares it. A declaration that is imported here is always loaded. */
+type Listed<Declaration> = readonly [name: string, file: string] | Declaration;
+
+const drivers: Listed<Driver>[] = [
+  ["abb-vsn", "./devices/abb_vsn/definition.ts"],
+  ["arduino", "./devices/arduino/definition.ts"],
+  ["ee-allowance", "./devices/ee_allowance/definition.ts"],
+  ["growatt-logger", "./devices/growatt/logger/definition.ts"],
+  ["growatt-modbus", "./devices/growatt/modbus/definition.ts"],
+  ["http-json", "./devices/http_json/definition.ts"],
+  ["luxpower", "./devices/luxpower/definition.ts"],
+  ["modbus", "./devices/modbus/definition.ts"],
+  ["mpower", "./devices/mpower/definition.ts"],
+  ["mqtt", "./devices/mqtt/definition.ts"],
+  ["powerwall", "./devices/powerwall/definition.ts"],
+  ["push", "./devices/push/definition.ts"],
+  ["shelly", "./devices/shelly/definition.ts"],
+  ["sunny-beam", "./devices/sunny_beam/definition.ts"],
+  ["tasmota", "./devices/tasmota/definition.ts"],
 ];
 
-const outputs: Output[] = [
-  influxdb,
-  logSocket,
-  mqttOutput,
-  pvoutput,
-  webhook,
+const outputs: Listed<Output>[] = [
+  ["influxdb", "./outputs/influxdb/definition.ts"],
+  ["log_socket", "./outputs/log_socket/definition.ts"],
+  ["mqtt", "./outputs/mqtt/definition.ts"],
+  ["pvoutput", "./outputs/pvoutput/definition.ts"],
+  ["webhook", "./outputs/webhook/definition.ts"],
 ];
+
+/** Unlike `import()`, this does not wait, so checking a config stays a plain function. */
+const load = createRequire(import.meta.url);
+
+function declarationIn<Declaration>(file: string, name: string): Declaration {
+  const exported: { name?: string; options?: unknown }[] = Object.values(load(file));
+  const declaration = exported.find((it) => it.name === name && it.options);
+  if (!declaration) throw new Error(`drivers/registry.ts lists ${name}, but ${file} does not export it`);
+  return declaration as Declaration;
+}
+
+function byName<Declaration extends { name: string }>(list: Listed<Declaration>[]): ReadonlyMap<string, Declaration> {
+  return new LazyMap(list.map((entry): [string, () => Declaration] => {
+    if ("name" in entry) return [entry.name, () => entry];
+    const [name, file] = entry;
+    return [name, () => declarationIn(file, name)];
+  }));
+}
 
 /** Every driver, by the name that the config uses. */
-export const DRIVERS: ReadonlyMap<string, Driver> = new Map(drivers.map((driver) => [driver.name, driver]));
+export const DRIVERS: ReadonlyMap<string, Driver> = byName(drivers);
 
 /** Every output, likewise. */
-export const OUTPUTS: ReadonlyMap<string, Output> = new Map(outputs.map((output) => [output.name, output]));
+export const OUTPUTS: ReadonlyMap<string, Output> = byName(outputs);
