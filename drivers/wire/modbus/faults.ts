@@ -1,10 +1,6 @@
 import { DeviceError } from "../../driver.ts";
 
-/** Nothing came back. A device that has no power looks like this. */
-export class Silence extends DeviceError {}
-
-/** The connection or the port could not be opened, or was lost. */
-export class Unreachable extends Silence {}
+export { Silence, Unreachable } from "../silence.ts";
 
 /** Something came back that was not the answer. */
 export class Garbled extends DeviceError {}

@@ -1,11 +1,11 @@
 import { Buffer } from "node:buffer";
 import type { Clock } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";
-import { openSocket, type Wire, type WireEvents } from "./byte_stream.ts";
+import { openSocket, type Wire, type WireEvents } from "../byte_stream.ts";
 import { Garbled, Silence, Unreachable } from "./faults.ts";
 import { encodeFrame, findRtuReply, takeTcpFrame } from "./frames.ts";
 import { encodeRequest, parseReply, type Reply, type Request } from "./messages.ts";
-import { openSerial, type SerialPort } from "./serial.ts";
+import { openSerial, type SerialPort } from "../serial.ts";
 
 /** The way to a bus. */
 export type Route = { framing: "tcp" | "rtu"; host: string; port: number } | { framing: "rtu" } & SerialPort;

@@ -1,5 +1,6 @@
-import { HOUR, type Instant, SECOND } from "../../../energy/time.ts";
-import { Asleep, type Link } from "../../driver.ts";
+import { type Instant, SECOND } from "../../../energy/time.ts";
+import type { Link } from "../../driver.ts";
+import { nightOrFault } from "../night.ts";
 import type { Client } from "./client.ts";
 import { Silence, Unreachable } from "./faults.ts";
 
@@ -10,10 +11,6 @@ export interface Reader {
   /** Whether the device is powered by its panels, and so goes dark at night. */
   sleeps(): boolean;
 }
-
-/** An inverter fades out at dusk. One that vanishes while it makes more than this has a fault. */
-const DUSK_W = 200;
-const LONGEST_NIGHT_MS = 24 * HOUR;
 
 /** Each try at a silent device holds the bus for a whole timeout, so it is tried less often if it has neighbours. */
 const SILENT_POLLS_BEFORE_RESTING = 3;
@@ -28,9 +25,8 @@ export function polling(client: Client, reader: Reader): Required<Pick<Link, "po
 
   function verdict({ since, error }: NonNullable<typeof silent>): Error {
     if (!reader.sleeps()) return error;
-    if (solarW > DUSK_W) return new Silence(`it fell silent while making ${Math.round(solarW)} W: ${error.message}`);
-    if (clock.now() - since > LONGEST_NIGHT_MS) return new Silence(`it has been dark for a day: ${error.message}`);
-    return new Asleep(`${error instanceof Unreachable ? "its link is down" : "it is silent"}, as is usual after dark.`);
+    const sign = error instanceof Unreachable ? "its link is down" : "it is silent";
+    return nightOrFault({ lastSolarW: solarW, lastedMs: clock.now() - since, problem: error.message, sign });
   }
 
   return {

@@ -1,12 +1,22 @@
 import { z } from "zod";
 import { DeviceError } from "../../driver.ts";
 import { readJson } from "../../loose_json.ts";
-import type { Registers } from "../registers.ts";
+import { block, type Registers } from "../registers.ts";
 
-const space = z.record(z.string().regex(/^\d{1,5}$/), z.int().min(0).max(0xffff)).default({})
-  .transform((words): Registers => new Map(Object.entries(words).map(([address, word]) => [Number(address), word])));
+const word = z.int().min(0).max(0xffff);
 
-const registerFile = z.object({ holding: space, input: space });
+/** An address has one word, or a list of words that start there. */
+const space = z.record(z.string().regex(/^\d{1,5}$/), z.union([word, z.array(word)])).default({})
+  .transform((runs): Registers =>
+    new Map(Object.entries(runs).flatMap(([address, words]) => [...block(Number(address), [words].flat())]))
+  );
+
+/** `added` holds further holding registers, which the scan left out and identification needs. */
+const registerFile = z.object({ holding: space, input: space, added: space })
+  .transform(({ holding, input, added }): { holding: Registers; input: Registers } => ({
+    holding: new Map([...added, ...holding]),
+    input,
+  }));
 
 /** A scan of a device's registers. */
 export type RegisterFile = z.output<typeof registerFile>;

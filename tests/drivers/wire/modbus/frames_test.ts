@@ -6,7 +6,7 @@ import { modbus } from "../../../../drivers/devices/modbus/definition.ts";
 import { DeviceError } from "../../../../drivers/driver.ts";
 import { encodeFrame, findRtuReply, takeTcpFrame } from "../../../../drivers/wire/modbus/frames.ts";
 import { encodeRequest, parseReply, parseRequest } from "../../../../drivers/wire/modbus/messages.ts";
-import { sttyArguments } from "../../../../drivers/wire/modbus/serial.ts";
+import { sttyArguments } from "../../../../drivers/wire/serial.ts";
 import { hex } from "../../../support/modbus.ts";
 
 // The usual textbook exchange: three holding registers from 107, of unit 17.

@@ -1,16 +1,18 @@
 import { constants, type FileHandle, open } from "node:fs/promises";
-import { messageOf } from "../../../energy/text/errors.ts";
-import { type Clock, pause } from "../../../energy/time.ts";
-import { DeviceError } from "../../driver.ts";
+import { messageOf } from "../../energy/text/errors.ts";
+import { type Clock, pause } from "../../energy/time.ts";
+import { DeviceError } from "../driver.ts";
 import type { Wire, WireEvents } from "./byte_stream.ts";
-import { Unreachable } from "./faults.ts";
+import { Unreachable } from "./silence.ts";
 
-/** A serial port and its settings. There are always 8 data bits. */
+/** A serial port and its settings. */
 export interface SerialPort {
   path: string;
   baud: number;
   parity: "none" | "even" | "odd";
   stopBits: number;
+  /** 8 unless given. */
+  dataBits?: 7 | 8;
 }
 
 const PARITY = { none: ["-parenb"], even: ["parenb", "-parodd"], odd: ["parenb", "parodd"] };
@@ -19,8 +21,8 @@ const PARITY = { none: ["-parenb"], even: ["parenb", "-parodd"], odd: ["parenb",
 const IDLE_MS = 10;
 
 /** The arguments that make `stty` set a port up. */
-export function sttyArguments({ path, baud, parity, stopBits }: SerialPort): string[] {
-  const framing = [String(baud), "cs8", ...PARITY[parity], stopBits === 2 ? "cstopb" : "-cstopb"];
+export function sttyArguments({ path, baud, parity, stopBits, dataBits = 8 }: SerialPort): string[] {
+  const framing = [String(baud), `cs${dataBits}`, ...PARITY[parity], stopBits === 2 ? "cstopb" : "-cstopb"];
   const plain = ["raw", "-echo", "-iexten", "-crtscts", "clocal", "cread"];
   // A read gives up after a tenth of a second. One that blocked could not be cancelled, and would hang shutdown.
   return [Deno.build.os === "linux" ? "-F" : "-f", path, ...plain, ...framing, "min", "0", "time", "1"];
@@ -53,7 +55,7 @@ export function openSerial(port: SerialPort, clock: Clock, events: WireEvents): 
 
 async function openPort(port: SerialPort): Promise<FileHandle> {
   if (Deno.build.os === "windows") {
-    throw new DeviceError("the hub cannot use a serial port on Windows. Use an RS485 network adapter.");
+    throw new DeviceError("the hub cannot use a serial port on Windows. Use a network adapter.");
   }
   // Gives the reason for a missing port as a code, which stty does not.
   await Deno.stat(port.path);
@@ -76,7 +78,7 @@ function explain(path: string, error: unknown): DeviceError {
   if (error instanceof DeviceError) return error;
   if (error instanceof Deno.errors.NotCapable) {
     return new DeviceError(
-      `Deno opens ${path} only with --allow-all. Use deno task start:serial or cli:serial, or an RS485 network adapter.`,
+      `Deno opens ${path} only with --allow-all. Use deno task start:serial or cli:serial, or a network adapter.`,
     );
   }
   const reason = (error as { code?: string }).code ?? messageOf(error);

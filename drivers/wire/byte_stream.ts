@@ -1,6 +1,6 @@
 import { Socket } from "node:net";
-import type { DeviceError } from "../../driver.ts";
-import { Unreachable } from "./faults.ts";
+import type { DeviceError } from "../driver.ts";
+import { Unreachable } from "./silence.ts";
 
 /** A stream of bytes to a device. What is written before it is open waits. */
 export interface Wire {
