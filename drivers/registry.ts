@@ -10,10 +10,15 @@ type Listed<Declaration> = readonly [name: string, file: string] | Declaration;
 const drivers: Listed<Driver>[] = [
   ["abb-vsn", "./devices/abb_vsn/definition.ts"],
   ["arduino", "./devices/arduino/definition.ts"],
+  ["deye", "./devices/deye/definition.ts"],
   ["ee-allowance", "./devices/ee_allowance/definition.ts"],
+  ["foxess", "./devices/foxess/definition.ts"],
+  ["givenergy", "./devices/givenergy/definition.ts"],
+  ["goodwe", "./devices/goodwe/definition.ts"],
   ["growatt-logger", "./devices/growatt/logger/definition.ts"],
   ["growatt-modbus", "./devices/growatt/modbus/definition.ts"],
   ["http-json", "./devices/http_json/definition.ts"],
+  ["huawei", "./devices/huawei/definition.ts"],
   ["luxpower", "./devices/luxpower/definition.ts"],
   ["modbus", "./devices/modbus/definition.ts"],
   ["mpower", "./devices/mpower/definition.ts"],
@@ -21,8 +26,13 @@ const drivers: Listed<Driver>[] = [
   ["powerwall", "./devices/powerwall/definition.ts"],
   ["push", "./devices/push/definition.ts"],
   ["shelly", "./devices/shelly/definition.ts"],
+  ["sigenergy", "./devices/sigenergy/definition.ts"],
+  ["solax", "./devices/solax/definition.ts"],
+  ["solis", "./devices/solis/definition.ts"],
+  ["sungrow", "./devices/sungrow/definition.ts"],
   ["sunny-beam", "./devices/sunny_beam/definition.ts"],
   ["tasmota", "./devices/tasmota/definition.ts"],
+  ["victron", "./devices/victron/definition.ts"],
 ];
 
 const outputs: Listed<Output>[] = [

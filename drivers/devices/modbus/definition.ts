@@ -1,19 +1,23 @@
 import { z } from "zod";
 import { screen } from "../../../energy/fields.ts";
 import { type Decoded, defineDriver, DeviceError, type Link } from "../../driver.ts";
-import { flag, integer, listOf } from "../../options.ts";
+import { flag, integer, listOf, oneOf } from "../../options.ts";
 import { describeJunk, JunkWatch } from "../../wire/junk_watch.ts";
 import { type Captured, readCapture } from "../../wire/modbus/capture.ts";
 import type { Client } from "../../wire/modbus/client.ts";
 import { Busy, Refusal } from "../../wire/modbus/faults.ts";
 import { FUNCTION, LONGEST_READ } from "../../wire/modbus/messages.ts";
-import { linkKeys, oneRoute, setUpModbus } from "../../wire/modbus/options.ts";
+import { linkKeys, loggerSerialKey, oneRoute, setUpModbus } from "../../wire/modbus/options.ts";
 import { polling } from "../../wire/modbus/polling.ts";
 import { block } from "../../wire/registers.ts";
 import { planReads, readTable, rowOptions } from "./table.ts";
 
 const options = z.strictObject({
   ...linkKeys("100ms"),
+  framing: oneOf("tcp", "rtu", "solarman-v5").prefault("tcp").describe(
+    "`rtu` for an adapter that passes serial bytes as they are, or `solarman-v5` for a Solarman stick on port 8899",
+  ),
+  logger_serial: loggerSerialKey,
   registers: listOf(rowOptions).describe(
     "What to read: rows of `{ field, address, function, type, word_order, scale }`. See [Modbus](modbus.md#the-table)",
   ),

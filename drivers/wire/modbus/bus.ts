@@ -1,8 +1,10 @@
 import { type Clock, SECOND } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";
 import { Unreachable } from "./faults.ts";
-import { type Exchange, Line, type Route } from "./line.ts";
+import type { Framing } from "./framings/framing.ts";
+import { type Exchange, Line } from "./line.ts";
 import type { Reply } from "./messages.ts";
+import { framingFor, type Route } from "./route.ts";
 
 /** A request's place in the queue. */
 export interface Turn extends Exchange {
@@ -17,6 +19,9 @@ export interface Turn extends Exchange {
 /** RTU has no transaction id, so a reply that comes late has to pass before the next request goes out. */
 const LATE_REPLY_MS = SECOND;
 
+/** However often a framing asks for another. */
+const MOST_TRIES = 3;
+
 /**
  * The one link to a host and port, or to a serial port. Requests go out one at a time, in the order that they came.
  * Each device and each gateway asks one thing at a time, so they take turns.
@@ -25,12 +30,15 @@ export class Bus {
   /** The links that poll a device on it. */
   readonly devices = new Set<object>();
   readonly #queue: (Turn & PromiseWithResolvers<Reply>)[] = [];
+  readonly #framing: Framing;
   #line: Line | undefined;
   #busy = false;
   #closed = false;
   #cancelRest = (): void => {};
 
-  constructor(readonly route: Route, readonly clock: Clock) {}
+  constructor(readonly route: Route, readonly clock: Clock) {
+    this.#framing = framingFor(route);
+  }
 
   /** Gives the reply, which may be an exception, or throws a `DeviceError`. */
   ask(turn: Turn): Promise<Reply> {
@@ -66,8 +74,16 @@ export class Bus {
     else this.#next();
   }
 
-  async #send(turn: Turn): Promise<Reply> {
-    if (!this.#line || this.#line.isClosed) this.#line = new Line(this.route, this.clock);
-    return await this.#line.ask(turn);
+  async #send(turn: Turn, tries = 1): Promise<Reply> {
+    if (!this.#line || this.#line.isClosed) this.#line = new Line(this.route, this.#framing, this.clock);
+    try {
+      return await this.#line.ask(turn);
+    } catch (error) {
+      const isWrite = turn.request.values !== undefined;
+      const mayRetry = !isWrite && !this.#closed && !turn.signal.aborted && tries < MOST_TRIES;
+      if (!mayRetry || !(error instanceof DeviceError) || !this.#framing.deservesRetry?.(error, tries)) throw error;
+      turn.count("retries");
+      return await this.#send(turn, tries + 1);
+    }
   }
 }

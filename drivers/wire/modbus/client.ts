@@ -3,8 +3,8 @@ import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
 import { Bus } from "./bus.ts";
 import { Busy, Garbled, Refusal, Silence } from "./faults.ts";
-import { placeOf, type Route } from "./line.ts";
 import { EXCEPTION, FUNCTION, type Reply, type Request } from "./messages.ts";
+import { placeOf, type Route } from "./route.ts";
 
 /** One device on a bus, and the pace that it needs. */
 export interface Address {
@@ -12,6 +12,8 @@ export interface Address {
   unit: number;
   gapMs: number;
   timeoutMs: number;
+  /** The wait after a connection opens. */
+  settleMs?: number | undefined;
 }
 
 /** A link's calls must end within 20 s. */
@@ -54,22 +56,26 @@ export class Client {
 
   /** Sends a request once, and gives the reply as it is. */
   async ask(request: Request, unit = this.address.unit): Promise<Reply> {
-    const { route, gapMs, timeoutMs } = this.address;
+    const { route, gapMs, timeoutMs, settleMs } = this.address;
     if (!isDeepStrictEqual(route, this.bus.route)) {
       throw new DeviceError(`another device uses ${placeOf(route)} with other settings. Give them the same ones.`);
     }
-    return await this.bus.ask({ unit, request, gapMs, timeoutMs, count: this.host.count, ...this.#job });
+    return await this.bus.ask({ unit, request, gapMs, timeoutMs, settleMs, count: this.host.count, ...this.#job });
   }
 
   /** Reads registers. A device that was answering gets a second try: requests get lost, and idle connections closed. */
-  async read(code: number, address: number, count: number): Promise<number[]> {
+  async read(code: number, address: number, count: number, unit = this.address.unit): Promise<number[]> {
     const request = { function: code, address, count };
-    const again = this.#answering;
+    const wasAnswering = this.#answering;
+    const startedAt = this.host.clock.now();
     this.#answering = false;
-    const values = await this.expect(request).catch((error) => {
-      if (!again || !(error instanceof Silence || error instanceof Garbled)) throw error;
+    const values = await this.expect(request, unit).catch((error) => {
+      const wasLost = error instanceof Silence || error instanceof Garbled;
+      // Two long waits would outlast the job, and night would then be reported as a crowded bus.
+      const hasTimeLeft = 2 * (this.host.clock.now() - startedAt) < JOB_MS;
+      if (!wasAnswering || !wasLost || !hasTimeLeft) throw error;
       this.host.count("retries");
-      return this.expect(request);
+      return this.expect(request, unit);
     });
     this.#answering = true;
     return values;
@@ -82,11 +88,11 @@ export class Client {
   }
 
   /** Sends a request once, and throws if the reply is an exception. */
-  async expect(request: Request): Promise<number[]> {
-    const reply = await this.ask(request);
+  async expect(request: Request, unit = this.address.unit): Promise<number[]> {
+    const reply = await this.ask(request, unit);
     if ("values" in reply) return reply.values;
     const { exception } = reply;
-    const who = `unit ${this.address.unit} at ${placeOf(this.address.route)}`;
+    const who = `unit ${unit} at ${placeOf(this.address.route)}`;
     if (exception === EXCEPTION.noAnswer || exception === EXCEPTION.noPath) {
       this.host.count("timeouts");
       throw new Silence(`${who} does not answer its gateway (exception ${exception}). Check its unit and the wiring.`);

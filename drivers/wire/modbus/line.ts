@@ -1,46 +1,39 @@
 import { Buffer } from "node:buffer";
 import type { Clock } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";
-import { openSocket, type Wire, type WireEvents } from "../byte_stream.ts";
+import { openDatagrams, openSocket, type Wire, type WireEvents } from "../byte_stream.ts";
+import { openSerial } from "../serial.ts";
 import { Garbled, Silence, Unreachable } from "./faults.ts";
-import { encodeFrame, findRtuReply, takeTcpFrame } from "./frames.ts";
-import { encodeRequest, parseReply, type Reply, type Request } from "./messages.ts";
-import { openSerial, type SerialPort } from "../serial.ts";
-
-/** The way to a bus. */
-export type Route = { framing: "tcp" | "rtu"; host: string; port: number } | { framing: "rtu" } & SerialPort;
+import type { Asked, Framing } from "./framings/framing.ts";
+import type { Reply } from "./messages.ts";
+import { placeOf, type Route } from "./route.ts";
 
 /** One request to one unit. */
-export interface Exchange {
-  unit: number;
-  request: Request;
+export interface Exchange extends Asked {
   timeoutMs: number;
+  /** How long the device needs after a connection opens, before it takes a request. */
+  settleMs?: number | undefined;
   count(what: string): void;
 }
 
-/** Room for the longest frame, behind as much noise. */
-const MOST_PENDING_BYTES = 512;
-
-/** A route's host and port, or its path. */
-export function placeOf(route: Route): string {
-  return "path" in route ? route.path : `${route.host}:${route.port}`;
-}
+const NO_BYTES = Buffer.alloc(0);
 
 /** One connection, with one request in flight. Any failure closes it, so that a late reply can answer nothing. */
 export class Line {
   readonly #wire: Wire;
   #state: "opening" | "open" | "closed" = "opening";
-  #pending: Buffer = Buffer.alloc(0);
-  #id = 0;
+  #pending: Buffer = NO_BYTES;
   #waiting: Exchange & { settle(outcome: Reply | DeviceError): void } | undefined;
+  #whenOpen = (): void => {};
 
-  constructor(readonly route: Route, readonly clock: Clock) {
+  constructor(readonly route: Route, readonly framing: Framing, readonly clock: Clock) {
     const events: WireEvents = {
-      opened: () => void (this.#state = this.isClosed ? "closed" : "open"),
+      opened: () => this.#opened(),
       data: (bytes) => this.#receive(bytes),
       ended: (error) => this.#pending.length > 0 ? this.#garbled() : this.#end(error),
     };
-    this.#wire = "path" in route ? openSerial(route, clock, events) : openSocket(route.host, route.port, events);
+    const open = framing.transport === "datagrams" ? openDatagrams : openSocket;
+    this.#wire = "path" in route ? openSerial(route, clock, events) : open(route.host, route.port, events);
   }
 
   get isClosed(): boolean {
@@ -49,42 +42,43 @@ export class Line {
 
   /** Sends a request in a single write, which the ShineLAN-X remap needs, and waits for its reply. */
   ask(exchange: Exchange): Promise<Reply> {
-    return new Promise((resolve, reject) => {
-      const cancel = this.clock.after(exchange.timeoutMs, () => this.#timeOut(exchange));
-      const settle = (outcome: Reply | DeviceError): void => {
-        cancel();
-        [this.#waiting, this.#pending] = [undefined, Buffer.alloc(0)];
-        outcome instanceof DeviceError ? reject(outcome) : resolve(outcome);
-      };
-      this.#waiting = { ...exchange, settle };
-      this.#id = (this.#id + 1) & 0xffff;
-      const id = this.route.framing === "tcp" && { id: this.#id };
-      this.#wire.write(encodeFrame({ ...id, unit: exchange.unit, body: encodeRequest(exchange.request) }));
-    });
+    const { promise, resolve, reject } = Promise.withResolvers<Reply>();
+    const settleMs = this.#state === "opening" ? exchange.settleMs ?? 0 : 0;
+    const timers = [this.clock.after(settleMs + exchange.timeoutMs, () => this.#timeOut(exchange))];
+    const settle = (outcome: Reply | DeviceError): void => {
+      for (const cancel of timers) cancel();
+      this.#waiting = undefined;
+      outcome instanceof DeviceError ? reject(outcome) : resolve(outcome);
+    };
+    this.#waiting = { ...exchange, settle };
+    const frame = this.framing.wrap(exchange);
+    const send = (): void => this.#wire.write(frame);
+    if (settleMs === 0) send();
+    else this.#whenOpen = () => void timers.push(this.clock.after(settleMs, send));
+    return promise;
   }
 
   close(): void {
     this.#end(new DeviceError("the connection was closed."));
   }
 
+  #opened(): void {
+    if (this.isClosed) return;
+    this.#state = "open";
+    this.#whenOpen();
+  }
+
   #receive(bytes: Uint8Array): void {
-    // Between requests, an RTU bus may carry noise or another master's traffic. A TCP stream has lost its place.
-    if (!this.#waiting) return this.route.framing === "tcp" ? this.close() : undefined;
-    const { unit, request, count, settle } = this.#waiting;
-    const pending = Buffer.concat([this.#pending, bytes]);
-    this.#pending = pending.subarray(-MOST_PENDING_BYTES);
-    if (this.route.framing === "rtu") {
-      const found = findRtuReply(pending, unit, request);
-      if (found?.at) count("bad_frames");
-      return found && settle(found.reply);
-    }
-    const taken = takeTcpFrame(pending);
-    if (taken === "incomplete") return;
-    const ours = taken !== "noise" && taken.frame.id === this.#id && taken.frame.unit === unit;
-    const reply = ours && parseReply(request, taken.frame.body);
-    if (!reply) return this.#garbled();
-    settle(reply);
-    if (taken.rest.length > 0) this.close();
+    if (this.isClosed) return;
+    const waiting = this.#waiting;
+    const heard = this.framing.hear(Buffer.concat([this.#pending, bytes]), waiting, this.#wire.write);
+    if (heard.kind === "garbled") return this.#garbled();
+    if (heard.kind === "no reply") return this.#end(new Silence(`${placeOf(this.route)} ${heard.why}`));
+    if (heard.kind === "nothing yet") return void (this.#pending = heard.rest);
+    if (heard.followedNoise) waiting?.count("bad_frames");
+    this.#pending = NO_BYTES;
+    waiting?.settle(heard.reply);
+    if (heard.rest.length > 0) this.#receive(heard.rest);
   }
 
   #timeOut({ unit, count }: Exchange): void {
@@ -104,11 +98,12 @@ export class Line {
   }
 
   #suspects(): string {
-    return `${"path" in this.route ? "the baud and parity" : "the framing (tcp or rtu)"} and the wiring`;
+    return "path" in this.route ? "the baud and parity and the wiring" : this.framing.suspects;
   }
 
   #end(error: DeviceError): void {
     this.#state = "closed";
+    this.#pending = NO_BYTES;
     this.#wire.close();
     this.#waiting?.settle(error);
   }

@@ -32,8 +32,9 @@ export function toBytes(words: readonly number[]): Buffer {
   return Buffer.from(words.flatMap((word) => [word >> 8, word & 0xff]));
 }
 
-function toWords(bytes: Buffer): number[] {
-  return Array.from({ length: bytes.length / 2 }, (_, i) => bytes.readUInt16BE(2 * i));
+/** The whole words in some bytes. */
+export function toWords(bytes: Buffer): number[] {
+  return Array.from({ length: bytes.length >> 1 }, (_, i) => bytes.readUInt16BE(2 * i));
 }
 
 function counted(words: readonly number[]): Buffer {

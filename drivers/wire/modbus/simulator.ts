@@ -48,10 +48,15 @@ export class ModbusSimulator {
     for (const client of this.#clients) client.destroy();
   }
 
+  /** The registers that a function reaches. */
+  protected spaceOf(code: number): Map<number, number> {
+    return code === FUNCTION.input ? this.inputs : this.holdings;
+  }
+
   /** What the device says to a request. It refuses registers that have not been set. */
   protected answer({ function: code, address, count, values }: Request): Reply {
     if (code === FUNCTION.meter) return { exception: EXCEPTION.function };
-    const space = code === FUNCTION.input ? this.inputs : this.holdings;
+    const space = this.spaceOf(code);
     const found = Array.from({ length: count }, (_, i) => space.get(address + i));
     if (!found.every((word) => word !== undefined)) return { exception: EXCEPTION.address };
     values?.forEach((value, i) => space.set(address + i, value));
@@ -65,11 +70,12 @@ export class ModbusSimulator {
     socket.on("data", (chunk: Buffer) => {
       const taken = this.framing === "tcp" ? takeTcpFrame(chunk) : takeRtuFrame(chunk, chunk.length - 3);
       if (this.behaviour === "reset") socket.resetAndDestroy();
-      else if (typeof taken === "object") socket.write(this.#reply(taken.frame));
+      else if (typeof taken === "object") socket.write(this.reply(taken.frame));
     });
   }
 
-  #reply(frame: Frame): Uint8Array {
+  /** The bytes that it sends back for a frame, which are none if it is silent. */
+  reply(frame: Frame): Uint8Array {
     const request = parseRequest(frame.body);
     if ("exception" in request) {
       return encodeFrame({ ...frame, body: encodeException(frame.body[0]!, request.exception) });

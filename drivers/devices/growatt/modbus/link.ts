@@ -1,8 +1,8 @@
 import type { Link } from "../../../driver.ts";
 import { describeJunk, JunkWatch } from "../../../wire/junk_watch.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
-import { placeOf } from "../../../wire/modbus/line.ts";
 import { polling } from "../../../wire/modbus/polling.ts";
+import { placeOf } from "../../../wire/modbus/route.ts";
 import type { Family } from "../families.ts";
 import { JUNK_ADVICE } from "../junk.ts";
 import { settingsOf } from "../settings.ts";
