@@ -2,7 +2,7 @@ import { createSocket } from "node:dgram";
 import { isIPv6, Socket } from "node:net";
 import type { DeviceError } from "../driver.ts";
 import { isLoopback } from "./addresses.ts";
-import { Unreachable } from "./silence.ts";
+import { Dropped, Unreachable } from "./silence.ts";
 
 /** A stream of bytes to a device. What is written before it is open waits. */
 export interface Wire {
@@ -53,7 +53,7 @@ export function openDatagrams(host: string, port: number, events: WireEvents): W
 
 function unreachable(place: string, code = "network error"): Unreachable {
   if (code === "ECONNRESET" || code === "EPIPE") {
-    return new Unreachable(`${place} closed the connection. Another program may hold its one link.`);
+    return new Dropped(`${place} closed the connection. Another program may hold its one link.`);
   }
   return new Unreachable(`cannot reach ${place} (${code}). Check its host and port, and that it has power.`);
 }

@@ -5,3 +5,6 @@ export class Silence extends DeviceError {}
 
 /** The connection or the port could not be opened, or was lost. */
 export class Unreachable extends Silence {}
+
+/** The device took the connection, and closed it. */
+export class Dropped extends Unreachable {}

@@ -65,8 +65,12 @@ export class Scanner {
     const { span } = read;
     try {
       const values = await this.#client.read(span.function, span.address, span.count, span.unit ?? this.#unit);
-      words.set(span, values);
-      this.#given.set(span, values);
+      // Only what the read is for: the registers that it crosses may be half of another read's value.
+      for (const part of read.parts) {
+        const partWords = values.slice(part.address - span.address).slice(0, part.count);
+        words.set(part, partWords);
+        this.#given.set(part, partWords);
+      }
       this.#refused.delete(read);
     } catch (error) {
       if (error instanceof Refusal && !(error instanceof Busy)) return await this.#narrow(read, words, error);
@@ -90,7 +94,8 @@ export class Scanner {
   /** Some devices ignore a request for what they lack, or fail it. Another unit can be absent while the inverter works. */
   #mayGoUnanswered(read: PlannedRead, error: unknown): error is DeviceError {
     const isUnanswered = error instanceof Garbled || (error instanceof Silence && !(error instanceof Unreachable));
-    const mayBeAbsent = read.span.unit !== undefined || (isOptional(read) && !this.onceHad(read.span));
+    const wasAnswered = read.parts.some((part) => this.onceHad(part));
+    const mayBeAbsent = read.span.unit !== undefined || (isOptional(read) && !wasAnswered);
     return isUnanswered && mayBeAbsent;
   }
 }

@@ -1,6 +1,6 @@
 // Solarman V5, which the Wi-Fi sticks of Deye, Solis, Sofar and others wrap around an RTU frame. It is little-endian.
 import { Buffer } from "node:buffer";
-import { Unreachable } from "../faults.ts";
+import { Dropped, Unreachable } from "../../silence.ts";
 import { findRtuReply, takeTcpFrame } from "../frames.ts";
 import { parseReply } from "../messages.ts";
 import type { Asked, Framing, Heard } from "./framing.ts";
@@ -83,7 +83,8 @@ export class SolarmanFraming implements Framing {
 
   deservesRetry(error: Error, tries: number): boolean {
     if (this.#hasNewSerial) return true;
-    if (this.#isDialectKnown || error instanceof Unreachable) return false;
+    const wasNeverReached = error instanceof Unreachable && !(error instanceof Dropped);
+    if (this.#isDialectKnown || wasNeverReached) return false;
     this.#dialect = this.#dialect === "v5" ? "tcp" : "v5";
     return tries === 1;
   }
