@@ -82,8 +82,8 @@ export function* findFirstModel(): Reads<Model | undefined> {
 export function* readModel(header: Header, mostWords: number): Reads<Registers | undefined> {
   const { id, length, address } = header;
   const found = yield* read([address, Math.min(mostWords, HEADER_WORDS + length, LONGEST_READ)]);
-  const headerNow = found.size > 0 ? found : yield* read([address, HEADER_WORDS]);
-  if (headerNow.get(address) !== id || headerNow.get(address + 1) !== length) {
+  const withHeader = found.size > 0 ? found : yield* read([address, HEADER_WORDS]);
+  if (withHeader.get(address) !== id || withHeader.get(address + 1) !== length) {
     throw new Moved(`its model ${id} keeps moving from register ${address}. It may be starting up.`);
   }
   const body = byOffset(found, address + HEADER_WORDS, HEADER_WORDS);

@@ -78,7 +78,7 @@ export function hasAny(models: readonly Model[], layouts: readonly Layout<string
   return layouts.some(({ ids }) => models.some(({ id }) => ids.includes(id)));
 }
 
-/** Reads the first model of the best layout that is there. Gives undefined if there is none, or it is refused or blank. */
+/** Reads the first model of the best layout that is there. Gives undefined if there is none, or it is unread. */
 export function* readPoints<Name extends string>(
   models: readonly Model[],
   layouts: readonly Layout<Name>[],

@@ -32,7 +32,7 @@ export interface Seen {
 export interface DcSide {
   /** How many batteries show just now. */
   batteries: number;
-  /** The solar and battery fields that hold if it has a battery. None may come from its AC output but a battery's own. */
+  /** The solar and battery fields that hold if it has a battery. Solar must not come from its AC output. */
   values: Values;
   /** It is a battery's own inverter, which can take no panels. */
   isBatteryOnly?: boolean;

@@ -1,4 +1,4 @@
-// SolarEdge: meters follow in the chain and count export as positive. Batteries are outside it, with the low word first.
+// SolarEdge: meters follow in the chain and count export as positive. Batteries are outside it, low word first.
 import { tidy } from "../../../../energy/fields.ts";
 import type { Registers } from "../../../wire/registers.ts";
 import { float32LowFirst } from "../points.ts";
