@@ -4,8 +4,8 @@ import { DeviceError, type Host } from "../../driver.ts";
 import { badReply, type HttpReply } from "../../http.ts";
 import { HttpLogin } from "../../wire/http/login.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
+import { type Channel, channelOf, PinnedClient } from "../../wire/http/pinned.ts";
 import { type Identity, parseIdentity, parseRefusal, parseStatus, type Status } from "./replies.ts";
-import { type Channel, channelOf, Transport } from "./transport.ts";
 
 /** Where a Shelly is, and how to get in. */
 export interface ShellyAddress {
@@ -31,12 +31,13 @@ const PATHS = {
 
 const IDENTITY_PATH = "/shelly";
 const BUSY_WAIT_MS = 2 * SECOND;
+const UNTIL_TRUSTED = "Until then the hub cannot switch it, and its own timer ends a run.";
 
 /** The requests to one Shelly of any generation. Links to the same one share a queue, a connection and a nonce. */
 export class ShellyClient {
   readonly #queue: OneAtATime;
   readonly #login: HttpLogin;
-  readonly #transport: Transport;
+  readonly #transport: PinnedClient;
   readonly #channel: Channel;
   #identity: Identity | undefined;
   #inDoubt = false;
@@ -44,8 +45,8 @@ export class ShellyClient {
   constructor({ url, username, password, fingerprint }: ShellyAddress, readonly host: Host) {
     const credentials = password === undefined ? undefined : { username, password };
     this.#queue = host.shared(`shelly ${url}`, () => new OneAtATime());
-    this.#transport = host.shared(`shelly transport ${url}`, () => new Transport(url, host.clock));
-    this.#channel = channelOf(host, url, fingerprint);
+    this.#transport = host.shared(`shelly transport ${url}`, () => new PinnedClient(url, host.clock));
+    this.#channel = channelOf(host, { kind: "Shelly", url, fingerprint, ifChanged: UNTIL_TRUSTED });
     this.#login = host.shared(
       `shelly ${url} ${username} ${password}`,
       () => new HttpLogin(url, credentials, host.clock),
@@ -81,7 +82,7 @@ export class ShellyClient {
   /** Asks, and again after a wait if the Shelly is busy. */
   async #send(path: string): Promise<HttpReply> {
     const ask = (): Promise<HttpReply> =>
-      this.#login.getThrough(path, (headers) => this.#transport.get(path, headers, this.#channel));
+      this.#login.getThrough(path, (headers) => this.#transport.call({ path, headers }, this.#channel));
     // A dropped nonce costs a further try: the Shelly starts to free a slot only at the first request without it.
     const retries = this.#login.scheme === undefined ? 1 : 2;
     let reply = await ask();

@@ -1,7 +1,7 @@
 // The parts that the simulators of small HTTP devices share.
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createSecureServer } from "node:https";
 import { type Listening, listenOnLoopback } from "../listen.ts";
 
@@ -27,7 +27,7 @@ export abstract class SimulatedHttp {
   }
 
   /** Undefined drops the connection. */
-  protected abstract reply(url: URL, authorization: string): SimulatedReply | undefined;
+  protected abstract reply(url: URL, authorization: string, headers: IncomingHttpHeaders): SimulatedReply | undefined;
 
   protected async listen(port = 0): Promise<this> {
     const server = createServer((request, response) => {
@@ -49,7 +49,7 @@ export abstract class SimulatedHttp {
     if (this.behaviour === "silent") return;
     if (this.behaviour === "html") return void response.end("<html><title>Router</title></html>");
     const target = this.behaviour === "gone" ? null : URL.parse(url, this.url);
-    const reply = target && this.reply(target, headers.authorization ?? "");
+    const reply = target && this.reply(target, headers.authorization ?? "", headers);
     if (!reply) return void socket.destroy();
     const bytes = reply.body instanceof Uint8Array ? reply.body : Buffer.from(JSON.stringify(reply.body) ?? "");
     response.writeHead(reply.status ?? 200, { "content-type": "application/json; charset=utf-8", ...reply.headers });
