@@ -27,7 +27,7 @@ export function connectHomeAssistant(options: Options, host: Host): Link {
     if (isHubsOwn(state)) {
       throw new DeviceError(
         `${id} is named as the hub's own MQTT sensors are, so the hub would read its own figure back. ` +
-          `Choose the device's entity in ${key}.fields, or give this one an id and a name that do not start with wattshed.`,
+          `Check ${key}.fields. If it is not the hub's, take wattshed out of its id and its name.`,
       );
     }
     return { state, value: valueAs(field, state) };

@@ -2,7 +2,7 @@
 import { SECOND } from "../../../energy/time.ts";
 import type { DeviceError, Host } from "../../driver.ts";
 import { badReply, type HttpReply } from "../../http.ts";
-import { type Channel, channelOf, PinnedClient } from "../../wire/http/pinned.ts";
+import { type Channel, channelOf, PinnedClient, Redirected } from "../../wire/http/pinned.ts";
 import { type Measurement, type Model, parseMeasurement, parseModel } from "./replies.ts";
 
 /** Where a device is, and how to get in. */
@@ -35,9 +35,15 @@ export class HomeWizardClient {
 
   /** Undefined if the address has no page that says, as behind a proxy or with an emulator. */
   async model(): Promise<Model | undefined> {
-    const reply = await this.#get("/api");
-    if (reply.status !== 200 && reply.status !== 404) throw this.#unusable(reply);
-    return parseModel(reply.body);
+    try {
+      const reply = await this.#get("/api");
+      if (reply.status !== 200 && reply.status !== 404) throw this.#unusable(reply);
+      return parseModel(reply.body);
+    } catch (error) {
+      // A web server takes the path for a folder, and redirects to /api/.
+      if (error instanceof Redirected) return undefined;
+      throw error;
+    }
   }
 
   async measurement(): Promise<Measurement> {
@@ -67,7 +73,7 @@ export class HomeWizardClient {
     if (isRefusal && this.address.token) return `the meter refuses the token. Pair it again, and set ${key}.token.`;
     if (status === 401) return `the meter wants a token over HTTPS. Set ${key}.token, or use http:// in ${key}.url.`;
     if (status === 403) {
-      return "the meter's Local API is off. In the HomeWizard app, open Settings, Meters and this meter, and turn it on.";
+      return "the meter's Local API is off. In the HomeWizard app, turn it on under Settings, Meters and this meter.";
     }
     if (status >= 500) return `the meter answered ${status}. The fault is at its end, and the hub will try again.`;
     return `the reply (HTTP ${status}) is not a HomeWizard meter's. Check ${key}.url.`;

@@ -59,6 +59,14 @@ Deno.test("with no identity page, only a reply that is plainly a P1's is read", 
   assert.equal(homeWizard.decode(JSON.stringify(ON_SOLAR))[0].fields.grid_w, undefined);
 });
 
+Deno.test("a web server that takes /api for a folder has no identity page", async () => {
+  await using meter = await device(undefined, P1);
+  const reply = meter.reply.bind(meter);
+  meter.reply = (url, ...rest) =>
+    url.pathname === "/api" ? { status: 301, headers: { location: "/api/" } } : reply(url, ...rest);
+  assert.equal((await polled(meter.link)).grid_w, -500);
+});
+
 Deno.test("a kWh meter must be told what it measures", async () => {
   await using meter = await device("HWE-KWH1", ON_SOLAR);
   await assert.rejects(meter.link.poll(), /Set devices.it.measures/);
