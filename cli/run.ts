@@ -7,6 +7,7 @@ import { check } from "./check.ts";
 import type { Command } from "./command.ts";
 import { decode } from "./decode.ts";
 import { demo } from "./demo/command.ts";
+import { discover } from "./discover.ts";
 import { exportCommand } from "./export.ts";
 import { type Flag, FLAGS } from "./flags.ts";
 import { importCommand } from "./import.ts";
@@ -22,6 +23,7 @@ const COMMANDS: ReadonlyMap<string, Command> = new Map(
   Object.entries({
     serve,
     demo,
+    discover,
     check,
     decode,
     settings,

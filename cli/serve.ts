@@ -4,6 +4,7 @@ import type { Log } from "../actors/runtime/log.ts";
 import { secretsOf } from "../config/settings.ts";
 import { STARTER_CONFIG } from "../config/starter.ts";
 import { warningsOf } from "../config/warnings.ts";
+import type { Destinations } from "../drivers/discovery/on_network.ts";
 import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Hub } from "../hub/hub.ts";
 import { startHub } from "../hub/start.ts";
@@ -11,6 +12,7 @@ import { stopHub } from "../hub/stop.ts";
 import { openStorage } from "../hub/storage.ts";
 import type { App } from "../routes/env.ts";
 import { type Command, configOf, type Invocation } from "./command.ts";
+import { HOME_NETWORK } from "./home_network.ts";
 import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
 import { announce } from "./running_hub.ts";
 
@@ -34,24 +36,37 @@ export const serve: Command = {
       writeAtomically(configFile, STARTER_CONFIG, 0o600);
       log.info("config", `wrote ${configFile}. Add your devices there`);
     }
-    await runUntilSignal(invocation, log);
+    await runUntilSignal(invocation, log, { destinations: HOME_NETWORK });
   },
 };
 
-/** Runs a hub until the process is told to stop. A hub with `simulate` is the demo's, and that runs beside it. */
+/** What sets a real hub and the demo's apart. */
+interface Surroundings {
+  /** Where a real hub's search for devices may call. */
+  destinations?: Destinations;
+  /** What runs beside the demo's hub. */
+  simulate?(running: RunningHub): Promise<void>;
+}
+
+/** Runs a hub until the process is told to stop. */
 export async function runUntilSignal(
   invocation: Invocation,
   log: Log,
-  simulate?: (running: RunningHub) => Promise<void>,
+  { destinations, simulate }: Surroundings,
 ): Promise<void> {
   const signal = stopSignal();
-  const running = await serveHub(invocation, log, simulate !== undefined);
+  const running = await serveHub(invocation, log, simulate !== undefined, destinations);
   outliveStrayErrors(log);
   await Promise.race([signal, simulate?.(running).then(() => signal) ?? signal]).finally(running.stop);
 }
 
 /** Starts a hub, and serves its API. The log brings the clock. */
-export async function serveHub(invocation: Invocation, log: Log, simulated: boolean): Promise<RunningHub> {
+export async function serveHub(
+  invocation: Invocation,
+  log: Log,
+  simulated: boolean,
+  destinations?: Destinations,
+): Promise<RunningHub> {
   // The other commands do without the time and memory that these take.
   const { createApp } = await import("../routes/app.ts");
   const { listen } = await import("../routes/server.ts");
@@ -64,7 +79,7 @@ export async function serveHub(invocation: Invocation, log: Log, simulated: bool
     throw error;
   });
   const hub = startHub({ place: invocation, config, storage, log, simulated });
-  const app: App = createApp(hub);
+  const app: App = createApp(hub, destinations);
 
   const host = config.http.host.replace(/^(0\.0\.0\.0|::)$/, "localhost");
   const url = `http://${host.includes(":") ? `[${host}]` : host}:${server.port}`;

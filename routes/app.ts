@@ -2,6 +2,7 @@ import { OpenAPIHono } from "@hono/zod-openapi";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import { SettingError } from "../config/check.ts";
 import { DAMAGED, HOW_TO_RESTORE, isDamage } from "../db/backup.ts";
+import type { Destinations } from "../drivers/discovery/on_network.ts";
 import { quote } from "../energy/text/text.ts";
 import { BadQuery } from "../hub/history.ts";
 import type { Hub } from "../hub/hub.ts";
@@ -10,6 +11,7 @@ import { Access } from "./access.ts";
 import { addBackupRoute } from "./backup.ts";
 import { addDashboardRoutes } from "./dashboard.ts";
 import { addDeviceRoutes } from "./devices.ts";
+import { addDiscoverRoute } from "./discover.ts";
 import { addEmoncmsRoutes } from "./emoncms.ts";
 import type { App, Env } from "./env.ts";
 import { addFaultRoute } from "./faults.ts";
@@ -29,8 +31,8 @@ import { addSettingRoutes } from "./settings.ts";
 
 const REFUSAL_STATUS = { "bad request": 400, "not found": 404, conflict: 409 } as const;
 
-/** The whole API. */
-export function createApp(hub: Hub): App {
+/** The whole API. `destinations` is where a search for devices may call. */
+export function createApp(hub: Hub, destinations?: Destinations): App {
   const { log } = hub.system;
   const access = new Access(hub);
   const app = new OpenAPIHono<Env>({
@@ -67,6 +69,7 @@ export function createApp(hub: Hub): App {
   addReplayRoute(app, hub);
   addImportRoutes(app, hub);
   addDeviceRoutes(app, hub, access);
+  addDiscoverRoute(app, hub, destinations);
   addBackupRoute(app, hub, access);
   addDashboardRoutes(app, hub);
   addSettingRoutes(app, hub, access);

@@ -46,7 +46,7 @@ export const demo: Command = {
         "demo",
         `every figure is simulated, and nothing is kept. ${WATTSHED_TOKEN ? "" : "The token is demo. "}Ctrl+C stops it`,
       );
-      await runUntilSignal({ positionals: [], flags, configFile, dataFolder, environment }, log, fill);
+      await runUntilSignal({ positionals: [], flags, configFile, dataFolder, environment }, log, { simulate: fill });
     } finally {
       await house.stop();
       await Deno.remove(dataFolder, { recursive: true });

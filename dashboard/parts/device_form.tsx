@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { FormKey, Forms } from "../../routes/schemas/dashboard.ts";
 import type { DeviceKeys, DeviceTest } from "../../routes/schemas/devices.ts";
+import type { Found } from "../../routes/schemas/discover.ts";
 import { send } from "../api.ts";
 import { inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
@@ -12,8 +13,11 @@ interface DeviceFormProps {
   drivers: Forms["drivers"];
   /** The device to change. Without one, a new one is made. */
   device: DeviceKeys | undefined;
+  /** What a search found, to start a new one from. */
+  found?: Found;
   taken: string[];
-  onClose(): void;
+  /** It is given the device's name if that was saved. */
+  onClose(savedAs?: string): void;
 }
 
 const NAME: FormKey = {
@@ -33,16 +37,22 @@ function inPlainWords({ report, fields }: DeviceTest): string {
   return `${report.replace(/ ?[\w.-]+=-?[\d.e+-]+/g, "")} ${values.join(", ")}`;
 }
 
-/** Adds or changes a device, in a form made from its driver's declaration. Only what was typed is sent. */
-export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps): JSX.Element {
-  const [name, setName] = useState(device?.name ?? "");
-  const [driverName, setDriverName] = useState(device?.driver ?? "");
-  const [typed, setTyped] = useState<Record<string, string | null>>({});
+function proposedKeys(found: Found | undefined): Record<string, string> {
+  const keys = Object.entries(found?.proposal?.config ?? {}).filter(([key]) => key !== "driver");
+  return Object.fromEntries(keys.map(([key, value]) => [key, String(value)]));
+}
+
+/** Adds or changes a device, in a form made from its driver's declaration. Only what was typed or proposed is sent. */
+export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFormProps): JSX.Element {
+  const [name, setName] = useState(device?.name ?? found?.proposal?.name ?? "");
+  const [driverName, setDriverName] = useState(device?.driver ?? found?.proposal?.config.driver ?? "");
+  const [typed, setTyped] = useState<Record<string, string | null>>(proposedKeys(found));
   const [tested, setTested] = useState<DeviceTest>();
   const [removing, setRemoving] = useState(false);
   const { busy, error, run } = useAction();
   const driver = drivers.find((it) => it.name === driverName);
   const path = `devices/${encodeURIComponent(name.trim() || "new")}`;
+  const close = (): void => onClose();
 
   function call<T>(method: "PUT" | "POST", suffix = ""): Promise<T> {
     setTested(undefined);
@@ -69,8 +79,8 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
     ));
 
   return (
-    <Dialog heading={device ? `Change ${device.name}` : "Add a device"} onClose={onClose}>
-      <Form onSubmit={() => run(() => call("PUT").then(onClose))}>
+    <Dialog heading={device ? `Change ${device.name}` : "Add a device"} onClose={close}>
+      <Form onSubmit={() => run(() => call("PUT").then(() => onClose(name.trim())))}>
         {!device && (
           <div class="fields">
             <div class="field">
@@ -92,6 +102,11 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
           </div>
         )}
         {driver && <p>{plainHelp(driver.summary)}</p>}
+        {found?.advice && (
+          <p>
+            <b>{found.advice}</b>
+          </p>
+        )}
         <div class="fields">{fields(true)}</div>
         {fields(false).length > 0 && (
           <details>
@@ -119,7 +134,7 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
               Remove
             </button>
           )}
-          <button type="button" onClick={onClose}>Cancel</button>
+          <button type="button" onClick={close}>Cancel</button>
           <button
             type="button"
             disabled={busy || !driver}
@@ -140,7 +155,7 @@ export function DeviceForm({ drivers, device, taken, onClose }: DeviceFormProps)
               class="primary"
               onClick={() => {
                 setRemoving(false);
-                run(() => send("DELETE", path).then(onClose));
+                run(() => send("DELETE", path).then(close));
               }}
             >
               Remove {name}

@@ -12,6 +12,7 @@ import { ImportBox } from "../importing/import_box.tsx";
 import { Trouble } from "../parts/basics.tsx";
 import { DeviceForm } from "../parts/device_form.tsx";
 import { FaultNotice } from "../parts/fault.tsx";
+import { FindDevices } from "../parts/find_devices.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
 
 const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = {
@@ -27,6 +28,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
   const health = useGet<Health>("health", 3000);
   const drivers = useGet<Forms>("forms").data?.drivers;
   const [editing, setEditing] = useState<{ device?: DeviceKeys }>();
+  const [finding, setFinding] = useState(false);
   const { error, run } = useAction();
   const { devices = {}, outputs = {}, faults = [] } = health.data ?? {};
   const open = (name?: string): Promise<void> =>
@@ -34,6 +36,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
       await needToken();
       setEditing({ device: (await get<DeviceKeys[]>("devices")).find((it) => it.name === name) });
     });
+  const find = (): Promise<void> => run(() => needToken().then(() => setFinding(true)));
   const isOf = (name: string, who: string): boolean => who === name || who.startsWith(`${name} (`);
   const others = faults.filter(({ who }) => !Object.keys(live.devices).some((name) => isOf(name, who)));
   const isNew = Object.values(live.devices).every(({ updated }) => !updated);
@@ -42,6 +45,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
     <>
       <div class="heading">
         <h1>Devices</h1>
+        <button type="button" onClick={find}>Find devices</button>
         <button type="button" class="primary" onClick={() => open()}>
           <Icon name="plus" />Add a device
         </button>
@@ -72,6 +76,13 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
           {Object.entries(outputs).map(([name, { fault }]) => `${name} (${fault ? "failing" : "working"})`).join(", ")}
         </p>
       )}
+      {finding && drivers && (
+        <FindDevices
+          drivers={drivers}
+          taken={Object.keys(devices)}
+          onClose={() => setFinding(false)}
+        />
+      )}
       {editing && drivers && (
         <DeviceForm
           drivers={drivers}
@@ -92,7 +103,7 @@ function Welcome({ posting }: { posting: string | undefined }): JSX.Element {
     <section class="card welcome" aria-label="Getting started">
       <h2>No readings yet</h2>
       <p>
-        Add your inverter, meter or plug with{" "}
+        Add your inverter, meter or plug with <b>Find devices</b> or{" "}
         <b>Add a device</b>.{posting && " Or have anything on your network POST a reading:"}
       </p>
       {posting && <pre><code>curl -d grid_w=-2100 {new URL(`api/readings/${posting}`, location.href).href}</code></pre>}
