@@ -18,6 +18,7 @@ export interface Ports {
   stickData: number;
 }
 
+/** Those that the makers ship with. */
 export const USUAL_PORTS: Ports = {
   web: [[80, "http"], [443, "https"], [8123, "http"], [8080, "http"]],
   modbus: [1502, 502, 6607, 8899],
@@ -57,26 +58,30 @@ export function modbusProbe(place: Place, unit: number | undefined, { clock }: S
   };
 }
 
-function solarmanProbe(call: Place, data: Place, search: Search): Probe {
+/** The call goes to one port of a stick, and its inverter is asked at `data`. */
+function solarmanProbe(callPort: number, data: Place, search: Search): Probe {
   return async () => {
-    const reply = await ask(call, STICK_CALL, search);
+    const reply = await ask({ host: data.host, port: callPort }, STICK_CALL, search);
     const stick = reply && parseStick(reply);
-    return stick?.kind === "solarman"
-      ? await unlessHeld(data, [() => identifySolarman(data, stick.serial, search)], search)
-      : undefined;
+    if (stick?.kind !== "solarman") return undefined;
+    return await unlessHeld(data, [() => identifySolarman(data, stick.serial, search)], search);
   };
 }
 
 function onOnePort(place: Place, prefersHttps: boolean, ports: Ports, search: Search): Promise<Finding | undefined> {
-  const stick = solarmanProbe(place, place, search);
-  // Anything else that is sent there could be taken for a setting.
   if (place.port === ports.stickCall) {
-    return search.firstOf([solarmanProbe(place, { ...place, port: ports.stickData }, search)]);
+    // Anything else that is sent there could be taken for a setting.
+    return solarmanProbe(place.port, { ...place, port: ports.stickData }, search)();
   }
   const web = webProbes(place, prefersHttps, search);
   const modbus = modbusProbe(place, undefined, search);
+  // An adapter may pass on whatever it is sent to a serial bus, so HTTP does not go first where Modbus is likely.
   const overTcp = ports.modbus.includes(place.port) ? [modbus, ...web] : [...web, modbus];
-  const others = [() => identifyGoodwe(place, search), stick, () => identifyP1(place, search.clock)];
+  const others = [
+    () => identifyGoodwe(place, search),
+    solarmanProbe(place.port, place, search),
+    () => identifyP1(place, search.clock),
+  ];
   return unlessHeld(place, [...overTcp, ...others], search);
 }
 
@@ -95,7 +100,7 @@ async function onModbusPorts(host: string, ports: Ports, search: Search): Promis
   // An inverter that takes one client may count those on all of its ports.
   for (const place of [...places, stick]) if (await search.isHeld(place)) return place;
   return await search.firstOf([
-    solarmanProbe({ host, port: ports.stickCall }, stick, search),
+    solarmanProbe(ports.stickCall, stick, search),
     ...places.map((place) => modbusProbe(place, undefined, search)),
     () => identifyGoodwe(stick, search),
   ]);

@@ -2,12 +2,20 @@
 import { z } from "zod";
 import type { HttpReply } from "../http.ts";
 import { label, readJson } from "../loose_json.ts";
-import type { Identity, Place } from "./finding.ts";
-
-/** Where a reply came from. `url` is its origin. */
-export interface Site extends Place {
-  url: string;
-}
+import type { Identity } from "./finding.ts";
+import {
+  ADD_PASSWORD,
+  envoy,
+  fronius,
+  homeWizard,
+  homeWizardModel,
+  NO_DRIVER,
+  powerwall,
+  shelly,
+  type Site,
+  sonnen,
+  tasmota,
+} from "./web_devices.ts";
 
 type Recognise = (reply: HttpReply, site: Site) => Identity | undefined;
 
@@ -27,58 +35,6 @@ function json<Shape extends z.ZodRawShape>(
 
 function text(pattern: RegExp, identify: (body: string, site: Site) => Identity): Recognise {
   return ({ body }, site) => pattern.test(body) ? identify(body, site) : undefined;
-}
-
-const ADD_PASSWORD = "It has a password. Give it as password.";
-const NO_DRIVER = "The hub has no driver for it yet.";
-
-function shelly({ url }: Site, model: string | undefined, id: string | undefined, isLocked: boolean): Identity {
-  return { maker: "Shelly", model, id, advice: isLocked ? ADD_PASSWORD : undefined, config: { driver: "shelly", url } };
-}
-
-function tasmota({ url }: Site, more: Partial<Identity>): Identity {
-  return { maker: "Tasmota", config: { driver: "tasmota", url }, ...more };
-}
-
-function fronius({ url }: Site, advice?: string): Identity {
-  return { maker: "Fronius", advice, config: { driver: "fronius", url } };
-}
-
-function envoy(xml: string, site: Site): Identity {
-  const needsToken = xml.includes("<web-tokens>true<");
-  // Firmware that wants a token takes it only over HTTPS.
-  const url = needsToken && site.port === 80 ? site.url.replace("http:", "https:") : site.url;
-  return {
-    maker: "Enphase",
-    model: "Envoy",
-    id: /<sn>([^<]*)</.exec(xml)?.[1],
-    advice: needsToken ? "Get an owner's token at entrez.enphaseenergy.com, and give it as token." : undefined,
-    config: { driver: "envoy", url },
-  };
-}
-
-function homeWizard({ url }: Site, more: Partial<Identity> = {}): Identity {
-  return { maker: "HomeWizard", config: { driver: "homewizard", url }, ...more };
-}
-
-function homeWizardModel(model: string, id: string | undefined, site: Site): Identity {
-  if (model === "HWE-P1") return homeWizard(site, { model, id });
-  if (!model.startsWith("HWE-KWH")) return { maker: "HomeWizard", model, id, advice: NO_DRIVER };
-  return homeWizard(site, { model, id, advice: "Say in measures whether it is on the grid or on the solar circuit." });
-}
-
-function powerwall({ host, port }: Site, id?: string): Identity {
-  return {
-    maker: "Tesla",
-    model: "Powerwall",
-    id,
-    advice: "Give the gateway's customer password as password. It is not the Tesla account's.",
-    config: { driver: "powerwall", host, ...port !== 80 && port !== 443 && { port } },
-  };
-}
-
-function sonnen({ url }: Site): Identity {
-  return { maker: "sonnen", model: "sonnenBatterie", config: { driver: "sonnen", url } };
 }
 
 /** They are tried in this order. */

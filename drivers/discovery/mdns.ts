@@ -47,7 +47,7 @@ interface Instance {
 }
 
 const MOST_INSTANCES = 256;
-const MOST_RECORDS_A_PACKET = 64;
+const MOST_RECORDS_A_SENDER = 1000;
 
 const isLinkLocal = inRanges(["169.254.0.0/16"]);
 
@@ -92,7 +92,7 @@ export function hostsToTry(sender: string, announced: readonly string[]): string
 
 function instancesIn(heard: readonly Packet[]): Instance[] {
   const senders = [...Map.groupBy(heard, (it) => it.sender)]
-    .map(([sender, packets]) => ({ sender, records: packets.flatMap(recordsIn) }));
+    .map(([sender, packets]) => ({ sender, records: packets.flatMap(recordsIn).slice(0, MOST_RECORDS_A_SENDER) }));
   return SERVICES.flatMap((service) =>
     senders.flatMap((source) => {
       const names = new Set(recordsOf(source, "PTR", service.type).map((it) => it.data.toLowerCase()));
@@ -105,7 +105,7 @@ function instancesIn(heard: readonly Packet[]): Instance[] {
 function recordsIn({ bytes }: Packet): Answer[] {
   try {
     const { type, answers = [], additionals = [] } = dns.decode(bytes);
-    return type === "response" ? [...answers, ...additionals].slice(0, MOST_RECORDS_A_PACKET) : [];
+    return type === "response" ? [...answers, ...additionals] : [];
   } catch {
     return [];
   }

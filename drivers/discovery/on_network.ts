@@ -26,7 +26,7 @@ interface Lead extends Place {
 }
 
 /** The most places that are asked, and the most SMA devices that are listed. */
-export const MOST_DEVICES = 64;
+const MOST_DEVICES = 64;
 
 /** Calls, listens, and then asks each device that was heard what it is. */
 export async function searchNetwork(to: Destinations, ports: Ports, search: Search): Promise<Finding[]> {

@@ -1,10 +1,10 @@
 import { Buffer } from "node:buffer";
 import { type Clock, SECOND } from "../../energy/time.ts";
-import { openSocket } from "../wire/modbus/byte_stream.ts";
+import { openSocket } from "../wire/byte_stream.ts";
 import type { Finding, Place } from "./finding.ts";
 
 /** The slowest meters send every 10 s, and take a second over it. */
-export const TELEGRAM_MS = 12 * SECOND;
+const TELEGRAM_MS = 12 * SECOND;
 
 const MOST_CHARACTERS = 16_384;
 

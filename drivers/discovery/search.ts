@@ -15,7 +15,7 @@ export interface Configured {
 export type Probe = () => Promise<Finding | undefined>;
 
 /** No probe starts after this long. */
-export const SEARCH_MS = 60 * SECOND;
+const SEARCH_MS = 60 * SECOND;
 
 const LOOKUP_MS = 5 * SECOND;
 

@@ -15,12 +15,15 @@ export interface Packet {
 }
 
 /** How long a reply may take. */
-export const REPLY_MS = 1.5 * SECOND;
+const REPLY_MS = 1.5 * SECOND;
 
 /** UDP gets lost, so a call goes out twice. */
 const ROUNDS = 2;
 
 const MOST_PACKETS = 1000;
+
+/** The longest that mDNS allows. */
+const MOST_BYTES = 9000;
 
 /** Asks one device. Gives its first reply, or undefined if there is none. */
 export async function ask(place: Place, request: Uint8Array, search: Search): Promise<Buffer | undefined> {
@@ -59,7 +62,7 @@ export function overhear(local: Place, group: string | undefined, clock: Clock):
   return withSocket(local, async (socket) => {
     const heard = gather(socket);
     if (group) socket.addMembership(group);
-    await pause(clock, ROUNDS * REPLY_MS);
+    for (let round = 0; round < ROUNDS; round++) await pause(clock, REPLY_MS);
     return heard;
   });
 }
@@ -77,7 +80,9 @@ async function withSocket<T>(local: Place, work: (socket: Socket) => Promise<T>)
 
 function gather(socket: Socket): Packet[] {
   const heard: Packet[] = [];
-  socket.on("message", (bytes, { address }) => heard.length < MOST_PACKETS && heard.push({ sender: address, bytes }));
+  socket.on("message", (bytes, { address }) => {
+    if (heard.length < MOST_PACKETS && bytes.length <= MOST_BYTES) heard.push({ sender: address, bytes });
+  });
   return heard;
 }
 

@@ -4,9 +4,11 @@ import { type HttpReply, HungUp, request } from "../http.ts";
 import { endpointOf } from "../wire/endpoint.ts";
 import { TlsConnection } from "../wire/tls/connection.ts";
 import { addressOf, type Finding, type Place } from "./finding.ts";
-import { FINGERPRINTS, type Site } from "./fingerprints.ts";
+import { FINGERPRINTS } from "./fingerprints.ts";
 import type { Probe, Search } from "./search.ts";
+import type { Site } from "./web_devices.ts";
 
+/** How a web port is spoken to. */
 export type Scheme = "http" | "https";
 
 const LIMITS = { timeoutMs: 3 * SECOND, mostBytes: 1 << 16 };
@@ -54,6 +56,7 @@ async function tryFingerprints(
     const identity = recognisers.map((recognise) => recognise(reply, site)).find((it) => it);
     return identity && { host: site.host, port: site.port, ...identity };
   });
+  // A port that is closed, silent or not of this scheme ends the list at once.
   const finding = await search.firstOf(probes).catch((error) => {
     if (!(error instanceof DeviceError)) throw error;
     return undefined;
