@@ -43,7 +43,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
 
   return (
     <>
-      <div class="heading">
+      <div class="heading wrapping">
         <h1>Devices</h1>
         <button type="button" onClick={find}>Find devices</button>
         <button type="button" class="primary" onClick={() => open()}>

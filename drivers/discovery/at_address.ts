@@ -33,8 +33,10 @@ export async function searchAddress(target: Target, ports: Ports, search: Search
     search.notes.add(`No address is known for the name ${host}. Check it, or give the IP address.`);
     return [];
   }
+  const first = ports.web.filter(([, scheme]) => prefersHttps && scheme === "https");
+  const web = [...new Set([...first, ...ports.web])];
   const findings = port === undefined
-    ? [await onWebPorts(target, ports, search), await onModbusPorts(host, ports, search)]
+    ? [await onWebPorts(host, web, search), await onModbusPorts(host, ports, search)]
     : [await onOnePort({ host, port }, prefersHttps, ports, search)];
   return findings.filter((it) => it !== undefined);
 }
@@ -85,10 +87,9 @@ function onOnePort(place: Place, prefersHttps: boolean, ports: Ports, search: Se
   return unlessHeld(place, [...overTcp, ...others], search);
 }
 
-function onWebPorts({ host, prefersHttps }: Target, { web }: Ports, search: Search): Promise<Finding | undefined> {
-  const first = web.filter(([, scheme]) => prefersHttps && scheme === "https");
-  const rest = web.filter((it) => !first.includes(it));
-  return search.firstOf([...first, ...rest].map(([port, scheme]) => {
+/** Tries some web ports of a host in turn. */
+export function onWebPorts(host: string, web: Ports["web"], search: Search): Promise<Finding | undefined> {
+  return search.firstOf(web.map(([port, scheme]) => {
     const place = { host, port };
     return () => unlessHeld(place, [() => identifyWeb(place, scheme, search)], search);
   }));

@@ -77,7 +77,7 @@ export const FINGERPRINTS: readonly Fingerprint[] = [
     "/manifest.json",
     json({ name: z.literal("Home Assistant") }, (_, { url }) => ({
       maker: "Home Assistant",
-      advice: "Make a long-lived access token in your profile there, and give it as token. Then choose the entities.",
+      advice: "Add a long-lived access token from your profile there as the token setting, and choose the entities.",
       config: { driver: "home-assistant", url },
     })),
   ],

@@ -1,6 +1,6 @@
 // Finding devices that make themselves known. No address is tried unless something was heard from it, or of it.
 import { messageOf } from "../../energy/text/errors.ts";
-import { modbusProbe, type Ports, unlessHeld, webProbes } from "./at_address.ts";
+import { modbusProbe, onWebPorts, type Ports, unlessHeld, webProbes } from "./at_address.ts";
 import { addressOf, type Finding, isSameService, type Place } from "./finding.ts";
 import { type Announcement, announcementsIn, hostsToTry, mdnsQueries } from "./mdns.ts";
 import type { Probe, Search } from "./search.ts";
@@ -43,7 +43,7 @@ export async function searchNetwork(to: Destinations, ports: Ports, search: Sear
   ]);
   const leads = distinct([
     ...sticks.filter(isFromHome).flatMap((packet) => stickLeads(packet, ports, search)),
-    ...announcementsIn(mdns).map((announcement) => announcedLead(announcement, search)),
+    ...announcementsIn(mdns).map((announcement) => announcedLead(announcement, ports, search)),
   ]);
   if (leads.length > MOST_DEVICES) {
     notes.add(`Only ${MOST_DEVICES} of the ${leads.length} devices heard were asked. Give the address of any other.`);
@@ -93,11 +93,15 @@ function stickLeads({ sender, bytes }: Packet, ports: Ports, search: Search): Le
   return [{ ...place, probe: () => unlessHeld(place, [identify], search) }];
 }
 
-function announcedLead({ maker, isModbus, hosts, port, unit }: Announcement, search: Search): Lead {
-  const probes = hosts.map((host): Probe => {
+function announcedLead({ maker, isModbus, hosts, port, unit }: Announcement, ports: Ports, search: Search): Lead {
+  // An Envoy announces its HTTP port even if it answers only over HTTPS.
+  const isUsualHttp = ports.web.some(([usual, scheme]) => usual === port && scheme === "http");
+  const securePorts = ports.web.filter(([, scheme]) => scheme === "https");
+  const probes = hosts.map((host): Probe => () => {
     const place = { host, port };
-    const kinds = isModbus ? [modbusProbe(place, unit, search)] : webProbes(place, false, search);
-    return () => unlessHeld(place, kinds, search);
+    if (isModbus) return unlessHeld(place, [modbusProbe(place, unit, search)], search);
+    if (isUsualHttp) return onWebPorts(host, [[port, "http"], ...securePorts], search);
+    return unlessHeld(place, webProbes(place, false, search), search);
   });
   // A router that passes announcements on sends many, and only the last address tells them apart.
   const place = { host: hosts.at(-1) ?? "", port };

@@ -7,7 +7,7 @@ export interface Site extends Place {
 }
 
 /** Advice for a device that is locked. */
-export const ADD_PASSWORD = "It has a password. Give it as password.";
+export const ADD_PASSWORD = "It has a password. Add it as the password setting.";
 /** Advice for a device that gets no config. */
 export const NO_DRIVER = "The hub has no driver for it yet.";
 
@@ -35,7 +35,9 @@ export function envoy(xml: string, site: Site): Identity {
     maker: "Enphase",
     model: "Envoy",
     id: /<sn>([^<]*)</.exec(xml)?.[1],
-    advice: needsToken ? "Get an owner's token at entrez.enphaseenergy.com, and give it as token." : undefined,
+    advice: needsToken
+      ? "Get an owner's token at entrez.enphaseenergy.com, and add it as the token setting."
+      : undefined,
     config: { driver: "envoy", url },
   };
 }
@@ -49,7 +51,7 @@ export function homeWizard({ url }: Site, more: Partial<Identity> = {}): Identit
 export function homeWizardModel(model: string, id: string | undefined, site: Site): Identity {
   if (model === "HWE-P1") return homeWizard(site, { model, id });
   if (!/^(HWE-KWH|SDM)/.test(model)) return { maker: "HomeWizard", model, id, advice: NO_DRIVER };
-  return homeWizard(site, { model, id, advice: "Say in measures whether it is on the grid or on the solar circuit." });
+  return homeWizard(site, { model, id, advice: "Set measures to what it is on: grid, solar or load." });
 }
 
 /** A Powerwall's gateway. */
@@ -58,7 +60,7 @@ export function powerwall({ host, port }: Site, id?: string): Identity {
     maker: "Tesla",
     model: "Powerwall",
     id,
-    advice: "Give the gateway's customer password as password. It is not the Tesla account's.",
+    advice: "Add the gateway's customer password, not the Tesla account's, as the password setting.",
     config: { driver: "powerwall", host, ...port !== 80 && port !== 443 && { port } },
   };
 }

@@ -30,11 +30,16 @@ Deno.test("each real reply is known as its maker's, among pages that are not the
   }
 });
 
-Deno.test("each real telegram is known as a P1 meter's", async () => {
-  for (const name of list("lan-meters", /^dsmr-(?!5-corrupt|heat)/)) {
+Deno.test("each real telegram is known as a P1 meter's, and a heat meter gets no config", async () => {
+  for (const name of list("lan-meters", /^dsmr-(?!5-corrupt)/)) {
     await using bridge = await tcpPeer((socket) => socket.write(bytes(`lan-meters/${name}`)));
     using _silent = await udpPeer(undefined, bridge.port);
-    assert.equal((await lookAt(bridge.port)).found[0].proposal.config.driver, "p1", name);
+    const { found: [{ maker, proposal }] } = await lookAt(bridge.port);
+    assert.deepEqual(
+      [maker, proposal?.config.driver],
+      ["P1 smart meter", name.includes("heat") ? undefined : "p1"],
+      name,
+    );
   }
 });
 

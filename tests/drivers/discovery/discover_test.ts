@@ -23,6 +23,8 @@ import { hex } from "../../support/modbus.ts";
 const SHELLY = { "/shelly": { type: "SHPLG-S", auth: false, mac: "AABBCCDDEEFF" } };
 const FRONIUS = { "/solar_api/GetAPIVersion.cgi": { APIVersion: 1, BaseURL: "/solar_api/v1/" } };
 const STICK_CALL = "WIFIKIT-214028-READ";
+const METER_PACKET =
+  "534d4100 0004 02a0 00000001 001c 0010 6069 015d 713fb301 00000001 00010400 00000001 00020400 00000000 00000000";
 const TELEGRAM = "/ISK5\\2M550T\r\n\r\n0-0:96.1.1(4B3845)\r\n1-0:1.7.0(00.244*kW)\r\n1-0:2.7.0(00.000*kW)\r\n!\r\n";
 
 const configured = (name, entry) => checkDevice(name, entry, new Map());
@@ -173,6 +175,12 @@ Deno.test("a P1 bridge is found by listening, even if it starts in the middle of
   assert.deepEqual([discovery.found[0].id, bridge.sockets.at(-1).bytesRead], ["4B3845", 0]);
 });
 
+Deno.test("a meter that encrypts is named, with no config", async () => {
+  await using bridge = await tcpPeer((socket) => socket.write(hex("db08 5341476700000001 8201f2 30 00000001")));
+  using _silent = await udpPeer(undefined, bridge.port);
+  assert.match(asYaml(await lookAt(bridge.port)), /^# P1 smart meter at .*\n# It encrypts[^\n]*$/);
+});
+
 Deno.test("a GoodWe stick is named from its own reply", async () => {
   const payload = Buffer.alloc(76, " ");
   payload.write("GW5048D-ES", 5);
@@ -287,7 +295,7 @@ Deno.test("a stick and an SMA meter are found by their beacons", async () => {
     sticks: [`${HERE},ACCF23000001,2712345678`],
     sma: [hex("534d4100 0004 02a0 00000001 0002 0000 0001")],
     meter: hex(
-      "534d4100 0004 02a0 00000001 001c 0010 6069 015d 713fb301 00000001 00010400 00000001 00020400 00000000 00000000",
+      METER_PACKET,
     ),
   });
   assert.deepEqual(found.map(({ maker, id }) => [maker, id]), [["SMA", "1900000001"], ["Solarman", "2712345678"]]);
@@ -333,7 +341,7 @@ Deno.test("random and mutated packets throw nothing, and lead nowhere but to the
   const good = [
     response(records("_solaredge-modbus", "se", 1502, ["MODBUS_ID=7"])),
     Buffer.from(`${HERE},ACCF23000001,2712345678`),
-    hex("534d4100 0004 02a0 00000001 0244 0010 6069 015d 713fb301 00000001"),
+    hex(METER_PACKET),
   ];
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 4 });
   const mutated = fc.tuple(fc.constantFrom(...good), edits, fc.nat(400)).map(([packet, changes, length]) => {
