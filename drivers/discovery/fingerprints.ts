@@ -85,7 +85,7 @@ export const FINGERPRINTS: readonly Fingerprint[] = [
   [
     "/api",
     json(
-      { product_type: z.string(), api_version: z.string(), serial: label },
+      { product_type: z.string(), serial: label },
       (reply, site) => homeWizardModel(reply.product_type, reply.serial, site),
     ),
     json(

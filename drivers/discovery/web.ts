@@ -45,14 +45,16 @@ async function tryFingerprints(
   get: (path: string) => Promise<HttpReply>,
   search: Search,
 ): Promise<Finding | undefined> {
-  const statuses: number[] = [];
+  const replies: { path: string; status: number }[] = [];
   const probes = FINGERPRINTS.map(([path, ...recognisers]): Probe => async () => {
+    // A server may count each refusal under /api as a failed login, and ban the hub after a few.
+    if (isApi(path) && replies.some((it) => isApi(it.path) && it.status === 401)) return undefined;
     const reply = await get(path).catch((error) => {
       // Some hang up on a path that they do not have.
-      if (!(error instanceof HungUp && statuses.length > 0)) throw error;
+      if (!(error instanceof HungUp && replies.length > 0)) throw error;
     });
     if (!reply) return undefined;
-    statuses.push(reply.status);
+    replies.push({ path, status: reply.status });
     const identity = recognisers.map((recognise) => recognise(reply, site)).find((it) => it);
     return identity && { host: site.host, port: site.port, ...identity };
   });
@@ -61,8 +63,12 @@ async function tryFingerprints(
     if (!(error instanceof DeviceError)) throw error;
     return undefined;
   });
-  if (!finding && statuses.includes(401)) {
+  if (!finding && replies.some((it) => it.status === 401)) {
     search.notes.add(`${site.url} wants a login before it says what it is. A search never logs in, so add it by hand.`);
   }
   return finding;
+}
+
+function isApi(path: string): boolean {
+  return path.startsWith("/api");
 }

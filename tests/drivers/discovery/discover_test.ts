@@ -9,12 +9,12 @@ import { PowerwallSimulator } from "../../../drivers/devices/powerwall/simulator
 import { ShellySimulator } from "../../../drivers/devices/shelly/simulator.ts";
 import { parseTarget } from "../../../drivers/discovery/address.ts";
 import { discover } from "../../../drivers/discovery/discover.ts";
-import { FINGERPRINTS } from "../../../drivers/discovery/fingerprints.ts";
 import { announcementsIn, hostsToTry, mdnsQueries } from "../../../drivers/discovery/mdns.ts";
 import { identifySpeedwire } from "../../../drivers/discovery/speedwire.ts";
 import { parseStick } from "../../../drivers/discovery/sticks.ts";
 import { freePort } from "../../../drivers/wire/listen.ts";
 import { ModbusSimulator } from "../../../drivers/wire/modbus/simulator.ts";
+import { selfSigned } from "../../../drivers/wire/tls/certificate.ts";
 import { FakeClock, until } from "../../support/clock.ts";
 import { BriskClock, deadPort, HERE, lookAt, site, tcpPeer, udpPeer } from "../../support/discovery.ts";
 import { AUTH, simulated, testHub } from "../../support/hub.ts";
@@ -117,17 +117,19 @@ Deno.test("what a device says cannot add a key, move the cursor or run on", asyn
   assert.deepEqual(parse(asYaml(discovery)), { devices: { shelly: { driver: "shelly", url: plug.url } } });
 });
 
-Deno.test("no redirect is followed, no login is answered, and a body that is too long is no device", async () => {
+Deno.test("no redirect is followed, no login is answered or provoked twice, and a body that is too long is no device", async () => {
   await using elsewhere = await site(SHELLY);
   await using device = await site({
     "/shelly": [302, "", { location: `${elsewhere.url}/shelly` }],
-    "/api/v1/status": { GridFeedIn_W: 1, padding: "x".repeat(100_000) },
+    "/mypv_dev.jsn": { device: "AC ELWA 2", sn: "1", padding: "x".repeat(100_000) },
   }, [401, "", { "www-authenticate": "Basic" }]);
   await using dead = await deadPort();
   const devices = [configured("heater", { driver: "tasmota", url: device.url, password: "hush" })];
   const ports = portsOf(dead, { web: [[device.port, "http"]] });
   const { found, notes } = await lookAt(0, { address: `http://admin:hush@${HERE}`, devices, ports });
-  assert.deepEqual([found, elsewhere.requests, device.requests.length], [[], [], FINGERPRINTS.length]);
+  assert.deepEqual([found, elsewhere.requests], [[], []]);
+  const paths = device.requests.map((it) => it.url);
+  assert.deepEqual([paths.includes("/mypv_dev.jsn"), paths.filter((it) => it.startsWith("/api"))], [true, ["/api"]]);
   assert.match(notes.join(" "), /wants a login.* Nothing that the hub knows answered/);
   const sent = device.requests.map(({ method, url, headers }) => [method, url, headers]);
   assert.doesNotMatch(JSON.stringify(sent), /hush|authorization|POST/i);
@@ -203,7 +205,7 @@ Deno.test("a search of ports that hang stops after a minute, and says so", async
   await using silent = await tcpPeer(() => {});
   await using dead = await deadPort();
   const clock = new BriskClock();
-  const ports = portsOf(dead, { web: Array(50).fill([silent.port, "http"]) });
+  const ports = portsOf(dead, { web: Array.from({ length: 50 }, () => [silent.port, "http"]) });
   const searching = lookAt(0, { address: HERE, clock, ports });
   for (let tries = 1; tries <= 60 / 3; tries++) {
     await until("the request arrives", () => silent.sockets.length === tries);
@@ -227,7 +229,7 @@ function records(type, instance, port, text = []) {
 }
 
 /** Searches a network whose every member is on loopback. Its mDNS gives each record only when asked for it. */
-async function searchNetwork({ announced = [], unasked = [], sticks = [], sma = [], meter, devices = [] }) {
+async function searchNetwork({ announced = [], unasked = [], sticks = [], sma = [], meter, devices = [], web = [] }) {
   const meters = { port: await freePort(), group: undefined };
   using mdns = await udpPeer((bytes) => {
     if (unasked.length > 0) return unasked.splice(0);
@@ -246,7 +248,7 @@ async function searchNetwork({ announced = [], unasked = [], sticks = [], sma = 
     destinations,
     devices,
     clock: new BriskClock(),
-    ports: portsOf(dead),
+    ports: portsOf(dead, { web }),
   });
   return { ...discovery, sentToSticks: stick.heard.map(String), sentToSma: speedwire.heard, dead };
 }
@@ -271,6 +273,17 @@ Deno.test("what announces itself is confirmed by its fingerprint, and a printer 
   ]);
   assert.deepEqual([plug.requests.length, printer.requests.length], [1, 0]);
   assert.match(discovery.notes.join(), /announces itself as go-e, but does not answer as one/);
+});
+
+Deno.test("a device that announces its HTTP port, and answers only over HTTPS, is found there", async () => {
+  await using plug = await simulated(ShellySimulator.start(new FakeClock()));
+  await using stack = new AsyncDisposableStack();
+  const secure = stack.adopt(await plug.listenSecurely(selfSigned("shelly")), (it) => it.close());
+  plug.redirectsTo = `https://${HERE}:${secure.port}`;
+  const { port } = plug.listening;
+  const web = [[port, "http"], [secure.port, "https"]];
+  const discovery = await searchNetwork({ announced: records("_shelly", "shellyplug-1", port), web });
+  assert.deepEqual(configsOf(discovery), [{ driver: "shelly", url: plug.redirectsTo }]);
 });
 
 Deno.test("an announced inverter that the hub reads is left alone", async () => {
