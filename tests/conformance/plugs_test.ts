@@ -60,6 +60,21 @@ for (const name of list("plugs", /^shelly-(?!.*identity)/)) {
   });
 }
 
+for (const generation of [1, 2]) {
+  Deno.test(`shelly: a Gen${generation}'s identity and its status each give its MAC`, async () => {
+    const [identity, status] = ["identity", "plug-status"].map((it) =>
+      text(`plugs/shelly-gen${generation}-${it}.json`)
+    );
+    await using device = await canned(({ pathname }) => pathname === "/shelly" ? identity : status);
+    const link = testLink(shelly, { url: device.url });
+    await link.poll();
+    assert.deepEqual([link.memory.get("plug").mac, device.requests.length], ["AA:BB:CC:DD:EE:FF", 2]);
+    const other = testLink(shelly, { url: device.url, mac: "020000000001" });
+    await assert.rejects(other.poll(), /its MAC is AA:BB:CC:DD:EE:FF/);
+    assert.deepEqual(device.requests.slice(2), ["/shelly"]);
+  });
+}
+
 for (const name of list("plugs", /^tasmota-/)) {
   Deno.test(`tasmota: ${name} gives its expected values`, async () => {
     const body = text(`plugs/${name}`);

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { parseNumber } from "../../../energy/text/text.ts";
+import { readJson } from "../../loose_json.ts";
+import { reportedMac } from "../../wire/plugs/mac.ts";
 
 const WH_PER_PULSE = 0.3125;
 
@@ -47,6 +49,11 @@ export function parseReply(body: string): Reply | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The MAC in a reply to `/status.cgi`. Every model has Wi-Fi, and only some have Ethernet. */
+export function macIn(body: string): string | undefined {
+  return readJson(z.object({ wlan: z.object({ hwaddr: reportedMac }) }), body)?.wlan.hwaddr;
 }
 
 function toOutlet(entry: z.output<typeof sensor>): Outlet {

@@ -15,6 +15,8 @@ export interface SimulatedOutlet {
 export class MpowerSimulator {
   readonly outlets: SimulatedOutlet[];
   password = "ubnt";
+  /** Without one, it is firmware that gives none. */
+  mac: string | undefined = "02:00:00:00:00:01";
   /** `login-page` answers a dead session with HTML where `normal` redirects. `silent` never answers. */
   behaviour: "normal" | "login-page" | "silent" = "normal";
   logins = 0;
@@ -75,6 +77,7 @@ export class MpowerSimulator {
   }
 
   #api(method: string | undefined, path: string, form: URLSearchParams): object {
+    if (path === "/status.cgi" && this.mac) return { wlan: { hwaddr: this.mac } };
     if (path === "/sensors") {
       return { sensors: this.outlets.map((outlet, i) => ({ port: i + 1, ...stateOf(outlet) })), status: "success" };
     }

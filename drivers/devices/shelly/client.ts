@@ -2,9 +2,9 @@ import { quote } from "../../../energy/text/text.ts";
 import { pause, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
 import { badReply, type HttpReply } from "../../http.ts";
-import { HttpLogin } from "../../wire/http/login.ts";
+import { HttpLogin, type Send } from "../../wire/http/login.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
-import { type Identity, parseIdentity, parseRefusal, parseStatus, type Status } from "./replies.ts";
+import { type Identity, macIn, parseIdentity, parseRefusal, parseStatus, type Status } from "./replies.ts";
 import { type Channel, channelOf, Transport } from "./transport.ts";
 
 /** Where a Shelly is, and how to get in. */
@@ -58,6 +58,14 @@ export class ShellyClient {
     return this.#identity;
   }
 
+  /** Asks for its MAC, which needs no login. */
+  async askMac(): Promise<string | undefined> {
+    const { body } = await this.#queue.run(() => this.#send(IDENTITY_PATH));
+    // A plug that has been replaced may be of another generation.
+    this.#identity = parseIdentity(body) ?? this.#identity;
+    return macIn(body);
+  }
+
   async status(): Promise<Status> {
     // After a strange reply, another model may have taken this address.
     if (this.#inDoubt) this.#identity = await this.#get(IDENTITY_PATH, parseIdentity);
@@ -78,17 +86,25 @@ export class ShellyClient {
     return generation === 1 ? PATHS.gen1 : PATHS.rpc;
   }
 
+  /** Who is there is not yet known when `/shelly` is asked, so only a proxy that insists gets the login with it. */
+  async #ask(path: string): Promise<HttpReply> {
+    const send: Send = (headers) => this.#transport.get(path, headers, this.#channel);
+    if (path === IDENTITY_PATH) {
+      const reply = await send({});
+      if (reply.status !== 401) return reply;
+    }
+    return await this.#login.getThrough(path, send);
+  }
+
   /** Asks, and again after a wait if the Shelly is busy. */
   async #send(path: string): Promise<HttpReply> {
-    const ask = (): Promise<HttpReply> =>
-      this.#login.getThrough(path, (headers) => this.#transport.get(path, headers, this.#channel));
     // A dropped nonce costs a further try: the Shelly starts to free a slot only at the first request without it.
     const retries = this.#login.scheme === undefined ? 1 : 2;
-    let reply = await ask();
+    let reply = await this.#ask(path);
     for (let retry = 0; retry < retries && reply.status === 429; retry++) {
       this.host.count("busy");
       await pause(this.host.clock, BUSY_WAIT_MS);
-      reply = await ask();
+      reply = await this.#ask(path);
     }
     return reply;
   }

@@ -3,6 +3,7 @@ import { screen } from "../../../energy/fields.ts";
 import { type Decoded, defineDriver, DeviceError, type Values } from "../../driver.ts";
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { flag, integer, oneOf } from "../../options.ts";
+import { macKey } from "../../wire/plugs/mac.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { fingerprintKey } from "../../wire/tls/pin.ts";
 import { clampFields, phaseFields, powerMeterFields, relayFields } from "./fields.ts";
@@ -13,6 +14,31 @@ import { parseIdentity, parseStatus, type Status } from "./replies.ts";
 export const shelly = defineDriver({
   name: "shelly",
   summary: "One channel of a Shelly plug or relay, or an EM, 3EM or PM meter. The generation and kind are detected.",
+  supports: [{
+    maker: "Shelly",
+    models: "Plugs and relays of every generation, such as the Plug S, Plus Plug S, 1PM and 2PM",
+    reads: "a load's power and energy, and switches it",
+    example: 'url: "http://plug.lan"',
+    turnOn: "It is always on. If the Shelly has a password, give it as `password`.",
+    captures: "Plug S, Plus Plug S and a Gen3 switch",
+    notes: [
+      "Set its power-on state to off, and check its rating against the load.",
+      "Switching and the off timer are checked on a simulator only. Covers, dimmers and sensors are refused.",
+    ],
+    page: "shelly.md",
+  }, {
+    maker: "Shelly",
+    models: "EM, 3EM, Pro EM, Pro 3EM and PM Mini",
+    reads: "grid, solar or load",
+    example: 'url: "http://em.lan"',
+    turnOn: "It is always on. If the Shelly has a password, give it as `password`.",
+    captures: "EM, Pro EM, Pro 3EM and PM Mini Gen3",
+    notes: [
+      "A clamp is taken to be on the grid, and a PM on one appliance, unless `measures` says otherwise.",
+      "The Gen1 3EM and the Pro 3EM's single-phase profile are checked on a simulator only.",
+    ],
+    page: "shelly.md",
+  }],
   switches: true,
   options: z.strictObject({
     url: urlKey("http://shelly.lan"),
@@ -22,6 +48,7 @@ export const shelly = defineDriver({
       "Over HTTPS, the SHA-256 fingerprint of the one certificate to trust. If left out, the first one seen is " +
         "pinned, and any that the system trusts is accepted",
     ),
+    mac: macKey,
     channel: integer(0, 7).optional().describe(
       "The relay of a plug or the clamp of a meter, counted from 0. Without it: the first, or all phases of a 3EM",
     ),

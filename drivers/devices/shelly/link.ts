@@ -3,6 +3,7 @@ import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
 import { times } from "../../loose_json.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
+import { SamePlug } from "../../wire/plugs/same_plug.ts";
 import { type ShellyAddress, ShellyClient } from "./client.ts";
 import { clampFields, type Fitting, phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import type { Relay, Status } from "./replies.ts";
@@ -11,6 +12,7 @@ import type { Relay, Status } from "./replies.ts";
 export interface ShellyOptions extends ShellyAddress, Fitting {
   channel?: number | undefined;
   relay?: number | undefined;
+  mac?: string | undefined;
   auto_off: number;
 }
 
@@ -23,6 +25,11 @@ const METER_KEYS = ["measures", "reversed", "relay"] as const;
 /** Reads one channel, and switches it if it is a plug. */
 export function connectShelly(options: ShellyOptions, host: Host): Link {
   const client = new ShellyClient(options, host);
+  const samePlug = new SamePlug(host, options, {
+    askMac: () => client.askMac(),
+    askStatus: async () => (await client.status()).mac,
+    readsWithPassword: options.password !== undefined,
+  });
   const autoOffS = Math.round(options.auto_off / SECOND);
   const key = `devices.${host.name}`;
   /** The relay that may be switched, as it was last read. A meter has none unless the config names it. */
@@ -74,6 +81,7 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
 
   async function read(): Promise<Status> {
     const status = await client.status();
+    await samePlug.vouchFor(status.mac);
     uptimeS = status.uptimeS;
     const values = valuesOf(status);
     host.emit(values);
@@ -113,13 +121,13 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
 
   return {
     async poll(): Promise<void> {
-      await read();
+      await samePlug.read(read);
     },
-    switchTo,
-    keepOn: () => switchTo(true),
+    switchTo: (on) => samePlug.switch(on, () => switchTo(on)),
+    keepOn: () => samePlug.switch(true, () => switchTo(true)),
     uptimeMs: () => times(uptimeS, SECOND),
     async check(): Promise<string> {
-      const status = await read();
+      const status = await samePlug.read(read);
       const { generation, model } = await client.identify();
       const isThreePhase = status.allPhases && options.channel === undefined;
       const part = isThreePhase ? "three phases" : `channel ${options.channel ?? 0}`;

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { DeviceError, type Values } from "../../driver.ts";
 import { label, measured, readJson, sumOfAll, times } from "../../loose_json.ts";
+import { reportedMac } from "../../wire/plugs/mac.ts";
 import { refusalOf } from "./other_models.ts";
 
 /** A relay, and its own meter if it has one. */
@@ -31,6 +32,7 @@ export interface Status {
   /** The three clamps together, where they are the phases of one supply. */
   allPhases?: Clamp | undefined;
   uptimeS: number | undefined;
+  mac: string | undefined;
 }
 
 /** The reply to `/shelly`. */
@@ -65,6 +67,7 @@ const gen1Reply = z.object({
   emeters: z.array(gen1Meter).default([]),
   overtemperature: flag,
   uptime: seconds,
+  mac: reportedMac,
 });
 
 type Gen1Meter = z.output<typeof gen1Meter>;
@@ -78,6 +81,7 @@ const gen1Status = gen1Reply.transform((reply): Status => {
     powerMeters: new Map(),
     allPhases: clamps.length === 3 ? sumOfClamps(clamps) : undefined,
     uptimeS: reply.uptime,
+    mac: reply.mac,
   };
 });
 
@@ -133,7 +137,7 @@ const rpcSwitch = rpcMeter.extend({
   };
 });
 
-const rpcSystem = z.object({ uptime: seconds });
+const rpcSystem = z.object({ uptime: seconds, mac: reportedMac });
 
 /** A device's components, under keys such as `switch:0`. */
 type RpcReply = Record<string, unknown>;
@@ -142,10 +146,10 @@ const object = z.record(z.string(), z.unknown());
 
 const rpcStatus = object.transform((reply): Status => {
   const relays = rpcRelays(reply);
-  const uptimeS = rpcSystem.safeParse(reply.sys).data?.uptime;
+  const { uptime: uptimeS, mac } = rpcSystem.safeParse(reply.sys).data ?? {};
   const powerMeters = rpcPowerMeters(reply);
-  if ("em:0" in reply) return { relays, powerMeters, uptimeS, ...rpcPhases(reply) };
-  return { relays, powerMeters, uptimeS, clamps: rpcClamps(reply) };
+  if ("em:0" in reply) return { relays, powerMeters, uptimeS, mac, ...rpcPhases(reply) };
+  return { relays, powerMeters, uptimeS, mac, clamps: rpcClamps(reply) };
 });
 
 function rpcRelays(reply: RpcReply): Status["relays"] {
@@ -200,6 +204,11 @@ function numbersOf(reply: RpcReply, component: string): Values {
 /** Reads the reply to `/shelly`. */
 export function parseIdentity(body: string): Identity | undefined {
   return readJson(rpcIdentity, body) ?? readJson(gen1Identity, body);
+}
+
+/** The MAC in the reply to `/shelly`. */
+export function macIn(body: string): string | undefined {
+  return readJson(z.object({ mac: reportedMac }), body)?.mac;
 }
 
 /** Reads a status of either generation. That of a model with no relay and no meter throws a `DeviceError`. */

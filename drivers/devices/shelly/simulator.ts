@@ -47,10 +47,15 @@ export class ShellySimulator extends SimulatedPlug {
     const { generation: gen, password } = this;
     if (this.busyFor > 0 && this.busyFor--) return { status: 429 };
     if (url.pathname === "/shelly") {
-      return { body: gen === 1 ? { type: "SHSIM", auth: !!password } : { gen, model: "SNSIM", auth_en: !!password } };
+      const model = gen === 1 ? { type: "SHSIM", auth: !!password } : { gen, model: "SNSIM", auth_en: !!password };
+      return { body: { ...model, mac: this.#bareMac } };
     }
     if (gen > 1) return (password ? this.#challenge(url, authorization) : undefined) ?? this.#rpc(url);
     return !password || isBasic(authorization, `admin:${password}`) ? this.#gen1(url) : { status: 401 };
+  }
+
+  get #bareMac(): string | undefined {
+    return this.mac?.replaceAll(":", "");
   }
 
   #challenge(url: URL, authorization: string): SimulatedReply | undefined {
@@ -87,12 +92,12 @@ export class ShellySimulator extends SimulatedPlug {
       { power: it.powerW, is_valid: true, total: it.forwardWh, total_returned: it.returnedWh }
     ));
     const metering = emeters.length > 0 ? { emeters } : { meters };
-    return { body: { relays: this.relays.map(state), ...metering, uptime: this.uptimeS } };
+    return { body: { relays: this.relays.map(state), ...metering, uptime: this.uptimeS, mac: this.#bareMac } };
   }
 
   #rpc({ pathname, searchParams: query }: URL): SimulatedReply {
     if (pathname === "/rpc/Shelly.GetStatus") {
-      return { body: { ...this.#switches(), ...this.#meters(), sys: { uptime: this.uptimeS } } };
+      return { body: { ...this.#switches(), ...this.#meters(), sys: { uptime: this.uptimeS, mac: this.#bareMac } } };
     }
     const relay = this.relays[Number(query.get("id"))];
     if (pathname !== "/rpc/Switch.Set" || !relay) return { status: 404, body: { code: 404, message: "No handler" } };

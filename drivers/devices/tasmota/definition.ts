@@ -4,6 +4,7 @@ import { quote } from "../../../energy/text/text.ts";
 import { type Decoded, defineDriver, DeviceError } from "../../driver.ts";
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { integer } from "../../options.ts";
+import { macKey } from "../../wire/plugs/mac.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { connectTasmota } from "./link.ts";
 import { headFields, headIn, httpJsonAdvice } from "./meter_head.ts";
@@ -11,16 +12,40 @@ import { FACTORY_WORDS, isOnByBits, isOnByWord, relaysIn } from "./relays.ts";
 import { meterFields, meterIn, needsWebLog, parseReply, type Reply } from "./replies.ts";
 
 const SAVE_ALL = "Save the reply to /cm?cmnd=Status%200, which has everything";
+const TURN_ON = "Tick **HTTP API** under Configuration, Configure Other on its own page.";
 
 /** Plugs, relays and meter heads that run Tasmota. */
 export const tasmota = defineDriver({
   name: "tasmota",
   summary: "One relay of a plug that runs Tasmota, or a meter head. Give each relay its own device.",
+  supports: [{
+    maker: "Tasmota",
+    models: "Any plug or relay that runs it",
+    reads: "a load's power and energy, and switches it",
+    example: 'url: "http://plug.lan"',
+    turnOn: TURN_ON,
+    captures: "an idle metering plug, and one with renamed states",
+    notes: [
+      "Enter `PowerOnState 0` in its console, and check its rating against the load.",
+      "The hub sets `PulseTime`, which stays set. The timer and a meter under load are checked on a simulator only.",
+    ],
+    page: "tasmota.md",
+  }, {
+    maker: "Tasmota",
+    models: "An infrared head on the utility's meter",
+    reads: "grid",
+    example: 'url: "http://head.lan"',
+    turnOn: TURN_ON,
+    captures: "a head on an SML meter",
+    notes: ["Its script must use the names `Power_curr`, `Total_in` and `Total_out`, and it must list no relay."],
+    page: "tasmota.md",
+  }],
   switches: true,
   options: z.strictObject({
     url: urlKey("http://plug.lan", "The plug's address"),
     username: usernameKey("admin").describe("The login of the plug's own page"),
     password: passwordKey.describe("Its web admin password, if it has one"),
+    mac: macKey,
     relay: integer(1, 8).prefault(1).describe("Counted from 1"),
     ...timerOptions,
   }).superRefine(outlastsPolls),

@@ -3,7 +3,8 @@ import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
 import { badReply } from "../../http.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
-import { commandsTo, type TasmotaAddress } from "./client.ts";
+import { SamePlug } from "../../wire/plugs/same_plug.ts";
+import { clientOf, type TasmotaAddress } from "./client.ts";
 import { headFields, headIn, httpJsonAdvice } from "./meter_head.ts";
 import { askIfOn, relaysIn } from "./relays.ts";
 import { type Meter, meterFields, meterIn, type Reply, timerIn, toPulseTime, uptimeMsIn } from "./replies.ts";
@@ -11,6 +12,7 @@ import { type Meter, meterFields, meterIn, type Reply, timerIn, toPulseTime, upt
 /** One relay of a Tasmota device, as the config has it. */
 export interface TasmotaOptions extends TasmotaAddress {
   relay: number;
+  mac?: string | undefined;
   auto_off: number;
 }
 
@@ -20,7 +22,12 @@ const INVERTED_TIMER = 5;
 /** Reads and switches one relay, or reads the meter of a device that has none. */
 export function connectTasmota(options: TasmotaOptions, host: Host): Link {
   const { relay } = options;
-  const command = commandsTo(options, host);
+  const { command, askMac } = clientOf(options, host);
+  const samePlug = new SamePlug(host, options, {
+    askMac,
+    askStatus: () => command("Status 11").then(() => undefined),
+    readsWithPassword: options.password !== undefined,
+  });
   const autoOffS = Math.round(options.auto_off / SECOND);
   const key = `devices.${host.name}`;
   let timerIsSet = false;
@@ -126,9 +133,12 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
     );
   }
 
-  async function poll(): Promise<void> {
-    await read();
-  }
-
-  return { poll, keepOn, switchTo, uptimeMs: () => uptimeMs };
+  return {
+    async poll(): Promise<void> {
+      await samePlug.read(read);
+    },
+    switchTo: (on) => samePlug.switch(on, () => switchTo(on)),
+    keepOn: () => samePlug.switch(true, keepOn),
+    uptimeMs: () => uptimeMs,
+  };
 }

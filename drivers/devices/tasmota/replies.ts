@@ -2,6 +2,7 @@ import { z } from "zod";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../energy/time.ts";
 import type { Values } from "../../driver.ts";
 import { measured, readJson, times } from "../../loose_json.ts";
+import { reportedMac } from "../../wire/plugs/mac.ts";
 
 /** Tasmota counts energy in kilowatt-hours. */
 export const WH_PER_KWH = 1000;
@@ -39,6 +40,11 @@ export function uptimeMsIn(reply: Reply): number | undefined {
   if (!parts) return undefined;
   const [, days, hours, minutes, seconds] = parts;
   return Number(days) * DAY + Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND;
+}
+
+/** The plug's own MAC, from a reply to `Status 5`. */
+export function macIn(reply: Reply | undefined): string | undefined {
+  return reportedMac.parse(objectIn(reply?.StatusNET)?.Mac);
 }
 
 /** The meter in a reply to `Status 10`, if the plug has one. */

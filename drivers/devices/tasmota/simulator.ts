@@ -60,6 +60,7 @@ export class TasmotaSimulator extends SimulatedPlug {
   }
 
   #status(part: string | undefined): object {
+    if (part === "5") return { StatusNET: { Mac: this.mac } };
     if (part === "10") return { StatusSNS: { ENERGY: this.#energy(), ...this.sensors } };
     if (part === "11") {
       const states = this.relays.map((_, each) => this.#state(each));

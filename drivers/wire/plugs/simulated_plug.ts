@@ -5,6 +5,8 @@ import { SimulatedRelay } from "./simulated_relay.ts";
 /** A simulated plug with a relay for each load. It has been running for an hour when it is made. */
 export abstract class SimulatedPlug extends SimulatedHttp {
   readonly relays: SimulatedRelay[];
+  /** Without one, it is firmware that gives none. */
+  mac: string | undefined = "02:00:00:00:00:01";
   #startedAt: Instant;
 
   constructor(readonly clock: Clock, loadsW: readonly number[]) {

@@ -77,8 +77,25 @@ Deno.test("a strip's outlets share one read, take turns at their counters, and a
   const links = outletsOf(strip);
   for (let round = 0; round < 4; round++) await Promise.all(links.map((link) => link.poll()));
   const reads = ["", "/1/", "", "/2/", "", "/3/", ""].map((path) => `GET /sensors${path}`);
-  assert.deepEqual(strip.requests, ["POST /login.cgi", ...reads]);
+  assert.deepEqual(strip.requests, ["POST /login.cgi", "GET /status.cgi", ...reads]);
   strip.requests = [];
   await Promise.all(links.map((link) => link.switchTo(false)));
-  assert.deepEqual(strip.requests.map((request) => request.slice(0, 3)), ["PUT", "PUT", "PUT", "GET", "GET", "GET"]);
+  // The first read shows that the strip is still the same one.
+  assert.equal(strip.requests.map((request) => request.slice(0, 3)).join(" "), "GET PUT PUT PUT GET GET GET");
+});
+
+Deno.test("a switch is not repeated to another strip that answers in the middle of it", async () => {
+  await using strip = await simulated(MpowerSimulator.start([100]));
+  const [link] = outletsOf(strip);
+  await link.switchTo(true);
+  Object.defineProperty(strip, "requests", {
+    get: () => [],
+    set([request]) {
+      if (!request.startsWith("PUT") || strip.logins > 1) return;
+      strip.mac = "02:00:00:00:00:02";
+      strip.expireSessions();
+    },
+  });
+  await assert.rejects(link.switchTo(false), /another plug took the address/);
+  assert.equal(strip.outlets[0].on, true);
 });
