@@ -13,10 +13,12 @@ const HARMLESS_KEYS: ReadonlySet<string> = new Set([
   ...["username", "allow_writes", "set_clock", "clock_warning", "parallel_warning", "timezone"],
   // Which part of the device is read.
   ...["channel", "outlet", "relay", "unit", "topic", "serials", "dongle_serial", "inverter_serial"],
+  ...["logger_serial", "meter_serial", "meter_unit"],
   // How it is read.
   ...["fields", "registers", "maps", "family", "meter", "block_size", "framing", "baud", "parity", "stop_bits"],
   // What its figures mean.
   ...["measures", "reversed", "sleeps", "solar_meter", "ac_coupled", "count_ac_solar", "three_phase", "power_unit"],
+  ...["rated_power", "counter_wh", "grid_scale", "generator_port", "battery_removed", "count_other_solar"],
 ]);
 
 /** A key's value as the set-up form shows it. */
