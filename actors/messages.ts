@@ -4,6 +4,8 @@ import type { KeptPlug } from "../energy/diverter/kept.ts";
 import type { KeptMeter } from "../energy/diverter/meter/watch.ts";
 import type { Situation } from "../energy/diverter/situation.ts";
 import type { Reading } from "../energy/fields.ts";
+import type { Abilities, BatteryOrder } from "../energy/planner/battery.ts";
+import type { PriceSlot } from "../energy/planner/slots.ts";
 import type { Instant } from "../energy/time.ts";
 import type { Fault } from "./runtime/log.ts";
 import type { System } from "./runtime/system.ts";
@@ -33,6 +35,17 @@ export interface Topics {
   balance: Omit<Situation, "overrides">;
   /** Whether each plug that the hub controls should be on. Sent every second: a plug that stops hearing it goes off. */
   orders: ReadonlyMap<string, boolean>;
+  /** The prices from the start of yesterday to the end of what is known. Sent at the start, and when they change. */
+  prices: readonly PriceSlot[];
+  /** The solar forecast has changed. It is stored by then. */
+  forecast: { time: Instant };
+  /**
+   * What a battery is to do, under `control: command`. Sent every few seconds: a battery that stops hearing it goes
+   * back to normal. `until` is when the plan next changes the order.
+   */
+  batteryOrder: { device: string; order: BatteryOrder; until: Instant };
+  /** What a battery can be told, and what it was last told. Sent by its device when that changes. */
+  batteryStatus: { device: string; abilities: Abilities; inForce: BatteryOrder; writesLeft: number; problem?: string };
   /** An order changed. */
   decision: LoggedDecision;
   /** What must outlive the process, for each plug. Sent when it changes. */

@@ -9,6 +9,7 @@ import { DEVICE_NAME } from "../energy/fields.ts";
 import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/history/house_plan.ts";
 import type { ConfiguredTariff } from "../energy/planner/tariff.ts";
 import { suggest } from "../energy/text/text.ts";
+import { checkBattery, type ConfiguredBattery } from "./battery.ts";
 import { check, MAP, SettingError } from "./check.ts";
 import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
 import { checkDevice, type Device, mayMeasure, ownerOf } from "./devices.ts";
@@ -31,6 +32,7 @@ export interface Config {
   unseenGeneration: boolean;
   rules: readonly Rule[];
   tariff: ConfiguredTariff | undefined;
+  battery: ConfiguredBattery | undefined;
   dashboard: DashboardSettings;
   backup: z.output<typeof backupOptions>;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
@@ -44,6 +46,7 @@ const topOptions = z.strictObject({
   house: z.unknown().optional(),
   rules: z.unknown().optional(),
   tariff: z.unknown().optional(),
+  battery: z.unknown().optional(),
   dashboard: z.unknown().optional(),
   backup: z.unknown().optional(),
   outputs: z.record(z.string(), z.unknown(), { error: "must name each output, as in mqtt: { url: … }" }).optional(),
@@ -101,6 +104,7 @@ export function checkConfig(raw: unknown): Config {
     unseenGeneration: house.unseen_generation,
     rules: checkRules(top.rules ?? [], { devices, tariff }),
     tariff,
+    battery: checkBattery(top.battery, devices),
     dashboard: check(dashboardOptions, top.dashboard, ["dashboard"]),
     backup: check(backupOptions, top.backup, ["backup"]),
     outputs: new Map(Object.entries(top.outputs ?? {}).map(([name, it]) => [name, checkOutput(name, it)])),
