@@ -18,6 +18,7 @@ import { replay } from "./replay.ts";
 import { restore } from "./restore.ts";
 import { serve } from "./serve.ts";
 import { settings } from "./settings.ts";
+import { supported } from "./supported.ts";
 
 const COMMANDS: ReadonlyMap<string, Command> = new Map(
   Object.entries({
@@ -39,6 +40,7 @@ const COMMANDS: ReadonlyMap<string, Command> = new Map(
     rename,
     rebuild,
     reference,
+    supported,
   }),
 );
 

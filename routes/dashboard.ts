@@ -1,10 +1,9 @@
-import type { z } from "@hono/zod-openapi";
 import { check } from "../config/check.ts";
 import { dashboardOptions } from "../config/dashboard.ts";
 import { setDashboard } from "../config/edit.ts";
-import { formKeys } from "../config/forms.ts";
+import { driverForms } from "../config/driver_forms.ts";
+import { type FormKey as DeclaredKey, formKeys } from "../config/forms.ts";
 import { ruleOptions } from "../config/rules.ts";
-import { DRIVERS } from "../drivers/registry.ts";
 import type { Hub } from "../hub/hub.ts";
 import { readJson } from "./body.ts";
 import type { App } from "./env.ts";
@@ -51,10 +50,11 @@ export function addDashboardRoutes(app: App, hub: Hub): void {
     summary: "The keys of each driver, and of a rule",
     responses: { 200: json("Made from the declarations that check the config", formsSchema), ...problems },
   });
-  app.get("/api/forms", (c) => {
+  app.get("/api/forms", async (c) => {
+    const drivers = await driverForms();
     const forms: Forms = {
-      drivers: [...DRIVERS.values()].map(({ name, summary, options }) => ({ name, summary, keys: keysOf(options) })),
-      rule: keysOf(ruleOptions),
+      drivers: drivers.map(({ name, summary, keys }) => ({ name, summary, keys: keys.map(shownKey) })),
+      rule: formKeys(ruleOptions).map(shownKey),
     };
     return c.json(forms);
   });
@@ -67,13 +67,6 @@ function settingsOf({ config }: Hub): DashboardSettings {
   return { tiles, timezone: config.timeZone };
 }
 
-function keysOf(options: z.ZodObject): FormKey[] {
-  return formKeys(options).map((formKey): FormKey => ({
-    key: formKey.key,
-    kind: formKey.kind,
-    choices: formKey.choices,
-    required: formKey.required,
-    default: formKey.default,
-    help: formKey.help,
-  }));
+function shownKey({ key, kind, choices, required, default: usual, help }: DeclaredKey): FormKey {
+  return { key, kind, choices, required, default: usual, help };
 }

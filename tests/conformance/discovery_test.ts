@@ -2,8 +2,7 @@ import assert from "node:assert/strict";
 import { identifySpeedwire } from "../../drivers/discovery/speedwire.ts";
 import { ModbusSimulator } from "../../drivers/wire/modbus/simulator.ts";
 import { identifyModbus } from "../../drivers/discovery/modbus.ts";
-import { FakeClock } from "../support/clock.ts";
-import { HERE, lookAt, site, tcpPeer, udpPeer } from "../support/discovery.ts";
+import { BriskClock, HERE, lookAt, site, tcpPeer, udpPeer } from "../support/discovery.ts";
 import { simulated } from "../support/hub.ts";
 import { hex } from "../support/modbus.ts";
 import { bytes, json, list, text } from "./samples.ts";
@@ -68,7 +67,7 @@ Deno.test("a real SunSpec device gives its maker, at either base", async () => {
     await using device = await simulated(new ModbusSimulator().start());
     device.units = [unit];
     for (const [first, words] of Object.entries(holding)) words.forEach((it, i) => device.holdings.set(+first + i, it));
-    const identity = await identifyModbus({ host: HERE, port: device.listening.port }, new FakeClock(), { unit });
+    const identity = await identifyModbus({ host: HERE, port: device.listening.port }, new BriskClock(), { unit });
     assert.match(identity.maker, maker, name);
   }
 });

@@ -7,6 +7,7 @@ import { until } from "../support/clock.ts";
 import { simulated, tempFolder } from "../support/hub.ts";
 import { keysOf } from "../support/modbus.ts";
 import { cli, spawnHub } from "../support/process.ts";
+import { background } from "./background.ts";
 
 const SERVE = ["serve", "--host", "127.0.0.1"];
 
@@ -25,13 +26,6 @@ async def main():
 
 asyncio.run(main())
 `;
-
-function background(program, args) {
-  const child = new Deno.Command(program, { args, stdout: "null", stderr: "null" }).spawn();
-  let ended = false;
-  const status = child.status.finally(() => ended = true);
-  return { [Symbol.asyncDispose]: () => (ended || child.kill(), status) };
-}
 
 async function mbpoll(port, options, value) {
   const args = [...`-1 -0 -o 10 -p ${port} ${options} 127.0.0.1`.split(" "), ...value ? [value] : []];

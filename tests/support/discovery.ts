@@ -9,7 +9,7 @@ import { FakeClock } from "./clock.ts";
 
 export const HERE = "127.0.0.1";
 
-/** A wait of 1.5 s, which is for UDP, ends once the replies have had some turns to arrive. The rest wait to be moved. */
+/** A wait of 1.5 s, which is for a reply, ends once the replies have had some turns to arrive. The rest wait to be moved. */
 export class BriskClock extends FakeClock {
   after(delayMs, run) {
     if (delayMs !== 1500) return super.after(delayMs, run);

@@ -56,7 +56,10 @@ function sampleOf(name) {
 export const inverterSamples = () => list(FOLDER, /(?<!\.expected)\.(json|hex)$/).map(sampleOf);
 
 /** Null means that no value may be given. A field that is not listed is not checked. */
-export function assertGives(found, expected) {
-  const listed = Object.keys(expected).map((field) => [field, found[field] ?? null]);
+export function assertGives(found, expected, tolerance = 0) {
+  const listed = Object.entries(expected).map(([field, wanted]) => {
+    const isNear = wanted !== null && Math.abs(found[field] - wanted) <= tolerance;
+    return [field, isNear ? wanted : found[field] ?? null];
+  });
   assert.deepEqual(Object.fromEntries(listed), expected);
 }

@@ -13,6 +13,15 @@ import { fieldsOf, kindOf, valueOf } from "./points.ts";
 export const abbVsn = defineDriver({
   name: "abb-vsn",
   summary: "ABB, FIMER and Power-One inverters with a VSN300 card or a built-in logger, and their meter and battery.",
+  supports: [{
+    maker: "ABB, FIMER and Power-One",
+    models: "inverters with a VSN300 card or a built-in logger",
+    reads: "solar, and any meter and battery behind it",
+    example: 'url: "http://abb.lan"',
+    turnOn: "There is nothing to turn on.",
+    captures: "VSN300 systems and REACT2 hybrids",
+    page: "abb-vsn.md",
+  }],
   hasUnits: true,
   options: z.strictObject({
     url: urlKey("http://abb.lan", "The logger's address"),

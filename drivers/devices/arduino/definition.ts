@@ -8,6 +8,14 @@ import { readSketch } from "./sketches.ts";
 export const arduino = defineDriver({
   name: "arduino",
   summary: "Home-made Arduino sketches that post to `/meter`, `/hotwater` and `/weather`, and their LCD display.",
+  supports: [{
+    maker: "Home-made meters",
+    models: "the Arduino sketches of github.com/vls29",
+    reads: "import, generation, hot water and weather",
+    example: "",
+    turnOn: "Point each sketch at the hub's address and port.",
+    page: "meters.md#arduino-sketches",
+  }],
   options: z.strictObject({
     ...senderOptions,
     import_scale: number(0, 1000).prefault(1).describe("Multiplies the import pulses. 0 leaves them out"),

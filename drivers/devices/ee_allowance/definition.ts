@@ -9,6 +9,14 @@ import { readStatusPage } from "./status_page.ts";
 export const eeAllowance = defineHttpDriver({
   name: "ee-allowance",
   summary: "The data left on an EE mobile broadband plan, from EE's status page.",
+  supports: [{
+    maker: "EE",
+    models: "mobile broadband",
+    reads: "the data that is left",
+    example: 'url: "http://add-on.ee.co.uk/status"',
+    turnOn: "The hub must reach the internet through that plan.",
+    page: "http-json.md",
+  }],
   options: z.strictObject({
     url: pageUrl.describe("The status page, such as `http://add-on.ee.co.uk/status`"),
     poll: pollKey("1h", { leastMs: MINUTE, mostMs: HOUR }),

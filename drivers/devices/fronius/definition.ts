@@ -14,7 +14,7 @@ export const fronius = defineDriver({
   summary: "A Fronius inverter with its Smart Meter and battery, through the Solar API. It only reads.",
   supports: [{
     maker: "Fronius",
-    models: "GEN24, and Symo, Primo, Galvo or Eco with a Datamanager",
+    models: "GEN24, and Symo, Primo, Galvo or Eco with a Datamanager, through the Solar API",
     reads: "solar; with a Smart Meter, grid and load; and battery",
     example: 'url: "http://fronius.lan"',
     turnOn: "On a GEN24, open the inverter's own page and turn on Communication, Solar API. A Datamanager has it on.",

@@ -13,6 +13,14 @@ export interface Inverter {
   countsOtherSolar: boolean;
 }
 
+/** What has answered at an address. It is kept for a hub that starts at night. */
+interface Known {
+  url: string;
+  hasBattery: boolean;
+}
+
+const KNOWN_KEY = "inverter";
+
 /** A Datamanager is slow while it uploads. Two requests fit in a poll. */
 const TIMEOUT_MS = 8 * SECOND;
 const COUNTERS_EVERY_MS = MINUTE;
@@ -23,19 +31,21 @@ const OHMPILOT = "an Ohmpilot uses the same surplus as the hub's rules, so the t
 /** Reads the power flow at each poll, and the grid's counters once a minute. */
 export class FroniusLink implements Link {
   readonly #told = new Set<string>();
-  #hasBattery: boolean;
+  #known: Known | undefined;
   #lastSolarW = 0;
   #silentSince: Instant | undefined;
   #countersAskedAt: Instant = -Infinity;
 
   constructor(readonly inverter: Inverter, readonly host: Host) {
-    this.#hasBattery = host.recall("has_battery") ?? false;
+    const known = host.recall<Known>(KNOWN_KEY);
+    this.#known = known?.url === inverter.url ? known : undefined;
   }
 
   readonly poll = async (): Promise<void> => {
     const flow = await this.#readFlow();
-    if (!this.#hasBattery && showsBattery(flow)) this.#foundBattery();
-    const values = flowValues(flow, this.#hasBattery);
+    const hasBattery = this.#known?.hasBattery || showsBattery(flow);
+    if (hasBattery !== this.#known?.hasBattery) this.#learn(hasBattery);
+    const values = flowValues(flow, hasBattery);
     this.host.emit(values);
     this.#lastSolarW = flow.Site.P_PV ?? 0;
 
@@ -88,8 +98,8 @@ export class FroniusLink implements Link {
   }
 
   #explainSilence(error: Unreachable): DeviceError {
-    // A battery keeps its inverter awake.
-    if (this.#hasBattery) return error;
+    // An address that has never answered may be mistyped, and a battery keeps its inverter awake.
+    if (!this.#known || this.#known.hasBattery) return error;
     const now = this.host.clock.now();
     this.#silentSince ??= now;
     const lastedMs = now - this.#silentSince;
@@ -103,10 +113,10 @@ export class FroniusLink implements Link {
     return new Asleep(`${verdict.message} ${NIGHT_MODE} If it is day: ${error.message}`);
   }
 
-  #foundBattery(): void {
-    this.#hasBattery = true;
+  #learn(hasBattery: boolean): void {
+    this.#known = { url: this.inverter.url, hasBattery };
     // If this cannot be stored, it is found again after a restart.
-    this.host.remember("has_battery", true).catch(() => {});
+    this.host.remember(KNOWN_KEY, this.#known).catch(() => {});
   }
 
   /** The load takes in a second generator, so the house adds up only if that is some device's solar. */

@@ -50,6 +50,8 @@ export class HomeAssistantSimulator {
   }
 
   #reply({ url = "", headers }: IncomingMessage, body: string): { status: number; body?: string } | undefined {
+    if (url === "/manifest.json") return { status: 200, body: '{"name":"Home Assistant"}' };
+    if (!url.startsWith("/api/")) return { status: 404 };
     if (headers.authorization !== `Bearer ${this.token}`) return { status: 401 };
     if (url === "/api/template") return this.#render(body);
     const id = url.replace("/api/states/", "");

@@ -1,6 +1,6 @@
 import type { Values } from "../../driver.ts";
 import { times } from "../../loose_json.ts";
-import { withoutStandbyDraw } from "../../wire/standby_draw.ts";
+import { withoutStandby } from "../../wire/standby.ts";
 import type { Measurement, Model } from "./replies.ts";
 
 /** What a meter is on, and which way round. */
@@ -12,7 +12,7 @@ export interface Fitting {
 /** The stored fields of a meter. */
 export function fieldsOf(measurement: Measurement, model: Model, fitting: Fitting): Values {
   const { watts, forwardWh, backwardWh } = flowOf(measurement, fitting);
-  if (fitting.measures === "solar") return { solar_w: withoutStandbyDraw(watts), solar_total_wh: forwardWh };
+  if (fitting.measures === "solar") return { solar_w: withoutStandby(watts), solar_total_wh: forwardWh };
   if (fitting.measures === "load") return { load_w: watts, load_total_wh: forwardWh };
   // It may count each phase apart, where the utility's meter nets them. Under these names they stay out of the balance.
   const counters = model === "three-phase kWh meter" ? "phases" : "grid";
@@ -22,7 +22,7 @@ export function fieldsOf(measurement: Measurement, model: Model, fitting: Fittin
 /** Whether a meter on solar or on a load shows power going the wrong way now, and for most of its life. */
 export function isBackwards(measurement: Measurement, fitting: Fitting): boolean {
   const { watts, forwardWh = 0, backwardWh = 0 } = flowOf(measurement, fitting);
-  const flowsBackwards = (withoutStandbyDraw(watts) ?? 0) < 0;
+  const flowsBackwards = (withoutStandby(watts) ?? 0) < 0;
   return fitting.measures !== "grid" && flowsBackwards && backwardWh > forwardWh;
 }
 

@@ -24,6 +24,14 @@ type Options = z.output<typeof options>;
 export const httpJson = defineDriver({
   name: "http-json",
   summary: "Anything that answers a GET with JSON. `fields` says which of its numbers to keep.",
+  supports: [{
+    maker: "Any with JSON over HTTP",
+    models: "anything that answers a GET with JSON",
+    reads: "the numbers that you name",
+    example: 'url: "http://meter.lan/status", fields: { grid_w: power }',
+    turnOn: "Find the path of each number in its reply.",
+    page: "http-json.md",
+  }],
   options,
   fields: {},
   setUp: (options) =>

@@ -13,6 +13,15 @@ const serial = setting("10 letters and digits", (it) => /^[A-Za-z0-9]{10}$/.test
 export const luxpower = defineDriver({
   name: "luxpower",
   summary: "A LuxPower or EG4 inverter, through its Wi-Fi dongle's local TCP port.",
+  supports: [{
+    maker: "LuxPower and EG4",
+    models: "hybrid, AC-coupled and off-grid inverters",
+    reads: "solar, grid, battery and load",
+    example: "host: lux.lan",
+    turnOn: "If its dongle has a web page, make connection 2 a TCP Server on port 8000 there.",
+    captures: "hybrids, none of them exporting",
+    page: "luxpower.md",
+  }],
   options: z.strictObject({
     host: host.describe("The dongle's name or address"),
     port: integer(1, 65535).prefault(8000).describe("The dongle's TCP Server port"),

@@ -30,6 +30,14 @@ const options = z.strictObject({
 export const modbus = defineDriver({
   name: "modbus",
   summary: "Any meter or inverter that speaks Modbus TCP or RTU, from a table of its registers.",
+  supports: [{
+    maker: "Any with Modbus",
+    models: "Eastron and other meters, and inverters whose registers you know",
+    reads: "the registers that you list",
+    example: "host: rs485.lan, registers: [{ field: grid_w, address: 52, type: f32 }]",
+    turnOn: "Its manual gives the registers, the unit and the speed.",
+    page: "modbus.md",
+  }],
   options,
   fields: {},
   setUp: (options) => ({

@@ -10,6 +10,14 @@ import { listenTo } from "./link.ts";
 export const mqtt = defineDriver({
   name: "mqtt",
   summary: "Anything that publishes to an MQTT broker, such as a Zigbee sensor, ESPHome or a P1 meter.",
+  supports: [{
+    maker: "Any with MQTT",
+    models: "anything that publishes to a broker",
+    reads: "the numbers that you name",
+    example: 'url: "mqtt://broker.lan", topic: meter/state, fields: { grid_w: power }',
+    turnOn: "Point it at your broker.",
+    page: "mqtt.md",
+  }],
   options: z.strictObject({
     ...brokerOptions,
     topic: topic.optional().describe("The topic of every field that names none of its own"),

@@ -15,6 +15,15 @@ const SHOWN = ["grid_status", "percentage", "real_mode", "mode", "version", "dev
 export const powerwall = defineDriver({
   name: "powerwall",
   summary: "A Tesla Powerwall, through its gateway's local API. It only reads.",
+  supports: [{
+    maker: "Tesla",
+    models: "Powerwall",
+    reads: "solar, grid, battery and load",
+    example: "host: powerwall.lan, password: YOUR-PASSWORD",
+    turnOn: "Give the gateway's customer password, not the Tesla account's.",
+    captures: "gateways of 2018 to 2021, and no Powerwall 3",
+    page: "powerwall.md",
+  }],
   options: z.strictObject({
     host: host.describe("The gateway's name or address"),
     port: integer(1, 65535).prefault(443).describe("Its HTTPS port"),

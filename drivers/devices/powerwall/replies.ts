@@ -3,6 +3,7 @@ import { z } from "zod";
 import { tidy } from "../../../energy/fields.ts";
 import { MINUTE } from "../../../energy/time.ts";
 import type { Values } from "../../driver.ts";
+import { withoutStandby } from "../../wire/standby.ts";
 
 /** The paths that the hub asks for. A Powerwall 3 has no others. */
 export const PATHS = {
@@ -22,7 +23,6 @@ const METERS = {
 
 /** How long a meter's time may stand still before its figures are no longer believed. */
 export const STOPPED_AFTER_MS = MINUTE;
-const STANDBY_W = 50;
 const COUNTER_WRAP_WH = 1e9;
 
 // What is there but is no number becomes NaN, which the hub drops and counts.
@@ -73,7 +73,7 @@ export function readMeters(reply: Record<string, unknown>): Meters | undefined {
   const values: Record<string, number | undefined> = {};
   const stopped: string[] = [];
   for (const { name, fields, watts, time, energy_imported, energy_exported } of found) {
-    const isIdle = (name === "solar" || name === "load") && watts <= 0 && watts >= -STANDBY_W;
+    const isIdle = (name === "solar" || name === "load") && withoutStandby(watts) === 0;
     if (time > 0 && newest! - time > STOPPED_AFTER_MS && !isIdle) stopped.push(name);
     // The load is worked out from the other meters, and comes after them.
     if (stopped.includes(name) || (name === "load" && stopped.length > 0)) continue;

@@ -12,6 +12,14 @@ import { readPush } from "./readings.ts";
 export const push = defineDriver({
   name: "push",
   summary: "Anything that can POST JSON or a form to `/api/readings/<device>`, or that sends to emoncms.",
+  supports: [{
+    maker: "Home-made meters",
+    models: "anything that can post, or that sends to emoncms",
+    reads: "whatever it sends",
+    example: "",
+    turnOn: "Have it post to `/api/readings/push`, or point it at the hub in place of emoncms.",
+    page: "meters.md",
+  }],
   options: z.strictObject({
     ...senderOptions,
     node: text.optional().describe(

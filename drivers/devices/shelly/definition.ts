@@ -3,10 +3,11 @@ import { screen } from "../../../energy/fields.ts";
 import { type Decoded, defineDriver, DeviceError, type Values } from "../../driver.ts";
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { flag, integer, oneOf } from "../../options.ts";
+import { clampFields } from "../../wire/clamp.ts";
 import { macKey } from "../../wire/plugs/mac.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { fingerprintKey } from "../../wire/tls/pin.ts";
-import { clampFields, phaseFields, powerMeterFields, relayFields } from "./fields.ts";
+import { phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import { connectShelly } from "./link.ts";
 import { parseIdentity, parseStatus, type Status } from "./replies.ts";
 

@@ -1,24 +1,11 @@
 import type { Values } from "../../driver.ts";
 import { times } from "../../loose_json.ts";
-import type { Clamp, Relay, Status } from "./replies.ts";
-
-/** What a clamp is on, and which way round. */
-export interface Fitting {
-  measures?: "grid" | "solar" | "load" | undefined;
-  reversed?: boolean | undefined;
-}
+import { type Clamp, clampFields, type Fitting } from "../../wire/clamp.ts";
+import type { Relay, Status } from "./replies.ts";
 
 /** The stored fields of a plug. */
 export function relayFields({ on, powerW, energyWh }: Relay): Values {
   return { on: Number(on), power_w: powerW, energy_total_wh: energyWh };
-}
-
-/** The stored fields of one clamp. */
-export function clampFields({ powerW, forwardWh, returnedWh }: Clamp, { measures, reversed }: Fitting): Values {
-  const watts = times(powerW, reversed ? -1 : 1);
-  const [importWh, exportWh] = reversed ? [returnedWh, forwardWh] : [forwardWh, returnedWh];
-  if (measures && measures !== "grid") return { [`${measures}_w`]: watts, [`${measures}_total_wh`]: importWh };
-  return { grid_w: watts, grid_import_total_wh: importWh, grid_export_total_wh: exportWh };
 }
 
 /** The stored fields of a PM. It is seldom on the grid, so without `measures` it has no place in the house's balance. */

@@ -2,10 +2,11 @@ import { quote } from "../../../energy/text/text.ts";
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
 import { times } from "../../loose_json.ts";
+import { clampFields, type Fitting } from "../../wire/clamp.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { SamePlug } from "../../wire/plugs/same_plug.ts";
 import { type ShellyAddress, ShellyClient } from "./client.ts";
-import { clampFields, type Fitting, phaseFields, powerMeterFields, relayFields } from "./fields.ts";
+import { phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import type { Relay, Status } from "./replies.ts";
 
 /** One channel of a Shelly, as the config has it. */

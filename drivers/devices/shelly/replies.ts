@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { DeviceError, type Values } from "../../driver.ts";
 import { label, measured, readJson, sumOfAll, times } from "../../loose_json.ts";
+import type { Clamp } from "../../wire/clamp.ts";
 import { reportedMac } from "../../wire/plugs/mac.ts";
 import { refusalOf } from "./other_models.ts";
 
@@ -14,13 +15,6 @@ export interface Relay {
   timer: { leftS?: number | undefined; lengthS?: number | undefined; startedAt?: number | undefined };
   /** Why it has tripped, such as `overpower`. */
   errors: string[];
-}
-
-/** A current clamp. Power is positive in the direction of its arrow. */
-export interface Clamp {
-  powerW: number | undefined;
-  forwardWh: number | undefined;
-  returnedWh: number | undefined;
 }
 
 /** All that a device measures and switches, by channel. */

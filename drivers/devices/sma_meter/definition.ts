@@ -5,7 +5,7 @@ import { SECOND } from "../../../energy/time.ts";
 import { type Decoded, defineDriver } from "../../driver.ts";
 import { flag, integer, oneOf, setting } from "../../options.ts";
 import { parseHex } from "../../wire/hex.ts";
-import { clampFields } from "../shelly/fields.ts";
+import { clampFields } from "../../wire/clamp.ts";
 import { connectSmaMeter, FRESH_MS } from "./link.ts";
 import { ALL_ADDRESSES } from "./listener.ts";
 import { GROUP, parsePacket, PORT } from "./packet.ts";

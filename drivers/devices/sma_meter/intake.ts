@@ -3,7 +3,7 @@ import { type Instant, SECOND } from "../../../energy/time.ts";
 import type { Host } from "../../driver.ts";
 import { isPrivate } from "../../wire/addresses.ts";
 import { Newest } from "../../wire/newest.ts";
-import { clampFields, type Fitting } from "../shelly/fields.ts";
+import { clampFields, type Fitting } from "../../wire/clamp.ts";
 import { Order } from "./order.ts";
 import { type MeterReading, parsePacket } from "./packet.ts";
 

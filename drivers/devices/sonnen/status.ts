@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { jsonPage } from "../../http_table.ts";
 import { label, measured, times } from "../../loose_json.ts";
-import { withoutStandbyDraw } from "../../wire/standby_draw.ts";
+import { withoutStandby } from "../../wire/standby.ts";
 
 /** The status, under `/api/v1` or `/api/v2`. */
 export const statusPage = jsonPage({
@@ -16,7 +16,7 @@ export const statusPage = jsonPage({
     SystemStatus: label,
   }),
   fields: {
-    solar_w: { about: "Its production meter", read: (status) => withoutStandbyDraw(status.Production_W) },
+    solar_w: { about: "Its production meter", read: (status) => withoutStandby(status.Production_W) },
     grid_w: { about: "Import less export", read: (status) => times(status.GridFeedIn_W, -1) },
     battery_w: { about: "Discharge less charge, on the AC side", read: (status) => status.Pac_total_W },
     battery_pct: { about: "The usable charge, which is a few points below the cells'", read: (status) => status.USOC },

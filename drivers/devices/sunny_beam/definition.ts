@@ -14,6 +14,15 @@ import { connectBeam } from "./link.ts";
 export const sunnyBeam = defineDriver({
   name: "sunny-beam",
   summary: "An SMA Sunny Beam's files, archived and imported whenever it is plugged in. It gives no live readings.",
+  supports: [{
+    maker: "SMA",
+    models: "Sunny Beam with Bluetooth",
+    reads: "solar history, from its files",
+    example: "folder: /media/pi/SUNNYBEAM",
+    turnOn: "Plug it in by USB.",
+    captures: "a Sunny Beam's daily files",
+    page: "sunny-beam.md",
+  }],
   options: z.strictObject({
     folder: text.describe("Where it mounts, such as `/media/pi/SUNNYBEAM`. Nothing is written there"),
     archive: text.prefault("archive").describe("Where its files are kept. A relative path is within the data folder"),

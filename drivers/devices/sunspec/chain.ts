@@ -64,7 +64,7 @@ export function* walk(): Reads<Chain | undefined> {
 }
 
 /** Finds the model 1 that starts a chain. Signs depend on the maker, so one that names none does not count. */
-export function* findFirstModel(): Reads<Model | undefined> {
+function* findFirstModel(): Reads<Model | undefined> {
   for (const base of BASES) {
     if (text(base, 2)(yield* read([base, 2])) !== MARKER) continue;
     const header = yield* readHeader(base + 2);

@@ -1,5 +1,6 @@
 // Turns an inverter's models into solar and battery fields, so that nothing is counted twice.
 import type { Values } from "../../driver.ts";
+import { withoutStandby } from "../../wire/standby.ts";
 import type { Registers } from "../../wire/registers.ts";
 import type { DcSide } from "./brands/brand.ts";
 import { brandOf } from "./brands/brand_of.ts";
@@ -79,5 +80,5 @@ function withoutBattery(
     const problem = `it draws power as if to charge a battery, but shows none, so it gives no solar_w. ${advice}`;
     return { values: { ac_w: acW }, isDark: false, problem };
   }
-  return { values: { solar_w: acW, solar_total_wh: acWh }, isDark: false };
+  return { values: { solar_w: withoutStandby(acW), solar_total_wh: acWh }, isDark: false };
 }

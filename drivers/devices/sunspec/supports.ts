@@ -17,7 +17,7 @@ export const supports: readonly Supported[] = [{
   ],
 }, {
   maker: "Fronius",
-  models: "GEN24, and Symo, Primo, Galvo or IG Plus with a Datamanager",
+  models: "GEN24, and Symo, Primo, Galvo or IG Plus with a Datamanager, over Modbus",
   reads: "solar, grid and a GEN24's battery",
   example: "host: inverter.lan",
   turnOn:

@@ -10,14 +10,22 @@ import { ShellySimulator } from "../../../drivers/devices/shelly/simulator.ts";
 import { parseTarget } from "../../../drivers/discovery/address.ts";
 import { discover } from "../../../drivers/discovery/discover.ts";
 import { announcementsIn, hostsToTry, mdnsQueries } from "../../../drivers/discovery/mdns.ts";
+import { identifyModbus } from "../../../drivers/discovery/modbus.ts";
 import { identifySpeedwire } from "../../../drivers/discovery/speedwire.ts";
 import { parseStick } from "../../../drivers/discovery/sticks.ts";
+import { DRIVERS } from "../../../drivers/registry.ts";
 import { freePort } from "../../../drivers/wire/listen.ts";
+import {
+  SimulatedGivEnergy,
+  SimulatedGoodwe,
+  SimulatedSolarman,
+} from "../../../drivers/wire/modbus/framings/simulated_stick.ts";
 import { ModbusSimulator } from "../../../drivers/wire/modbus/simulator.ts";
 import { selfSigned } from "../../../drivers/wire/tls/certificate.ts";
 import { FakeClock, until } from "../../support/clock.ts";
 import { BriskClock, deadPort, HERE, lookAt, site, tcpPeer, udpPeer } from "../../support/discovery.ts";
 import { AUTH, simulated, testHub } from "../../support/hub.ts";
+import { inverter as tableInverter, linkTo, wordsOf } from "../../support/inverters.ts";
 import { hex } from "../../support/modbus.ts";
 
 const SHELLY = { "/shelly": { type: "SHPLG-S", auth: false, mac: "AABBCCDDEEFF" } };
@@ -181,6 +189,65 @@ Deno.test("a meter that encrypts is named, with no config", async () => {
   await using bridge = await tcpPeer((socket) => socket.write(hex("db08 5341476700000001 8201f2 30 00000001")));
   using _silent = await udpPeer(undefined, bridge.port);
   assert.match(asYaml(await lookAt(bridge.port)), /^# P1 smart meter at .*\n# It encrypts[^\n]*$/);
+});
+
+Deno.test("every family of every maker on Modbus is found, and the config that is proposed reads it", async () => {
+  for (const driver of [...DRIVERS.values()].filter((it) => it.maker)) {
+    for (const family of Object.keys(driver.maker.families)) {
+      await using device = await tableInverter(driver, family);
+      device.show({ solar_w: 1230 });
+      // Other units get the exception of a gateway, which spares this test the waits.
+      const [ownUnits, own] = [device.units, device.answer.bind(device)];
+      device.units = Array.from({ length: 256 }, (_, unit) => unit);
+      device.answer = (request) => ownUnits.includes(device.received.at(-1).unit) ? own(request) : { exception: 11 };
+      const { config: { driver: name, ...keys } } = await identifyModbus(
+        { host: HERE, ...device.listening },
+        new BriskClock(),
+      );
+      assert.equal(name, driver.name, family);
+      await using link = linkTo(driver, device, keys);
+      assert.equal((await link.read()).solar_w, 1230, `${name} ${family}`);
+      assert.ok(device.received.every((request) => !request.values));
+    }
+  }
+});
+
+Deno.test("an inverter is found behind its stick, with the framing to use", async () => {
+  for (
+    const [Stick, name, family, hint, keys] of [
+      [SimulatedSolarman, "deye", "string", { framing: "solarman-v5", loggerSerial: "2900000001" }, {
+        logger_serial: 2900000001,
+        unit: 1,
+      }],
+      [SimulatedGoodwe, "goodwe", "hybrid", { framing: "goodwe-udp" }, { unit: 247 }],
+      [SimulatedGivEnergy, "givenergy", "hybrid", {}, { framing: "givenergy", unit: 17 }],
+    ]
+  ) {
+    await using device = await tableInverter(DRIVERS.get(name), family);
+    await using stick = await simulated(new Stick(device).start());
+    const { port } = stick.listening;
+    const clock = new BriskClock();
+    let found;
+    identifyModbus({ host: HERE, port }, clock, hint).then((it) => found = it);
+    await until("it is found", () => (stick.heard.at(-1)?.[0] === 0 && clock.stride(3000), found));
+    assert.deepEqual(found.config, { driver: name, host: HERE, port, framing: hint.framing, ...keys });
+  }
+});
+
+Deno.test("an unknown model is named with no config, and a Growatt's on switch is not taken for a Deye's type", async () => {
+  const everyUnit = Array.from({ length: 256 }, (_, unit) => unit);
+  const foxess = DRIVERS.get("foxess");
+  await using stranger = await tableInverter(foxess, "h1", { holding: { 30000: wordsOf("KH10.5", 15) } });
+  await using growatt = await simulated(new ModbusSimulator().start());
+  for (let address = 0; address < 45; address++) growatt.holdings.set(address, [3, 0, 0, 100][address] ?? 0);
+  stranger.units = growatt.units = everyUnit;
+  const at = (device) => identifyModbus({ host: HERE, ...device.listening }, new BriskClock());
+  assert.deepEqual(await at(stranger), {
+    maker: "Modbus device",
+    model: "KH10.5",
+    advice: "The hub has no register map for it.",
+  });
+  assert.equal(await at(growatt), undefined);
 });
 
 Deno.test("a GoodWe stick is named from its own reply", async () => {

@@ -24,6 +24,15 @@ const address = setting("a host name or an IPv4 address, with :port if that is n
 export const growattLogger = defineDriver({
   name: "growatt-logger",
   summary: "Growatt inverters and meters, through Shine sticks that call the hub in place of Growatt's server.",
+  supports: [{
+    maker: "Growatt",
+    models: "inverters with a ShineWiFi, ShineLAN or ShineLink stick",
+    reads: "solar, grid and battery, once a minute at best",
+    example: "",
+    turnOn: "Set the stick's server to the hub's address. Do not update its firmware.",
+    captures: "string inverters, an SPH, an SPF and two meters",
+    page: "growatt-logger.md",
+  }],
   options: z.strictObject({
     host: host.prefault("0.0.0.0").describe("The address of this machine to listen on"),
     port: integer(1, 65535).prefault(PORT).describe("The port that the sticks call"),

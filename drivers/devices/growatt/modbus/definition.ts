@@ -15,6 +15,15 @@ import { connectGrowatt } from "./link.ts";
 export const growattModbus = defineDriver({
   name: "growatt-modbus",
   summary: "A Growatt inverter and its smart meter, over Modbus TCP, RTU over TCP or a serial port.",
+  supports: [{
+    maker: "Growatt",
+    models: "inverters on RS485, or behind a ShineLAN-X with the gateway firmware",
+    reads: "solar, grid and battery",
+    example: "host: rs485.lan",
+    turnOn: "Wire an adapter to its RS485 port.",
+    captures: "a MIN TL-XH at night",
+    page: "growatt-modbus.md",
+  }],
   options: z.strictObject({
     // Growatt asks for at least 850 ms, and advises a second.
     ...linkKeys("1s"),

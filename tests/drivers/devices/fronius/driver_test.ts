@@ -84,6 +84,19 @@ Deno.test("silence after dusk is sleep, and names Night Mode, but a day of it is
   await assert.rejects(link.poll(), Asleep);
 });
 
+Deno.test("silence is sleep after a restart too, but not at an address that has never answered", async () => {
+  await using unit = await start();
+  await using mistyped = await start();
+  using first = testLink(fronius, { url: unit.url });
+  unit.site.P_PV = 15;
+  await first.poll();
+  unit.behaviour = mistyped.behaviour = "gone";
+  using restarted = testLink(fronius, { url: unit.url }, { memory: first.memory });
+  await assert.rejects(restarted.poll(), Asleep);
+  using moved = testLink(fronius, { url: mistyped.url }, { memory: first.memory });
+  await assert.rejects(moved.poll(), fault(/on the network/));
+});
+
 Deno.test("silence in full sun is a fault", async () => {
   await using unit = await start();
   using link = testLink(fronius, { url: unit.url });

@@ -1,13 +1,10 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { sunspec } from "../../../../drivers/devices/sunspec/definition.ts";
-import { identifySunSpec } from "../../../../drivers/devices/sunspec/identify.ts";
 import { chainWords } from "../../../../drivers/devices/sunspec/simulator.ts";
 import { Asleep, DeviceError } from "../../../../drivers/driver.ts";
-import { setUpModbus } from "../../../../drivers/wire/modbus/options.ts";
 import { until } from "../../../support/clock.ts";
-import { testLink } from "../../../support/link.ts";
-import { keysOf, timedOut } from "../../../support/modbus.ts";
+import { timedOut } from "../../../support/modbus.ts";
 import {
   float,
   floatInverter,
@@ -105,22 +102,6 @@ Deno.test("a cut reply stores nothing", async () => {
   site.device.tamper = (reply, { count }) => count === 39 ? reply.fill(9, 5, 6).subarray(0, 15) : reply;
   await assert.rejects(site.read, /not the reply/);
   assert.deepEqual(site.link.latest, {});
-});
-
-Deno.test("discovery learns who a device is from model 1 alone, and nothing from another kind", async () => {
-  await using site = await siteWith([identity("SolarEdge ", { model: "SE5K\x1b", serial: "7E1" }), inverter(0)]);
-  let found;
-  const connect = (client) => ({ poll: async () => found = await identifySunSpec(client) });
-  using link = testLink({ ...sunspec, setUp: (options) => setUpModbus(options, connect) }, keysOf(site.device));
-  await link.poll();
-  assert.deepEqual(found, { maker: "SolarEdge", model: "SE5K", serial: "7E1" });
-  assert.equal(site.device.received.length, 3);
-  site.device.set(1, 40000, [0, 0]);
-  await link.poll();
-  assert.equal(found, undefined);
-  site.device.behaviour = "dark";
-  await link.poll();
-  assert.equal(found, undefined);
 });
 
 // Values
