@@ -11,7 +11,7 @@ import type { Identity } from "./finding.ts";
 /** Gives a value, or undefined if the unit refuses it or is silent. With `block`, it is read as a part of that. */
 export type ReadValue = <T>(value: Value<T>, unit: number, block?: Span) => Promise<T | undefined>;
 
-const { text, word, block } = holdingRegisters();
+const { text, block } = holdingRegisters();
 
 /** Most makers' own, SMA's, and Kostal's. */
 const SUNSPEC_UNITS = [1, 126, 71];
@@ -48,7 +48,9 @@ export async function identifySunspec(
 export async function identifyMaker(read: ReadValue, framing: FramingName): Promise<Identity | undefined> {
   let strangeName: string | undefined;
   for (const driver of MAKERS.map((name) => DRIVERS.get(name) as ModbusDriver)) {
-    if (framing !== "tcp" && framing !== driver.maker.habits.stick) continue;
+    // A GivEnergy speaks only its own framing, and its type code would match much else.
+    const speaksIt = framing === driver.maker.habits.stick || (framing === "tcp" && driver.name !== "givenergy");
+    if (!speaksIt) continue;
     for (const family of Object.values(driver.maker.families)) {
       for (const unit of [unitOf(driver.maker, family, {}), ...driver.name === "huawei" ? [HUAWEI_OWN_UNIT] : []]) {
         const label = await labelOf(family, unit, read);
@@ -56,7 +58,6 @@ export async function identifyMaker(read: ReadValue, framing: FramingName): Prom
         const isCode = label.startsWith("0x");
         if (!isCode) strangeName ??= label;
         if (!family.identity.matches.test(label)) continue;
-        if (driver.name === "deye" && !await mayBeDeye(read, unit)) continue;
         const maker = driver.supports?.[0]?.maker ?? driver.name;
         return { maker, model: label, advice: isCode ? ONLY_A_CODE : undefined, config: { driver: driver.name, unit } };
       }
@@ -69,10 +70,4 @@ export async function identifyMaker(read: ReadValue, framing: FramingName): Prom
 function labelOf({ identity, blocks = [] }: Family, unit: number, read: ReadValue): Promise<string | undefined> {
   const whole = blocks.find((it) => identity.value.spans.every((span) => contains(it, span)));
   return read(identity.value, identity.unit ?? unit, whole);
-}
-
-/** A Deye's type is a small number at register 0, where a Growatt has its on switch. Only a Deye has text at 3. */
-async function mayBeDeye(read: ReadValue, unit: number): Promise<boolean> {
-  const firstOfSerial = await read(word(3), unit) ?? 0;
-  return firstOfSerial === 0 || firstOfSerial > 0x2020;
 }

@@ -92,7 +92,7 @@ for (
     assert.deepEqual([fields, details.model, details.family], [{}, model, family]);
 
     await using device = await serving(sample);
-    put(device.holdings, { 186: 500, 32080: [0, 500] });
+    put(device.holdings, { 186: 500, 32064: [0, 520], 32080: [0, 500] });
     await using link = linkTo(driver, device);
     assert.equal(await link.check(), `${model}, read as ${family}:`);
     assert.equal(link.latest.solar_w, 500);

@@ -1,11 +1,21 @@
-import { defineModbusDriver, holdingRegisters } from "../../modbus_table.ts";
+import { computed, defineModbusDriver, holdingRegisters } from "../../modbus_table.ts";
 import { singlePhase, threePhase } from "./hybrids.ts";
 import { deyeKeys } from "./keys.ts";
 
-const { u32, code, block } = holdingRegisters({ wordOrder: "low first" });
+const { u32, word, code, block } = holdingRegisters({ wordOrder: "low first" });
 
-// A single-phase hybrid answers the three-phase map with zeros, so only this tells them apart.
-const deviceType = code(0);
+/** The first two characters of a serial are above this. */
+const TWO_SPACES = 0x2020;
+
+/**
+ * A single-phase hybrid answers the three-phase map with zeros, so only this tells them apart. A Growatt has its on
+ * switch in the same register, but no text at 3.
+ */
+const deviceType = computed(
+  { type: code(0), startOfSerial: word(3) },
+  ({ type, startOfSerial }) => type && startOfSerial && startOfSerial <= TWO_SPACES ? `${type} with no serial` : type,
+  (type) => ({ type }),
+);
 const identityBlock = block(0, 23);
 
 /** The `deye` driver. */

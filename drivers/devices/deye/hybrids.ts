@@ -33,13 +33,41 @@ function splitCounter(lowAt: number, highAt: number, scale: number): Value {
   ));
 }
 
-/** A power with a high word elsewhere. Firmware that has never set that word has only the low one, which is signed. */
-function widened(lowAt: number, highAt: number): Value {
-  const isWide = trait(`high word at ${highAt}`, not(equals(word(highAt), 0)));
-  return inOneRead(computed({ low: word(lowAt), high: word(highAt), isWide }, ({ low, high, isWide }) => {
-    if (low === undefined || high === undefined) return undefined;
-    return isWide ? high << 16 | low : low << 16 >> 16;
-  }, (value) => ({ low: value & 0xffff, high: value >>> 16 })));
+/** No inverter whose firmware lacks the high words can export more. */
+const MOST_NARROW_EXPORT_W = 20_000;
+/** A load reads a little below zero while clamps disagree. */
+const LEAST_LOAD_W = -4000;
+
+/** A signed 32-bit power whose two words are not neighbours. */
+function splitPower(lowAt: number, highAt: number): Value {
+  return inOneRead(computed(
+    { low: word(lowAt), high: word(highAt) },
+    ({ low, high }) => low === undefined || high === undefined ? undefined : high << 16 | low,
+    (value) => ({ low: value & 0xffff, high: value >>> 16 }),
+  ));
+}
+
+/** Older firmware leaves the high word at 0, so 33 to 65 kW may really be this negative power. */
+function asNarrow(watts: number): number {
+  return watts <= 0xffff ? watts << 16 >> 16 : watts;
+}
+
+const threePhaseLoadW = computed(
+  { wideW: splitPower(653, 659) },
+  ({ wideW }) => wideW !== undefined && wideW > 0 && asNarrow(wideW) >= LEAST_LOAD_W ? asNarrow(wideW) : wideW,
+  (wideW) => ({ wideW }),
+);
+
+/** Where the grid's power can be read in two ways, the rest of the house says which. */
+function threePhaseGridW(panelsW: Value, batteryW: Value): Value {
+  const parts = { wideW: splitPower(625, 690), loadW: threePhaseLoadW, panelsW, batteryW };
+  return computed(parts, ({ wideW, loadW, panelsW = 0, batteryW = 0 }) => {
+    if (wideW === undefined || wideW < 0) return wideW;
+    const narrowW = asNarrow(wideW);
+    if (!loadW) return narrowW >= -MOST_NARROW_EXPORT_W ? narrowW : wideW;
+    const expectedW = loadW - panelsW - batteryW;
+    return Math.abs(narrowW - expectedW) < Math.abs(wideW - expectedW) ? narrowW : wideW;
+  }, (wideW) => ({ wideW }));
 }
 
 function solarOf(panelsW: Value, generatorW: Value, counter: Value | undefined, options: DeyeOptions): Table {
@@ -96,16 +124,17 @@ const bothBatteriesPct = computed(
 export function threePhase(voltage: "low" | "high"): Hybrid {
   const dcScale = voltage === "high" ? 10 : 1;
   const panelsW = sum(u16(672, dcScale), u16(673, dcScale), ifFitted(u16(674, dcScale)), ifFitted(u16(675, dcScale)));
+  const batteryW = sum(s16(590, dcScale), ifFitted(s16(595, dcScale)));
   return {
     fields({ options }): Table {
       const stepWh = options.counter_wh ?? (voltage === "low" ? 100 : undefined);
       const counter = (address: number): Value | undefined => stepWh ? u32(address, stepWh) : undefined;
       return {
         ...solarOf(panelsW, s16(667), counter(534), options),
-        grid_w: widened(625, 690),
-        battery_w: sum(s16(590, dcScale), ifFitted(s16(595, dcScale))),
+        grid_w: threePhaseGridW(panelsW, batteryW),
+        battery_w: batteryW,
         battery_pct: bothBatteriesPct,
-        load_w: widened(653, 659),
+        load_w: threePhaseLoadW,
         grid_import_total_wh: counter(522),
         grid_export_total_wh: counter(524),
         battery_charge_total_wh: counter(516),

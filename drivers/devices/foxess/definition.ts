@@ -1,5 +1,6 @@
 import { SECOND } from "../../../energy/time.ts";
 import {
+  atLeast,
   defineModbusDriver,
   holdingRegisters,
   ifFitted,
@@ -12,6 +13,7 @@ import {
 const { u16, s16, u32, s32, text } = holdingRegisters();
 
 const model = text(30000, 15);
+const twoStringsW = sum(s16(31002), s16(31005));
 
 function countersOf(mark: (counter: Value) => Value): Table {
   return {
@@ -24,7 +26,7 @@ function countersOf(mark: (counter: Value) => Value): Table {
 }
 
 const h1: Table = {
-  solar_w: sum(s16(31002), s16(31005)),
+  solar_w: twoStringsW,
   grid_w: s16(31014, -1),
   battery_w: s16(31022),
   battery_pct: u16(31024),
@@ -33,7 +35,7 @@ const h1: Table = {
 };
 
 const h3: Table = {
-  solar_w: sum(s16(31002), s16(31005)),
+  solar_w: twoStringsW,
   grid_w: sum(s16(31026, -1), s16(31027, -1), s16(31028, -1)),
   battery_w: s16(31036),
   battery_pct: u16(31038),
@@ -78,7 +80,7 @@ export const foxess = defineModbusDriver({
     },
     "h1-g2": {
       identity: { value: model, matches: /^H1-.*G2/, example: "H1-5.0-E-G2" },
-      fields: { ...h1, solar_w: sum(s16(39280), s16(39282)) },
+      fields: { ...h1, solar_w: atLeast(twoStringsW, sum(s16(39280), s16(39282))) },
     },
     h3: {
       identity: { value: model, matches: /^(AIO-)?H3-[\d.]+(-E)?$/, example: "H3-10.0-E" },

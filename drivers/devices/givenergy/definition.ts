@@ -38,6 +38,7 @@ export const givenergy = defineModbusDriver({
     notes: [
       "An AC-coupled model sees the solar through a clamp. If the hub reads that inverter itself, set " +
       "`count_ac_solar: false`.",
+      "If it is reached on another port than 8899, add `framing: givenergy`.",
       "Three-phase models have another map, and are refused.",
     ],
   }],

@@ -1,4 +1,5 @@
 import {
+  atLeast,
   computed,
   either,
   equals,
@@ -46,7 +47,7 @@ const bothBatteriesPct = computed(
 export function hybridFields({ ratedW = 0 }: { ratedW: number | undefined }): Table {
   const hasTwoBatteries = ratedW >= TWO_BATTERIES_W;
   return {
-    solar_w: ratedW >= MANY_STRINGS_W ? u32(35301) : stringsW,
+    solar_w: ratedW >= MANY_STRINGS_W ? atLeast(stringsW, u32(35301)) : stringsW,
     grid_w: unless(meterIsOffline, s16(35140, -1)),
     battery_w: unless(hasNoBattery, hasTwoBatteries ? sum(s32(35182), ifFitted(s32(35264))) : s32(35182)),
     battery_pct: optional(unless(hasNoBattery, hasTwoBatteries ? bothBatteriesPct : u16(37007))),

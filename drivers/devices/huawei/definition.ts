@@ -20,26 +20,30 @@ const meterIsOffline = not(equals(word(37100), 1));
 const batteryIsOffline = optional(equals(u16(37762), 0));
 const chargedWh = optional(u32(37780, 10));
 
-/** No inverter loses this much as heat. */
-const LEAST_HIDDEN_W = 1000;
-const powerGoesElsewhere = computed(
-  { pvInputW, acOutputW },
-  ({ pvInputW = 0, acOutputW = Infinity }) => pvInputW - acOutputW > Math.max(LEAST_HIDDEN_W, pvInputW / 2),
-);
+/** No inverter loses this much as heat, or gives this much more than it takes. */
+const [LEAST_TAKEN_W, LEAST_GIVEN_W] = [1000, 100];
 
-/** With a battery, the AC output and its counter are no longer solar. */
-const hasBattery = trait(
+/** It gives no AC at all in a grid trip too, so that shows nothing. */
+const flowsShowBattery = computed({ pvInputW, acOutputW }, ({ pvInputW, acOutputW }) => {
+  if (pvInputW === undefined || !acOutputW) return false;
+  const isCharging = pvInputW - acOutputW > Math.max(LEAST_TAKEN_W, pvInputW / 2);
+  return isCharging || acOutputW - pvInputW > Math.max(LEAST_GIVEN_W, pvInputW / 10);
+});
+
+const hasListedBattery = trait(
   "battery on its DC side",
   computed(
-    { batteryIsOffline, chargedWh, powerGoesElsewhere },
-    ({ batteryIsOffline, chargedWh = 0, powerGoesElsewhere }) =>
-      batteryIsOffline === false || chargedWh > 0 || powerGoesElsewhere,
+    { batteryIsOffline, chargedWh },
+    ({ batteryIsOffline, chargedWh = 0 }) => batteryIsOffline === false || chargedWh > 0,
   ),
 );
 
+/** With a battery, the AC output and its counter are no longer solar. */
+const hasBattery = computed({ hasListedBattery, flowsShowBattery }, (it) => it.hasListedBattery || it.flowsShowBattery);
+
 const batteryIsHidden = computed(
-  { batteryIsOffline, powerGoesElsewhere },
-  ({ batteryIsOffline = true, powerGoesElsewhere }) => batteryIsOffline && powerGoesElsewhere,
+  { batteryIsOffline, flowsShowBattery },
+  ({ batteryIsOffline = true, flowsShowBattery }) => batteryIsOffline && flowsShowBattery,
 );
 
 /** Some meters count export downwards. */
@@ -84,8 +88,8 @@ export const huawei = defineModbusDriver({
       },
       doubts: () => [{
         when: batteryIsHidden,
-        message: "most of its solar goes to a battery that it shows as offline, so the house's load comes out too " +
-          "high. Check the battery's data cable.",
+        message: "power goes to or from a battery that it does not show, so the house's load is wrong by that much. " +
+          "Check the battery's data cable.",
       }],
     },
   },

@@ -23,6 +23,10 @@ export const solis = defineModbusDriver({
     turnOn: "A Solarman stick answers on port 8899, and some newer sticks on port 502. If it does not answer, give " +
       "the number on its label as `logger_serial`. RS485 at 9600 baud works too.",
     captures: "an S5-GR3P20K's solar, and a hybrid's battery power",
+    notes: [
+      "A string inverter gives only a type code, and there is no list of those to check it against. Compare the first " +
+      "figures with its display.",
+    ],
   }],
   habits: { gap: "300ms", stick: "solarman-v5", longestRead: 50 },
   families: {

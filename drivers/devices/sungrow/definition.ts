@@ -4,6 +4,8 @@ import { batteryW } from "./battery.ts";
 // Sungrow's manual numbers each register one higher.
 const { u16, u32, s32, word, code } = inputRegisters({ wordOrder: "low first" });
 
+const deviceType = code(4999);
+
 /** The meter's own power is 0x7FFFFFFF. The grid and the load then read 0, which is no reading. */
 const hasNoMeter = optional(
   computed({ low: word(5600), high: word(5601) }, ({ low, high }) => low === 0xffff && high === 0x7fff),
@@ -31,7 +33,7 @@ export const sungrow = defineModbusDriver({
   habits: { gap: "100ms", longestRead: 100 },
   families: {
     sh: {
-      identity: { value: code(4999), matches: /^0x0[DE]/, example: "0x0E03" },
+      identity: { value: deviceType, matches: /^0x0[DE]/, example: "0x0E03" },
       ratedW: u16(5000, 100),
       fields: {
         solar_w: u32(5016),
@@ -47,7 +49,7 @@ export const sungrow = defineModbusDriver({
       },
     },
     sg: {
-      identity: { value: code(4999), matches: /^0x2[46]/, example: "0x2603" },
+      identity: { value: deviceType, matches: /^0x2[46]/, example: "0x2603" },
       ratedW: u16(5000, 100),
       fields: {
         solar_w: u32(5030),

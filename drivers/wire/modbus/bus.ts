@@ -29,6 +29,8 @@ const MOST_TRIES = 3;
 export class Bus {
   /** The links that poll a device on it. */
   readonly devices = new Set<object>();
+  /** How many connections it has opened. Another device may answer on a new one. */
+  connections = 0;
   readonly #queue: (Turn & PromiseWithResolvers<Reply>)[] = [];
   readonly #framing: Framing;
   #line: Line | undefined;
@@ -75,7 +77,10 @@ export class Bus {
   }
 
   async #send(turn: Turn, tries = 1): Promise<Reply> {
-    if (!this.#line || this.#line.isClosed) this.#line = new Line(this.route, this.#framing, this.clock);
+    if (!this.#line || this.#line.isClosed) {
+      this.#line = new Line(this.route, this.#framing, this.clock);
+      this.connections++;
+    }
     try {
       return await this.#line.ask(turn);
     } catch (error) {

@@ -1,4 +1,4 @@
-// The two framings: Modbus TCP's header, and RTU's CRC.
+// The two frames of the specification: Modbus TCP's header, and RTU's CRC.
 import { Buffer } from "node:buffer";
 import { crc16 } from "../crc16.ts";
 import { parseReply, REFUSED, type Reply, replyLength, type Request, toBytes } from "./messages.ts";

@@ -191,8 +191,8 @@ Deno.test("a meter that encrypts is named, with no config", async () => {
   assert.match(asYaml(await lookAt(bridge.port)), /^# P1 smart meter at .*\n# It encrypts[^\n]*$/);
 });
 
-Deno.test("every family of every maker on Modbus is found, and the config that is proposed reads it", async () => {
-  for (const driver of [...DRIVERS.values()].filter((it) => it.maker)) {
+Deno.test("every family of every maker on Modbus TCP is found, and the config that is proposed reads it", async () => {
+  for (const driver of [...DRIVERS.values()].filter((it) => it.maker && it.name !== "givenergy")) {
     for (const family of Object.keys(driver.maker.families)) {
       await using device = await tableInverter(driver, family);
       device.show({ solar_w: 1230 });

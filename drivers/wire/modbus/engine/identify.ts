@@ -6,7 +6,7 @@ import { Busy, Refusal, Silence, Unreachable } from "../faults.ts";
 import { placeOf } from "../route.ts";
 import type { Family, Maker } from "./maker.ts";
 import { contains } from "./plan.ts";
-import type { Scan, Value } from "./value.ts";
+import type { Scan, Span, Value } from "./value.ts";
 import { Words } from "./words.ts";
 
 /** An inverter whose map is known. */
@@ -46,12 +46,16 @@ export class Prober {
   async read<T>(value: Value<T>, { blocks = [] }: Pick<Family, "blocks">, unit: number): Promise<T | undefined> {
     const words = new Words();
     for (const part of value.spans) {
-      const span = blocks.find((block) => contains(block, part)) ?? part;
-      const key = [unit, span.function, span.address, span.count].join(" ");
-      const ask = (): Promise<number[]> => this.client.read(span.function, span.address, span.count, unit).catch(none);
-      words.set(span, await this.#replies.getOrInsertComputed(key, ask));
+      const block = blocks.find((it) => contains(it, part)) ?? part;
+      words.set(block, await this.#ask(block, unit));
+      if (!words.get(part)) words.set(part, await this.#ask(part, unit));
     }
     return value.read(scanOf(words));
+  }
+
+  #ask({ function: code, address, count }: Span, unit: number): Promise<number[]> {
+    const key = [unit, code, address, count].join(" ");
+    return this.#replies.getOrInsertComputed(key, () => this.client.read(code, address, count, unit).catch(none));
   }
 }
 
@@ -90,10 +94,24 @@ export async function identify<Options>(
     strangeLabel ??= label;
   }
   const [silence] = silences.values();
-  if (silence && strangeLabel === undefined) throw silence;
+  const areAllSilent = candidates.every(({ family, unit }) => silences.has(family.identity.unit ?? unit));
+  if (silence && areAllSilent) throw silence;
   const { address, host } = prober.client;
   const problem = `${placeOf(address.route)} ${describeUnknown(maker, strangeLabel)}`;
   throw new UnknownModel(`${problem}, so it is not read. ${advice(maker, host.name, strangeLabel)}`, strangeLabel);
+}
+
+/** The family that an inverter says it is of, if that is not the one that the owner chose. */
+export async function otherFamilyThan<Options>(
+  { family, unit }: Identity<Options>,
+  { families }: Maker<Options>,
+  prober: Prober,
+): Promise<string | undefined> {
+  const { value, matches } = family.identity;
+  const rivals = Object.entries(families).filter(([, it]) => it !== family && it.identity.value === value);
+  const label = rivals.length > 0 ? await prober.read(value, family, unit) : undefined;
+  if (label === undefined || matches.test(label)) return undefined;
+  return rivals.find(([, { identity }]) => identity.matches.test(label))?.[0];
 }
 
 /** What is wrong with a device that gives this label, or none. It follows the device's name. */

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Link } from "../../../driver.ts";
+import { type Instant, MINUTE } from "../../../../energy/time.ts";
+import { DeviceError, type Link } from "../../../driver.ts";
 import type { Client } from "../client.ts";
 import { FUNCTION } from "../messages.ts";
 import { polling } from "../polling.ts";
 import { placeOf } from "../route.ts";
-import { type Choices, identify, type Identity, Prober } from "./identify.ts";
+import { type Choices, identify, type Identity, otherFamilyThan, Prober } from "./identify.ts";
 import { Inverter } from "./inverter.ts";
 import type { Maker } from "./maker.ts";
 import { BATTERY } from "./reading.ts";
@@ -15,6 +16,9 @@ interface Remembered {
   family: string;
   traits: string[];
 }
+
+/** UDP has no connection whose end would show a swap. */
+const IDENTITY_LASTS_MS = 10 * MINUTE;
 
 /** A rating outside this is a register that holds something else. */
 const [LEAST_RATED_W, MOST_RATED_W] = [300, 500_000];
@@ -30,7 +34,8 @@ export function connectInverter<Options>(
   const memoryKey = `inverter ${placeOf(address.route)} ${address.unit}`;
   let remembered = host.recall<Remembered>(memoryKey) ?? undefined;
   let inverter: Inverter<Options> | undefined;
-  let isIdentified = false;
+  /** Another inverter may have been given the address since. */
+  let lastIdentified: { at: Instant; connection: number } | undefined;
 
   async function ratingOf(prober: Prober, { family, unit }: Identity<Options>): Promise<number | undefined> {
     if (typeof family.ratedW !== "object") return family.ratedW;
@@ -38,12 +43,25 @@ export function connectInverter<Options>(
     return ratedW >= LEAST_RATED_W && ratedW <= MOST_RATED_W ? ratedW : undefined;
   }
 
+  function isStillIdentified(): boolean {
+    if (lastIdentified?.connection !== client.bus.connections) return false;
+    return Math.abs(host.clock.now() - lastIdentified.at) < IDENTITY_LASTS_MS;
+  }
+
+  function warnOfFamily(trueFamily: string | undefined): void {
+    const setting = `devices.${host.name}.family`;
+    const message =
+      `it says that it is of the ${trueFamily} family, so its figures are likely wrong. Remove ${setting}.`;
+    host.alert("family", trueFamily && message);
+  }
+
   async function identified(): Promise<Inverter<Options>> {
-    if (inverter && isIdentified) return inverter;
+    if (inverter && isStillIdentified()) return inverter;
     const prober = new Prober(client);
     const identity = await identify(prober, maker, options);
     const ratedW = options.rated_power ?? await ratingOf(prober, identity);
-    isIdentified = true;
+    if (options.family) warnOfFamily(await otherFamilyThan(identity, maker, prober));
+    lastIdentified = { at: host.clock.now(), connection: client.bus.connections };
     if (inverter && isDeepStrictEqual([inverter.identity, inverter.known.ratedW], [identity, ratedW])) return inverter;
     const traits = new Traits(host.clock, remembered?.family === identity.familyName ? remembered.traits : []);
     inverter = new Inverter<Options>(client, maker.habits, identity, { options, ratedW }, traits);
@@ -51,13 +69,16 @@ export function connectInverter<Options>(
   }
 
   async function read(afterSilence: boolean): Promise<number | undefined> {
-    // Another inverter may have been given the address.
-    if (afterSilence) isIdentified = false;
+    if (afterSilence) lastIdentified = undefined;
     const current = await identified();
     const values = await current.read().catch((error) => {
-      isIdentified = false;
+      lastIdentified = undefined;
       throw error;
     });
+    // The connection may have been opened anew in the middle of that.
+    if (await identified() !== current) {
+      throw new DeviceError("another inverter has taken its address. That is read from now on.");
+    }
     host.emit(values);
     const learned = { family: current.identity.familyName, traits: current.traits.names };
     if (!isDeepStrictEqual(learned, remembered)) {

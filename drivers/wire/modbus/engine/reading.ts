@@ -18,8 +18,9 @@ const METER_LAPSES_MS = HOUR;
 const STANDBY_W = 100;
 /** A hybrid takes up to twice its rating from its panels, if a battery takes the rest. */
 const MOST_TIMES_RATED = 2.2;
-/** A three-phase supply at 125 A. */
-const LARGEST_SUPPLY_W = 86_000;
+/** The rest of a house grows with its inverter: other panels on one side, and a car and a cooker on the other. */
+const OTHER_GENERATION_W = 10_000;
+const [LEAST_SUPPLY_W, SUPPLY_TIMES_RATED] = [20_000, 4];
 
 /** What a table gives, and the names of the values that no such inverter could give. */
 export function readTable(
@@ -39,6 +40,8 @@ export function readTable(
     delete values.grid_w;
     delete values.load_w;
   }
+  // No house uses nothing, but firmware without this register gives that.
+  if (values.load_w === 0) delete values.load_w;
   if (!hasBattery(values, scan)) delete values.battery_pct;
   return { values, impossible };
 }
@@ -54,13 +57,17 @@ function isPossible(field: FieldName, value: number, ratedW = Infinity): boolean
   const mostOwnW = MOST_TIMES_RATED * ratedW;
   if (field === "solar_w") return value >= -STANDBY_W && value <= mostOwnW;
   if (field === "battery_w") return Math.abs(value) <= mostOwnW;
-  return !field.endsWith("_w") || Math.abs(value) <= LARGEST_SUPPLY_W + mostOwnW;
+  if (!field.endsWith("_w")) return true;
+  return value >= -(mostOwnW + OTHER_GENERATION_W) && value <= LEAST_SUPPLY_W + SUPPLY_TIMES_RATED * ratedW;
 }
 
 /** With no meter, most inverters show a grid power of 0, and take all of their own output for the house's load. */
-function hasMeter({ grid_w: gridW, off_grid: offGrid }: TableValues, scan: Scan): boolean {
+function hasMeter(values: TableValues, scan: Scan): boolean {
+  const { grid_w: gridW, off_grid: offGrid, grid_import_total_wh: importedWh } = values;
   if (gridW === undefined) return true;
-  return scan.hasTrait("meter", gridW !== 0 || offGrid === 1, METER_LAPSES_MS);
+  const hadCounted = scan.hasTrait("grid counter", (importedWh ?? 0) > 0, Infinity);
+  const hasJustGone = hadCounted && importedWh === 0 && gridW === 0;
+  return scan.hasTrait("meter", gridW !== 0 || offGrid === 1, METER_LAPSES_MS) && !hasJustGone;
 }
 
 /** With no battery, a hybrid shows 0%. So does an empty battery, but that has worked before. */

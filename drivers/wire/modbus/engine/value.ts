@@ -88,6 +88,15 @@ export function ifFitted(term: Value): Value {
   };
 }
 
+/** A total that some firmware leaves at 0, with a part of it that other firmware has. */
+export function atLeast(part: Value, total: Value): Value {
+  return computed(
+    { part: optional(part), total },
+    ({ part = 0, total }) => total === undefined ? undefined : Math.max(part, total),
+    (total) => ({ total }),
+  );
+}
+
 /** Whether a value is one number. */
 export function equals(value: Value, wanted: number): Value<boolean> {
   return computed(

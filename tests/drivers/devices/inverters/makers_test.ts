@@ -211,6 +211,21 @@ Deno.test("a Huawei battery that goes offline gives no figure, and solar keeps i
   assert.deepEqual(await after.read(), { solar_w: 4000, solar_total_wh: 11_000, grid_w: -900 });
 });
 
+Deno.test("a Huawei's discharge is not solar while its battery does not show, and a grid trip makes no battery", async () => {
+  await using simulator = await inverter(huawei, "sun2000", {
+    holding: { ...HUAWEI_HYBRID, 32064: high(0), 32080: high(2000) },
+  });
+  await using link = linkTo(huawei, simulator);
+  await link.poll();
+  link.clock.jump(MINUTE);
+  assert.equal((await link.read()).solar_w, 0);
+  assert.match(link.alerts.figures, /a battery that it does not show/);
+  for (const acW of [0, 3900]) {
+    put(simulator.holdings, { 32064: high(4000), 32080: high(acW) });
+    assert.deepEqual(await link.read(), { solar_w: acW, solar_total_wh: 10_000, grid_w: -900 });
+  }
+});
+
 Deno.test("a Huawei meter that is offline, or gives a marker, gives no grid figure", async () => {
   const counters = { 37119: NO_VALUE, 37121: [0xffff, 0xffff] };
   for (const fault of [{ 37100: 0, 37119: high(5), 37121: high(6) }, { 37113: NO_VALUE, ...counters }]) {
@@ -238,6 +253,7 @@ Deno.test("a Sungrow's battery has the right sign wherever its firmware puts it"
     [{ 13021: -2000 }, -2000],
     [{ 13021: 2000, 5016: low(3000), 13033: low(950) }, -2000],
     [{ 13021: 2000, 5016: low(3000), 13033: low(4900) }, 2000],
+    [{ 13021: 3000, 5016: low(1000), 13007: low(500), 13009: low(-2500) }, -3000],
     [{ 13000: 0b100, 13021: 2000 }, 2000],
     [{ 13021: 2000 }, 2000],
   ];
@@ -256,13 +272,31 @@ Deno.test("a Deye goes by its clamp, also through a moment at 0 W, and by its po
   assert.deepEqual(await link.read(), { solar_w: 0, grid_w: -1500, battery_w: 0, load_w: 300 });
 });
 
-Deno.test("a three-phase Deye's grid power can pass 32 kW, and old firmware's export is still negative", async () => {
-  assert.equal((await readOnce(deye, "three-phase", { holding: { 625: -2700, 690: 0 } })).grid_w, -2700);
-  await using simulator = await inverter(deye, "three-phase", { holding: { 625: -2700, 690: -1 } });
-  await using link = linkTo(deye, simulator);
-  await link.poll();
-  put(simulator.holdings, { 625: 40000, 690: 0 });
-  assert.equal((await link.read()).grid_w, 40000);
+Deno.test("a three-phase Deye's import can pass 32 kW, and old firmware's export is still negative", async () => {
+  for (
+    const [holding, gridW, loadW] of [
+      [{ 625: 40000, 653: 42000, 672: 2000 }, 40000, 42000],
+      [{ 625: 60000, 653: 60000 }, 60000, 60000],
+      [{ 625: 40000 }, 40000, undefined],
+      [{ 625: 70000 - 65536, 690: 1, 653: 70000 - 65536, 659: 1 }, 70000, 70000],
+      [{ 625: -2700, 690: 0, 653: 300, 672: 3000 }, -2700, 300],
+      [{ 625: -2700, 690: 0, 653: -20 }, -2700, -20],
+      [{ 625: -40000, 690: -1, 653: 300 }, -40000, 300],
+    ]
+  ) {
+    const found = await readOnce(deye, "three-phase", { holding });
+    assert.deepEqual([found.grid_w, found.load_w], [gridW, loadW]);
+  }
+});
+
+Deno.test("a Growatt's on switch is not taken for a Deye's type", async () => {
+  await assert.rejects(readOnce(deye, "single-phase", { holding: { 0: 3, 3: 100 } }), /"0x0003 with no serial"/);
+});
+
+Deno.test("a total that the firmware leaves at 0 does not hide the strings", async () => {
+  assert.equal((await readOnce(goodwe, "hybrid", { holding: { 35001: 20000, 35105: high(3000) } })).solar_w, 3000);
+  assert.equal((await readOnce(foxess, "h1-g2", { holding: { 31002: 3000 } })).solar_w, 3000);
+  assert.equal((await readOnce(sigenergy, "sigenstor", { input: { 30005: high(500) } })).load_w, undefined);
 });
 
 Deno.test("power on a Deye's generator port is asked about, and then counts as the owner says", async () => {
@@ -305,6 +339,9 @@ Deno.test("a SolaX's stray peaks are dropped, by its family's rating or the owne
   const registers = { input: { 0x0a: 14000, 0x16: -30000, 0x46: low(6_553_600), 0x1c: 40 } };
   assert.deepEqual(await readOnce(solax, "x3-g3", registers), { solar_w: 14000, battery_pct: 40 });
   assert.deepEqual(await readOnce(solax, "x3-g3", registers, { rated_power: 5000 }), { battery_pct: 40 });
+  for (const [exportW, gridW] of [[60000, undefined], [-60000, undefined], [15000, -15000], [-30000, 30000]]) {
+    assert.equal((await readOnce(solax, "x1-g3", { input: { 0x46: low(exportW) } })).grid_w, gridW);
+  }
 });
 
 Deno.test("a FoxESS is known by a name that starts with a space, or has one character a register", async () => {
@@ -322,7 +359,6 @@ Deno.test("a Victron leaves AC solar out when told, and reads the grid's counter
     solar_w: 3000,
     grid_w: 9,
     battery_w: 0,
-    load_w: 0,
     off_grid: 1,
     ...GRID_TOTALS,
   });

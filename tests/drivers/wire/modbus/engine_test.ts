@@ -8,7 +8,7 @@ import { HOUR, MINUTE } from "../../../../energy/time.ts";
 import { inverter, linkTo, put, readOnce } from "../../../support/inverters.ts";
 import { timedOut } from "../../../support/modbus.ts";
 
-const [foxess, sungrow, solis, victron, goodwe] = ["foxess", "sungrow", "solis", "victron", "goodwe"]
+const [foxess, sungrow, solis, victron, goodwe, deye] = ["foxess", "sungrow", "solis", "victron", "goodwe", "deye"]
   .map((name) => DRIVERS.get(name));
 
 const HOUSE = { solar_w: 5000, grid_w: -2700, battery_w: -1500, battery_pct: 55, load_w: 800 };
@@ -201,6 +201,41 @@ Deno.test("after an outage, whatever has the address is identified anew", async 
   simulator.behaviour = "normal";
   put(simulator.inputs, { 4999: 0x0147 });
   await assert.rejects(link.poll(), /identifies itself as "0x0147"/);
+});
+
+Deno.test("an inverter that is swapped between two polls is not read with the old one's map", async () => {
+  await using simulator = await inverter(deye, "three-phase", { holding: { 672: 3000 } });
+  await using link = linkTo(deye, simulator);
+  await link.poll();
+  simulator.hangUp();
+  put(simulator.holdings, { 0: 6, 672: 300 });
+  await assert.rejects(link.read(), /another inverter has taken its address/);
+  assert.deepEqual(link.latest, {});
+  assert.equal((await link.read()).solar_w, 3000);
+});
+
+Deno.test("a family that the inverter contradicts is doubted aloud, and one for an unknown model is not", async () => {
+  for (const [type, alerts] of [[5, ["family"]], [6, []], [0x0900, []]]) {
+    await using simulator = await inverter(deye, "three-phase", { holding: { 0: type, 672: 300 } });
+    await using link = linkTo(deye, simulator, { family: "high-voltage" });
+    await link.poll();
+    assert.deepEqual(Object.keys(link.alerts), alerts);
+  }
+});
+
+Deno.test("an identity is read by itself if the block around it is refused", async () => {
+  await using simulator = await showing(goodwe, "hybrid");
+  simulator.refuses = [[35032, 35032]];
+  await using link = linkTo(goodwe, simulator);
+  assert.equal((await link.read()).solar_w, 5000);
+});
+
+Deno.test("a meter whose power and counter fall to 0 together is gone at once", async () => {
+  await using simulator = await showing(solis, "hybrid", { ...HOUSE, grid_import_total_wh: 9000 });
+  await using link = linkTo(solis, simulator);
+  await link.poll();
+  simulator.show({ grid_w: 0, grid_import_total_wh: 0 });
+  assert.deepEqual(await link.read(), { solar_w: 5000, battery_w: -1500, battery_pct: 55 });
 });
 
 Deno.test("a family with a unit of its own is found after the usual unit stays silent", async () => {
