@@ -12,6 +12,13 @@ export class TryLater extends DeviceError {
   }
 }
 
+/** An option that cannot work, for a reason that its schema cannot see. The message follows the key's name. */
+export class BadOption extends Error {
+  constructor(readonly key: string, message: string) {
+    super(message);
+  }
+}
+
 /** Which of the house's two prices a source is asked for. */
 export type Direction = "import" | "export";
 
@@ -40,6 +47,8 @@ export interface PriceFeed {
   dueUntil(now: Instant): Instant;
   /** What it has for a span, which may be nothing yet, or a `DeviceError`. It ends within 25 s. */
   fetch(span: Interval, host: BaseHost): Promise<FetchedPrices>;
+  /** Likewise for the supplier's standing charge, if it gives one. Each `price` is for a day. */
+  standingCharges?(span: Interval, host: BaseHost): Promise<FetchedPrices>;
 }
 
 /** The one declaration of a price service. The owner's fees and VAT are not its business. */
@@ -52,7 +61,13 @@ export interface PriceSource<Options extends z.ZodObject = z.ZodObject> {
   credit?: string;
   /** Its keys beside `source`. Each has `url`, to stand in for its own address. */
   options: Options;
+  /** Throws a `BadOption`, which the config check must show, for such as an export tariff given as the import. */
   setUp(options: z.output<Options>, direction: Direction): PriceFeed;
+}
+
+/** Declares a price source, with `setUp` typed from its options. */
+export function definePriceSource<Options extends z.ZodObject>(source: PriceSource<Options>): PriceSource<Options> {
+  return source;
 }
 
 /** One plane of panels. */

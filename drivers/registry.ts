@@ -1,6 +1,7 @@
-// Every driver and output. Each is loaded when it is first asked for, so one that is not configured costs no memory.
+// Every driver, output and source. Each is loaded when first asked for, so one that is not configured costs no memory.
 import { createRequire } from "node:module";
 import type { Driver } from "./driver.ts";
+import type { PriceSource, SolarSource } from "./feed.ts";
 import { LazyMap } from "./lazy_map.ts";
 import type { Output } from "./output.ts";
 
@@ -52,6 +53,16 @@ const outputs: Listed<Output>[] = [
   ["webhook", "./outputs/webhook/definition.ts"],
 ];
 
+const priceSources: Listed<PriceSource>[] = [
+  ["octopus", "./feeds/prices/octopus.ts"],
+];
+
+const solarSources: Listed<SolarSource>[] = [
+  ["open-meteo", "./feeds/solar/open_meteo.ts"],
+  ["forecast-solar", "./feeds/solar/forecast_solar.ts"],
+  ["solcast", "./feeds/solar/solcast.ts"],
+];
+
 /** Unlike `import()`, this does not wait, so checking a config stays a plain function. */
 const load = createRequire(import.meta.url);
 
@@ -75,3 +86,9 @@ export const DRIVERS: ReadonlyMap<string, Driver> = byName(drivers);
 
 /** Every output, likewise. */
 export const OUTPUTS: ReadonlyMap<string, Output> = byName(outputs);
+
+/** Every source of prices, likewise. */
+export const PRICE_SOURCES: ReadonlyMap<string, PriceSource> = byName(priceSources);
+
+/** Every source of a solar forecast, likewise. */
+export const SOLAR_SOURCES: ReadonlyMap<string, SolarSource> = byName(solarSources);
