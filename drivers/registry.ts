@@ -54,7 +54,12 @@ const outputs: Listed<Output>[] = [
 ];
 
 const priceSources: Listed<PriceSource>[] = [
+  ["amber", "./feeds/prices/amber.ts"],
+  ["awattar", "./feeds/prices/awattar.ts"],
+  ["energy-charts", "./feeds/prices/energy_charts.ts"],
+  ["nordpool", "./feeds/prices/nordpool.ts"],
   ["octopus", "./feeds/prices/octopus.ts"],
+  ["tibber", "./feeds/prices/tibber.ts"],
 ];
 
 const solarSources: Listed<SolarSource>[] = [

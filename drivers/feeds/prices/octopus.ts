@@ -8,7 +8,7 @@ import { label, measured } from "../../loose_json.ts";
 import { oneOf } from "../../options.ts";
 import { FETCH_MS, fetchJson } from "../fetch_json.ts";
 import { addressOf, type Service, standInKey } from "../service.ts";
-import { publishedUntil } from "./market_day.ts";
+import { publishedUntil } from "./day_ahead.ts";
 import { checkDirection, directionOf, productOf, tariffKey } from "./octopus_tariff.ts";
 import { type Bounds, divided, gather, type Row, soundPrices, stamp } from "./rows.ts";
 

@@ -23,6 +23,12 @@ export interface Bounds {
 /** An ISO time with its offset, as an instant. Anything else is NaN: without an offset it could be hours out. */
 export const stamp: z.ZodType<number> = z.string().regex(/T.*(Z|[+-]\d\d:?\d\d)$/).transform(Date.parse).catch(NaN);
 
+/** A count of some unit since 1970, as an instant. One in the wrong unit falls outside this century, and is NaN. */
+export function unixStamp(unitMs: number): z.ZodType<number> {
+  const century = z.number().min(Date.UTC(2000, 0)).max(Date.UTC(2100, 0));
+  return z.number().transform((count) => count * unitMs).pipe(century).catch(NaN);
+}
+
 /** A price that was sent in smaller units, such as pence, without the noise that dividing leaves in its last digits. */
 export function divided(value: number | undefined, divisor: number): number | undefined {
   return value === undefined ? undefined : Number((value / divisor).toPrecision(12));
