@@ -32,7 +32,7 @@ export const accessToken: z.ZodType<string> = setting(
   (text) => /^[!-~]+$/.test(text.trim()) ? text.trim() : undefined,
 ).meta({ writeOnly: true });
 
-/** The address of one of a service's paths. The owner's `url` may already end with the start of that path, or all of it. */
+/** The address of one of a service's paths. `url` may already end with the start of that path, or all of it. */
 export function addressOf(service: Service, path: string, query: Record<string, string | number> = {}): URL {
   const address = new URL(service.url ?? service.ownUrl);
   const base = address.pathname.split("/").filter(Boolean);

@@ -68,7 +68,7 @@ async function onlySite(service: Service, host: BaseHost): Promise<string> {
   throw new DeviceError(`This ${NAME} account has several sites. Set site to ${choices}.`);
 }
 
-/** The day either side of now, and then any older days. With no `resolution`, intervals are as long as they are billed. */
+/** The day either side of now, then any older days. With no `resolution`, intervals are as they are billed. */
 async function* intervalsOf(
   { service, siteId, deadline }: { service: Service; siteId: string; deadline: Instant },
   span: Interval,

@@ -15,7 +15,7 @@ const PER_EURO = { EUR: 1, DKK: 7.5, NOK: 12, SEK: 12, PLN: 4.5, RON: 5 } as con
 /** The currencies that the market's prices come in. */
 export const CURRENCIES = Object.keys(PER_EURO) as (keyof typeof PER_EURO)[];
 
-/** About twice the market's limits of -0.50 and 4 euros, which leaves room for taxes and for the limits to be raised. */
+/** Well outside the market's limits of about -0.50 and 4 euros a kWh: taxes add to them, and they get raised. */
 export function marketBounds(currency: keyof typeof PER_EURO): Bounds {
   return { lowest: -1.5 * PER_EURO[currency], highest: 8 * PER_EURO[currency], longestMs: HOUR };
 }

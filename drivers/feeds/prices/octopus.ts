@@ -32,7 +32,7 @@ type Rate = z.output<typeof rate>;
 
 const options = z.strictObject({
   tariff: tariffKey,
-  payment_method: oneOf("direct_debit", "non_direct_debit").default("direct_debit")
+  payment_method: oneOf("direct_debit", "non_direct_debit").prefault("direct_debit")
     .describe("How you pay. It matters only on a tariff with a price for each way, such as Flexible"),
   url: standInKey,
 });

@@ -68,7 +68,7 @@ function withoutContradictions(rows: PricedInterval[]): PricedInterval[] {
   return [...byStart.values()].filter((twins) => twins.every((it) => it.price === twins[0]?.price)).flat();
 }
 
-/** The rows of several requests. If a later one fails, the earlier are kept: asking for the rest will show the fault. */
+/** The rows of several requests. If a later one fails, the earlier are kept: asking again shows the fault. */
 export async function gather<Item>(pages: AsyncIterable<Item[]>): Promise<Item[]> {
   let items: Item[] = [];
   try {

@@ -67,7 +67,7 @@ function dueUntil(now: Instant): Instant {
 /** The last request for each home. Import and export are set up apart, and all that they share is the hub's clock. */
 const lastRequests = new WeakMap<Clock, Map<string, { checkedAt: Instant; prices: Promise<Price[]> }>>();
 
-/** Tibber refuses a client that keeps asking, so a reply serves both directions until it lacks something that is due. */
+/** Tibber refuses a client that keeps asking, so one reply serves both directions while it has all that is due. */
 function sharedPrices(options: Options, host: BaseHost): Promise<Price[]> {
   const requests = lastRequests.getOrInsert(host.clock, new Map());
   const key = JSON.stringify([options.url, options.token, options.home]);
