@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { ControlPolicy } from "../drivers/battery_control.ts";
 import { flag, integer, number, oneOf, setting, text } from "../drivers/options.ts";
 import { tidy } from "../energy/fields.ts";
 import type { Battery } from "../energy/planner/battery.ts";
@@ -56,6 +57,7 @@ export function checkBattery(raw: unknown, devices: ReadonlyMap<string, Device>)
   if (raw === undefined) return undefined;
   const keys = check(batteryOptions, raw, ["battery"]);
   if (keys.device !== undefined) checkHasBattery(keys.device, devices);
+  if (keys.control === "command") checkCanCommand(keys.device, keys.lasting_commands, devices);
   return {
     device: keys.device,
     capacityWh: keys.capacity,
@@ -75,4 +77,36 @@ function checkHasBattery(name: string, devices: ReadonlyMap<string, Device>): vo
   const device = ownerOf({ devices }, name);
   if (!device) throw new SettingError(path, `must name a device.${suggest(name, [...devices.keys()])}`);
   if (!mayMeasure(device, ["battery_pct"])) throw new SettingError(path, `names ${name}, which has no battery`);
+}
+
+function checkCanCommand(name: string | undefined, allowsLasting: boolean, devices: ReadonlyMap<string, Device>): void {
+  const path = ["battery", "control"];
+  if (name === undefined) throw new SettingError(path, "is command, which needs battery.device to name the inverter");
+  const device = devices.get(name);
+  if (!device?.commanding) {
+    throw new SettingError(path, `is command, but the hub cannot command the battery of ${name}. Use advise`);
+  }
+  if (!device.allowWrites) throw new SettingError(path, `is command, which needs devices.${name}.allow_writes: true`);
+  const { stays } = device.commanding;
+  if (stays === undefined || allowsLasting) return;
+  throw new SettingError(
+    path,
+    `is command, but no command of ${name} ends by itself. If the hub dies, ${stays}. ` +
+      "To accept that, set battery.lasting_commands: true",
+  );
+}
+
+/** What the config allows for a device's battery. Undefined for a device that cannot command one. */
+export function controlPolicy(device: Device, battery: ConfiguredBattery | undefined): ControlPolicy | undefined {
+  if (!device.commanding) return undefined;
+  const own = battery?.device === device.name ? battery : undefined;
+  return {
+    control: own?.control ?? "restore",
+    allowWrites: device.allowWrites ?? false,
+    lastingCommands: own?.lastingCommands ?? false,
+    writesPerDay: own?.writesPerDay ?? 0,
+    maxPowerW: own?.maxPowerW ?? 0,
+    reservePct: tidy(100 * (own?.reserve ?? 0)),
+    freshMs: device.freshMs,
+  };
 }

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Fields, Reading } from "../energy/fields.ts";
 import type { Clock, Instant } from "../energy/time.ts";
+import type { BatteryPort, Commanding } from "./battery_control.ts";
 import type { FileReport } from "./import.ts";
 
 /** A fault of the device or its link, in words that tell the owner what to do. Any other error is the hub's own. */
@@ -89,6 +90,8 @@ export interface Link {
   check?(): Promise<string>;
   /** The device's settings. `unit` is the id of a further unit, if one was asked for. */
   controls?(unit?: string): Promise<Controls>;
+  /** For an inverter whose battery can be commanded. It makes requests only if it has to identify the inverter again. */
+  battery?(): Promise<BatteryPort>;
   close?(): Promise<void> | void;
 }
 
@@ -118,6 +121,8 @@ export interface Setup {
   secrets?: (string | undefined)[];
   /** Whether the config lets the hub change the device's settings. */
   allowWrites?: boolean;
+  /** Set if its link has `battery`. */
+  commanding?: Commanding | undefined;
   /** For a device that the hub reads or listens to. `target` is what it talks to: no two devices can have the same. */
   polled?: Polled & { target: string };
   /** Services beside it, such as a gateway. Each is the actor `<device> (<key>)`, and meets the link through `shared`. */

@@ -1,7 +1,7 @@
 // A driver for a maker's inverters on Modbus: its families, each with a table of registers.
 import { z } from "zod";
 import type { Driver, Supported } from "./driver.ts";
-import { integer, oneOf } from "./options.ts";
+import { flag, integer, oneOf } from "./options.ts";
 import { decodeSaved } from "./wire/modbus/engine/decode.ts";
 import { connectInverter } from "./wire/modbus/engine/link.ts";
 import { type Habits, type Maker, rowsOf, TABLE_FIELDS, tableOf } from "./wire/modbus/engine/maker.ts";
@@ -33,6 +33,7 @@ interface SharedOptions extends Omit<LinkOptions, "framing" | "unit"> {
   unit?: number;
   family?: string;
   rated_power?: number;
+  allow_writes?: boolean;
 }
 
 const STICK_PORT = 8899;
@@ -50,12 +51,18 @@ export function defineModbusDriver<Options = unknown>(table: ModbusTable<Options
     maker: table,
     usualOptions,
     options: z.strictObject({ ...sharedKeys(table), ...keys?.shape }).superRefine(oneRoute),
-    fields: Object.fromEntries(Object.entries(TABLE_FIELDS).filter(([field]) => given.has(field))),
+    fields: {
+      ...Object.fromEntries(Object.entries(TABLE_FIELDS).filter(([field]) => given.has(field))),
+      ...hasControl(table) && { forced_discharge: "1 while the hub has the battery export" },
+    },
     setUp(checked) {
       const options = checked as unknown as SharedOptions & Options;
       const unit = options.unit ?? families[options.family ?? ""]?.unit ?? habits.unit ?? 1;
       const link = { ...options, unit, framing: framingOf(habits, options), settleMs: habits.settleMs };
-      return setUpModbus(link, (client) => connectInverter(client, table, options), () => (request) => request);
+      return {
+        ...setUpModbus(link, (client) => connectInverter(client, table, options), () => (request) => request),
+        ...hasControl(table) && { allowWrites: options.allow_writes ?? false, commanding: {} },
+      };
     },
     decode: (text) => decodeSaved(table, usualOptions, text),
   };
@@ -68,7 +75,12 @@ export function framingOf(habits: Habits, { framing, port }: Pick<SharedOptions,
   return chosen === "tcp" ? habits.tcp ?? chosen : chosen;
 }
 
-function sharedKeys<Options>({ habits, families }: Maker<Options>): Record<string, z.ZodType> {
+function hasControl<Options>({ families }: Maker<Options>): boolean {
+  return Object.values(families).some(({ control }) => control);
+}
+
+function sharedKeys<Options>(maker: Maker<Options>): Record<string, z.ZodType> {
+  const { habits, families } = maker;
   const { stick } = habits;
   const keys = linkKeys(habits.gap, habits);
   const familyNames = Object.keys(families);
@@ -90,5 +102,8 @@ function sharedKeys<Options>({ habits, families }: Maker<Options>): Record<strin
       `Skips identification, and reads it as ${familyNames.map((name) => `\`${name}\``).join(" or ")}`,
     ),
     rated_power: integer(300, 500_000).optional().describe("Its rating in W. Power far beyond that is dropped"),
+    ...hasControl(maker) && {
+      allow_writes: flag.prefault(false).describe("Lets the hub [command its battery](battery-control.md)"),
+    },
   };
 }

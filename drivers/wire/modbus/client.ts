@@ -82,9 +82,9 @@ export class Client {
   }
 
   /** Writes holding registers, with no second try. */
-  async write(address: number, values: readonly number[]): Promise<void> {
+  async write(address: number, values: readonly number[], unit = this.address.unit): Promise<void> {
     const code = values.length === 1 ? FUNCTION.writeOne : FUNCTION.writeSeveral;
-    await this.expect({ function: code, address, count: values.length, values });
+    await this.expect({ function: code, address, count: values.length, values }, unit);
   }
 
   /** Sends a request once, and throws if the reply is an exception. */

@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
+import type { BatteryPort } from "../../../battery_control.ts";
 import type { Link } from "../../../driver.ts";
+import { batteryPort } from "../battery_port.ts";
 import type { Client } from "../client.ts";
 import { FUNCTION } from "../messages.ts";
 import { polling } from "../polling.ts";
@@ -31,6 +33,7 @@ export function connectInverter<Options>(
   let remembered = host.recall<Remembered>(memoryKey) ?? undefined;
   let inverter: Inverter<Options> | undefined;
   let isIdentified = false;
+  let port: BatteryPort | undefined;
 
   async function ratingOf(prober: Prober, { family, unit }: Identity<Options>): Promise<number | undefined> {
     if (typeof family.ratedW !== "object") return family.ratedW;
@@ -40,6 +43,7 @@ export function connectInverter<Options>(
 
   async function identified(): Promise<Inverter<Options>> {
     if (inverter && isIdentified) return inverter;
+    port = undefined;
     const prober = new Prober(client);
     const identity = await identify(prober, maker, options);
     const ratedW = options.rated_power ?? await ratingOf(prober, identity);
@@ -67,6 +71,19 @@ export function connectInverter<Options>(
     return values.solar_w;
   }
 
+  /** A family that the owner chose is good enough to read by, but a write needs the inverter's own word. */
+  async function battery(): Promise<BatteryPort> {
+    const { identity: { family, familyName, unit, label: knownLabel } } = await identified();
+    if (port) return port;
+    const { value, matches, unit: identityUnit = unit } = family.identity;
+    const label = knownLabel ?? await new Prober(client).read(value, family, identityUnit) ?? "";
+    const advice = "so its battery is not commanded. Set battery.control to advise.";
+    const control = matches.test(label)
+      ? family.control ?? `the hub knows no safe commands for the ${familyName} family, ${advice}`
+      : `it does not identify itself as one of the ${familyName} family, ${advice}`;
+    return port = batteryPort(client, label || "an unknown model", control, unit);
+  }
+
   const sleeps = (): boolean => remembered !== undefined && !remembered.traits.includes(BATTERY);
   const { poll, close } = polling(client, { read, sleeps });
   const readRegisters = (first: number, count: number): Promise<number[]> =>
@@ -79,6 +96,7 @@ export function connectInverter<Options>(
       const { label, familyName } = (await client.job(identified)).identity;
       return `${label === undefined ? "" : `${label}, `}read as ${familyName}:`;
     },
+    battery: () => client.job(battery),
     controls: () => Promise.resolve({ readRegisters, settings: {} }),
   };
 }

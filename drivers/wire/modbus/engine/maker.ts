@@ -1,4 +1,5 @@
 // What a maker's file declares.
+import type { ControlTable } from "../../../battery_control.ts";
 import type { FramingName } from "../route.ts";
 import type { Span, Value } from "./value.ts";
 
@@ -48,6 +49,8 @@ export interface Family<Options = unknown> {
   /** Reads to make just so. A reply of such a length can also be decoded without its request. */
   blocks?: readonly Span[];
   doubts?: (options: Options) => readonly Doubt[];
+  /** How its battery is commanded. */
+  control?: ControlTable;
 }
 
 /** How a maker's devices are reached, and how gently. Each is the default of the key of that name. */
