@@ -53,7 +53,7 @@ export interface Ask {
   /** When this mode began. A slot that starts here does not change while the mode lasts. */
   since: Instant;
   now: Instant;
-  /** When the mode is to end, at least a minute from now. A slot should end as soon after this as it can. */
+  /** When the mode is to end. It is at least a minute away when it is first given, and for a command that expires. */
   until: Instant;
   timeZone: string;
 }

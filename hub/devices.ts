@@ -1,13 +1,21 @@
 import { isDeepStrictEqual } from "node:util";
 import { type DeviceActor, type DeviceStart, startDevice } from "../actors/device/device.ts";
+import { controlPolicy } from "../config/battery.ts";
 import type { Device } from "../config/devices.ts";
+import type { ControlPolicy } from "../drivers/battery_control.ts";
 import { deviceHost } from "./hosts.ts";
 import type { Services } from "./services.ts";
+
+interface Running {
+  device: Device;
+  batteryPolicy: ControlPolicy | undefined;
+  actors: DeviceActor[];
+}
 
 /** The actors of the configured devices. */
 export class Devices {
   readonly #services: Services;
-  readonly #running = new Map<string, { device: Device; actors: DeviceActor[] }>();
+  readonly #running = new Map<string, Running>();
 
   #following: Promise<void>;
 
@@ -34,7 +42,7 @@ export class Devices {
     return actors;
   }
 
-  /** Starts and stops actors to match the config. A plug that is changed or removed is switched off first. */
+  /** Starts and stops actors to match the config. A changed or removed plug goes off first, and a battery to normal. */
   follow(): Promise<void> {
     return this.#following = this.#following.then(() => this.#match());
   }
@@ -42,8 +50,9 @@ export class Devices {
   async #match(): Promise<void> {
     const services = this.#services;
     const { log } = services.system;
-    for (const [name, { device, actors }] of this.#running) {
-      if (isDeepStrictEqual(device.given, services.config.devices.get(name)?.given)) continue;
+    for (const [name, { device, batteryPolicy, actors }] of this.#running) {
+      const isSameDevice = isDeepStrictEqual(device.given, services.config.devices.get(name)?.given);
+      if (isSameDevice && isDeepStrictEqual(batteryPolicy, controlPolicy(device, services.config.battery))) continue;
       await Promise.all(actors.map((actor) => actor.stop()));
       this.#running.delete(name);
       log.forget(name);
@@ -51,16 +60,21 @@ export class Devices {
     }
     for (const [name, device] of services.config.devices) {
       if (this.#running.has(name)) continue;
-      this.#running.set(name, { device, actors: this.#start(device) });
+      const batteryPolicy = controlPolicy(device, services.config.battery);
+      this.#running.set(name, { device, batteryPolicy, actors: this.#start(device, batteryPolicy) });
     }
   }
 
   /** The device's own actor comes first. */
-  #start({ name: device, polled, companions = {}, driver }: Device): DeviceActor[] {
+  #start(
+    { name: device, polled, companions = {}, driver }: Device,
+    batteryPolicy: ControlPolicy | undefined,
+  ): DeviceActor[] {
     const services = this.#services;
     const makeHost: DeviceStart["makeHost"] = (signal, watch) => deviceHost(services, device, signal, watch);
     const starts: DeviceStart[] = [];
-    if (polled) starts.push({ name: device, device, polled, takesOrders: driver.switches ?? false, makeHost });
+    const takesOrders = driver.switches ?? false;
+    if (polled) starts.push({ name: device, device, polled, takesOrders, batteryPolicy, makeHost });
     for (const [key, companion] of Object.entries(companions)) {
       starts.push({ name: `${device} (${key})`, device, polled: companion, takesOrders: false, makeHost });
     }

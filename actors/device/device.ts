@@ -1,3 +1,4 @@
+import type { BatteryPort, ControlPolicy } from "../../drivers/battery_control.ts";
 import type { Host, Link, Polled } from "../../drivers/driver.ts";
 import { BadSetting, type Controls } from "../../drivers/settings.ts";
 import type { Fields } from "../../energy/fields.ts";
@@ -5,6 +6,7 @@ import { pause, SECOND } from "../../energy/time.ts";
 import type { HubSystem, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
 import { closeOnce } from "../runtime/close_once.ts";
+import { BATTERY_STEP_MS, BatteryKeeper, needsKeeper } from "./battery_keeper.ts";
 import { LinkHealth } from "./link_health.ts";
 import { PlugKeeper } from "./plug_keeper.ts";
 import { watchRelay } from "./stuck_relay.ts";
@@ -17,6 +19,7 @@ export interface ControlJob {
 
 interface Handlers {
   orders(message: Topics["orders"]): Promise<void>;
+  batteryOrder(message: Topics["batteryOrder"]): Promise<void>;
   /** Answers once every earlier order has been tried. */
   caughtUp(): void;
   /** Runs between two polls. A failure is the asker's to report, and is no fault of the actor. */
@@ -24,7 +27,7 @@ interface Handlers {
   stop(): Promise<void>;
 }
 
-/** The actor that polls one device and, if it is a plug, keeps it as ordered. */
+/** The actor that polls one device and, if it is a plug or has a battery, keeps it as ordered. */
 export type DeviceActor = Actor<Handlers> & {
   /** Whether it is a plug under orders that was switched on, or seen on, and has not been seen off since. */
   mayBeOn(): boolean;
@@ -37,6 +40,8 @@ export interface DeviceStart {
   device: string;
   polled: Polled;
   takesOrders: boolean;
+  /** For a device that can command a battery. */
+  batteryPolicy?: ControlPolicy | undefined;
   /** Makes the host for one run of the actor. `watch` is to see each of the device's own readings. */
   makeHost(signal: AbortSignal, watch: (fields: Fields) => void): Host;
 }
@@ -47,7 +52,7 @@ const RETRY_AT_SHUTDOWN_MS = 4 * SECOND;
 /** Starts the actor of a device, or of a service beside one. */
 export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor {
   const { clock } = system;
-  const { name, polled } = start;
+  const { name, polled, batteryPolicy } = start;
   // These outlive a restart of the actor, so that a plug's order does too.
   const plug = new PlugKeeper(system, name, polled.everyMs);
   const health = new LinkHealth(system, name, start.device);
@@ -56,6 +61,21 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
   function watch(fields: Fields): void {
     if (fields.on !== undefined) plug.saw(fields.on > 0);
     checkRelay(fields);
+  }
+
+  /** Opens the link for one run, with a keeper for its battery if it needs one. */
+  function connect(signal: AbortSignal): { link: Link; battery: BatteryKeeper | undefined } {
+    const host = start.makeHost(signal, (fields) => {
+      watch(fields);
+      battery?.saw(fields);
+    });
+    const identify = (): Promise<BatteryPort> => link.battery?.() ?? Promise.reject(new Error("it has no battery"));
+    const isKept = batteryPolicy && needsKeeper(batteryPolicy, host);
+    const battery = isKept ? new BatteryKeeper(system, host, batteryPolicy, identify, signal) : undefined;
+    const link: Link = polled.connect(
+      battery ? { ...host, emit: (values, freshMs) => host.emit(battery.marked(values), freshMs) } : host,
+    );
+    return { link, battery };
   }
 
   /** The off is sent even to a plug that was last seen off, since that may be out of date. */
@@ -79,14 +99,16 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
     start(context) {
       plug.loseSight();
       health.reconnected();
-      const link = polled.connect(start.makeHost(context.signal, watch));
+      const { link, battery } = connect(context.signal);
       const close = closeOnce(link, context.signal);
       context.every(polled.everyMs, () => health.attempt(() => plug.poll(link)));
+      if (battery) context.every(BATTERY_STEP_MS, () => battery.step());
       return {
         async orders(orders): Promise<void> {
           const mustSwitch = plug.takeOrder(orders.get(name));
           if (mustSwitch) await health.attempt(() => plug.enforce(link));
         },
+        batteryOrder: async (order) => await battery?.takeOrder(order),
         caughtUp(): void {},
         async control(job): Promise<PromiseSettledResult<unknown>> {
           const [result] = await Promise.allSettled([control(link, job)]);
@@ -94,10 +116,14 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
         },
         async stop(): Promise<void> {
           if (plug.hasOrder) await switchOffForShutdown(link);
+          await battery?.stop();
           await close();
         },
       };
     },
-  }, start.takesOrders ? { orders: "newest" } : {});
+  }, {
+    ...start.takesOrders && { orders: "newest" },
+    ...batteryPolicy?.control === "command" && { batteryOrder: "newest" },
+  });
   return Object.assign(actor, { mayBeOn: () => plug.mayBeOn });
 }

@@ -8,6 +8,7 @@ import {
   type Table,
   type Value,
 } from "../../modbus_table.ts";
+import { controls } from "./control.ts";
 
 const { u16, s16, u32, s32, text } = holdingRegisters();
 
@@ -75,18 +76,22 @@ export const foxess = defineModbusDriver({
     h1: {
       identity: { value: model, matches: /^(AIO-)?H1-(?!.*G\d)/, example: "H1-5.0-E" },
       fields: h1,
+      control: controls.h1,
     },
     "h1-g2": {
       identity: { value: model, matches: /^H1-.*G2/, example: "H1-5.0-E-G2" },
       fields: { ...h1, solar_w: sum(s16(39280), s16(39282)) },
+      control: controls.h1,
     },
     h3: {
       identity: { value: model, matches: /^(AIO-)?H3-[\d.]+(-E)?$/, example: "H3-10.0-E" },
       fields: h3,
+      control: controls.h3,
     },
     "h3-pro": {
       identity: { value: model, matches: /^H3-(Pro-|[\d.]+-Smart)/i, example: "H3-Pro-15.0" },
       fields: h3Pro,
+      control: controls.h3Pro,
     },
   },
 });

@@ -10,6 +10,7 @@ import {
   trait,
   unless,
 } from "../../modbus_table.ts";
+import { lunaControl } from "./control.ts";
 
 const { u16, u32, s32, word, text, block } = holdingRegisters({ allOnesIsUnknown: true });
 
@@ -82,6 +83,7 @@ export const huawei = defineModbusDriver({
         battery_charge_total_wh: optional(unless(batteryIsOffline, chargedWh)),
         battery_discharge_total_wh: optional(unless(batteryIsOffline, u32(37782, 10))),
       },
+      control: lunaControl,
       doubts: () => [{
         when: batteryIsHidden,
         message: "most of its solar goes to a battery that it shows as offline, so the house's load comes out too " +

@@ -1,4 +1,5 @@
 import { defineModbusDriver, holdingRegisters, ifFitted, inputRegisters, sum, type Table } from "../../modbus_table.ts";
+import { fourthGenerationControl } from "./control.ts";
 
 const { u16, s16, u32, s32 } = inputRegisters({ wordOrder: "low first" });
 const serial = holdingRegisters().text(0, 7);
@@ -51,11 +52,13 @@ export const solax = defineModbusDriver({
       identity: { value: serial, matches: /^H4[3-7]/, example: "H4502AH0000001" },
       ratedW: 7500,
       fields: fourthGeneration,
+      control: fourthGenerationControl,
     },
     "x3-g4": {
       identity: { value: serial, matches: /^H3[14]/, example: "H34A10H0000001" },
       ratedW: 15_000,
       fields: fourthGeneration,
+      control: fourthGenerationControl,
     },
   },
 });

@@ -1,5 +1,6 @@
 import { computed, defineModbusDriver, inputRegisters, optional, unless } from "../../modbus_table.ts";
 import { batteryW } from "./battery.ts";
+import { hybridControl } from "./control.ts";
 
 // Sungrow's manual numbers each register one higher.
 const { u16, u32, s32, word, code } = inputRegisters({ wordOrder: "low first" });
@@ -45,6 +46,7 @@ export const sungrow = defineModbusDriver({
         battery_charge_total_wh: u32(13040, 100),
         battery_discharge_total_wh: u32(13026, 100),
       },
+      control: hybridControl,
     },
     sg: {
       identity: { value: code(4999), matches: /^0x2[46]/, example: "0x2603" },

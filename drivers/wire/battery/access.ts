@@ -51,7 +51,7 @@ export async function writeRegister(registers: Registers, register: Register, wo
   if (register.kind === "drifting") return failure && await registers.write(register.address, whole);
   const found = await readSetting(registers, register, words.length);
   if (isDeepStrictEqual(found, words)) return;
-  throw failure ?? new StandBack(
+  throw new StandBack(
     `it did not keep ${words.join(" ")} in ${register.name} (register ${register.address}), which reads ` +
       `${found.join(" ")}. Check that it allows control by Modbus.`,
   );

@@ -131,12 +131,13 @@ export class Helm {
     const now = this.host.clock.now();
     const before = this.#inForce?.order.mode === order.mode ? this.#inForce.ask : undefined;
     const mostW = Math.min(this.policy.maxPowerW, await command.mostW?.(registers) ?? Infinity);
-    const keepsSlot = before && "stays" in command && before.until <= until && before.until - now > LENGTHEN_WITHIN_MS;
+    const slot = "stays" in command ? before : undefined;
+    const keepsSlot = slot && slot.until <= until && slot.until - now > LENGTHEN_WITHIN_MS;
     return {
       watts: Math.floor(Math.min(order.watts, mostW)),
       since: before?.since ?? now,
       now,
-      until: keepsSlot ? before.until : this.#slotEnd(until, before),
+      until: keepsSlot ? slot.until : this.#slotEnd(until, slot),
       timeZone: this.host.timeZone,
     };
   }
