@@ -1,12 +1,13 @@
 import type { Fields } from "../../../energy/fields.ts";
 import { type Abilities, type BatteryOrder, MODES, NORMAL } from "../../../energy/planner/battery.ts";
 import { DAY, formatDuration, type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
-import type { BatteryPort, Command, ControlPolicy, ControlTable } from "../../battery_control.ts";
+import type { BatteryPort, ControlPolicy } from "../../battery_control.ts";
 import type { BaseHost, DeviceError, Feed, Values } from "../../driver.ts";
 import { Busy, Refusal } from "../modbus/faults.ts";
 import { failureOf, StandBack } from "./access.ts";
+import { Caution, commandFor } from "./caution.ts";
 import { Helm, type Wanted } from "./helm.ts";
-import { obeys, type Seen } from "./judge.ts";
+import { obeys } from "./judge.ts";
 import { describeHeld, Ledger } from "./ledger.ts";
 import { Witness } from "./witness.ts";
 
@@ -24,8 +25,6 @@ const PATIENCE_MS = 90 * SECOND;
 const [REST_MS, LINK_REST_MS] = [30 * MINUTE, MINUTE];
 /** The way back is tried less and less often on an inverter that will not take it, since each try may wear its flash. */
 const [FIRST_RETRY_MS, LONGEST_RETRY_MS] = [5 * SECOND, 90 * MINUTE];
-/** An order is still followed this long after its end, while the next is worked out. */
-const GRACE_MS = MINUTE;
 /** After this, an inverter that never came back is taken to have been replaced. */
 const MISSED_FOR_MS = 7 * DAY;
 
@@ -36,6 +35,7 @@ export class Commander {
   readonly #identify: () => Promise<BatteryPort>;
   readonly #ledger: Ledger;
   readonly #witness: Witness;
+  readonly #caution: Caution;
   /** The inverter that last answered. */
   #known: { port: BatteryPort; helm: Helm } | undefined;
   #rest: { until: Instant; reason: string } | undefined;
@@ -45,9 +45,6 @@ export class Commander {
   #stillSet: string | undefined;
   /** The first and the last of a run of readings that do not fit the command. */
   #disobeyed: { from: Instant; to: Instant } | undefined;
-  /** The mode that has run up against a charge level, and is not taken up again until the order changes. */
-  #spentMode: BatteryOrder["mode"] | undefined;
-  #fullPct = Infinity;
 
   constructor(host: BaseHost & Pick<Feed, "emit">, policy: ControlPolicy, identify: () => Promise<BatteryPort>) {
     this.#host = host;
@@ -55,6 +52,7 @@ export class Commander {
     this.#identify = identify;
     this.#ledger = new Ledger(host);
     this.#witness = new Witness(host.clock, policy.freshMs);
+    this.#caution = new Caution(policy, this.#witness);
   }
 
   /** Takes each of the device's readings. */
@@ -79,7 +77,7 @@ export class Commander {
     if (!this.#known) return undefined;
     const { port: { control, identity }, helm } = this.#known;
     const table = typeof control === "string" ? undefined : control;
-    const modes = MODES.filter((mode) => mode === "normal" || (table && this.#commandFor(table, mode)));
+    const modes = MODES.filter((mode) => mode === "normal" || (table && commandFor(table, this.#policy, mode)));
     const problem = this.#stillSet ?? this.#fault() ?? this.#doubt;
     return {
       abilities: { modes, hold: table?.hold ?? "frozen" },
@@ -112,10 +110,9 @@ export class Commander {
 
   async #connect(): Promise<{ port: BatteryPort; helm: Helm }> {
     const port = await this.#identify();
-    const announce = (): void => void (this.#mayBeExporting() && this.#host.emit({ forced_discharge: 1 }));
     const helm = this.#known?.helm.identity === port.identity
       ? this.#known.helm
-      : new Helm(this.#host, this.#policy, this.#ledger, port.identity, announce);
+      : new Helm(this.#host, this.#policy, this.#ledger, port.identity, () => this.#announceExport());
     return this.#known = { port, helm };
   }
 
@@ -124,20 +121,20 @@ export class Commander {
     const { helm, port: { control: table } } = this.#known;
     this.#judge(helm);
     if (typeof table === "string") return helm.letGo();
-    const wanted = this.#allowed(given, table);
-    const command = wanted && this.#commandFor(table, wanted.order.mode);
-    if (!wanted || !command || helm.hasExpired) return helm.letGo();
+    const ruling = this.#caution.rule(this.#rest ? undefined : given, table, this.#host.clock.now());
+    this.#doubt = ruling.kind === "normal" ? ruling.doubt : undefined;
+    if (ruling.kind === "normal" || helm.hasExpired) return helm.letGo();
+    const { wanted, command } = ruling;
     const isNewMode = helm.inForce.mode !== wanted.order.mode;
     if (isNewMode && table.lingersMs) helm.letGo();
-    const lingeringMs = helm.page.lingersUntil - this.#host.clock.now();
-    const isLingering = lingeringMs > 0 && lingeringMs <= (table.lingersMs ?? 0);
-    if (helm.hasLeftovers || isLingering || !helm.isDue(wanted)) return;
+    if (helm.hasLeftovers || helm.isLingering(table) || !helm.isDue(wanted)) return;
 
     const { port, helm: presentHelm } = await this.#connect();
     if (presentHelm !== helm || typeof port.control === "string") return helm.letGo();
     if (isNewMode && wanted.order.mode === "charge" && table.fullPct) {
-      this.#fullPct = await port.job(table.fullPct);
-      if (this.#allowed(given, table) !== wanted) return;
+      this.#caution.fullPct = await port.job(table.fullPct);
+      const isFull = (this.#witness.seen?.batteryPct ?? 0) >= this.#caution.fullPct;
+      if (isFull) return helm.letGo();
     }
     await helm.steer(port, table, command, wanted);
     if (isNewMode) this.#disobeyed = undefined;
@@ -154,41 +151,6 @@ export class Commander {
     );
   }
 
-  /** The order as far as it is safe to follow. */
-  #allowed(wanted: Wanted | undefined, table: ControlTable): Wanted | undefined {
-    const { control, allowWrites } = this.#policy;
-    const { seen, isOffGrid } = this.#witness;
-    this.#doubt = undefined;
-    if (wanted?.order.mode !== this.#spentMode) this.#spentMode = undefined;
-    if (control !== "command" || !allowWrites || !wanted || wanted.order.mode === "normal" || this.#rest) return;
-    const { mode, watts } = wanted.order;
-    const hasPower = mode === "charge" || mode === "export";
-    if (isOffGrid) return this.#decline("the house is off the grid.");
-    if (!seen) return this.#decline("the battery's power or charge level is not known.");
-    if (!this.#commandFor(table, mode)) return this.#decline(`it cannot be told to ${mode}.`);
-    if (!(this.#host.clock.now() < wanted.until + GRACE_MS)) return this.#decline("the order has run out.");
-    if (!(hasPower ? watts >= 1 : watts === 0)) return this.#decline(`${watts} W is no power for ${mode}.`);
-    if (this.#isSpent(mode, seen)) this.#spentMode = mode;
-    if (this.#spentMode === "charge") return { ...wanted, order: { mode: "hold", watts: 0 } };
-    return this.#spentMode ? undefined : wanted;
-  }
-
-  #decline(doubt: string): undefined {
-    this.#doubt = `The battery is left to itself, because ${doubt}`;
-  }
-
-  #isSpent(mode: BatteryOrder["mode"], { batteryPct }: Seen): boolean {
-    if (mode === "export") return batteryPct <= this.#policy.reservePct;
-    return mode === "charge" && batteryPct >= this.#fullPct;
-  }
-
-  /** Advice writes nothing, so it can use the commands that stay. */
-  #commandFor({ commands }: ControlTable, mode: BatteryOrder["mode"]): Command | undefined {
-    const command = mode === "normal" ? undefined : commands[mode];
-    const isBarred = command && "stays" in command && !this.#policy.lastingCommands;
-    return isBarred && this.#policy.control === "command" ? undefined : command;
-  }
-
   #standBack(failure: DeviceError): void {
     const restMs = isVerdict(failure) ? REST_MS : LINK_REST_MS;
     const reason = `${failure.message} The battery is left to itself for ${formatDuration(restMs)}.`;
@@ -200,7 +162,7 @@ export class Commander {
     const isNeeded = this.#known ? this.#known.helm.hasLeftovers : this.#ledger.unfinished.length > 0;
     const failure = isNeeded ? await failureOf(this.#putBack()) : undefined;
     const longerMs = Math.min(Math.max(2 * this.#retry.delayMs, FIRST_RETRY_MS), LONGEST_RETRY_MS);
-    const delayMs = !failure ? 0 : isVerdict(failure) ? longerMs : FIRST_RETRY_MS;
+    const delayMs = failure && isVerdict(failure) ? longerMs : 0;
     this.#retry = { at: this.#host.clock.now(), delayMs };
 
     const identities = this.#known ? [this.#known.helm.identity] : this.#ledger.unfinished;
@@ -228,6 +190,10 @@ export class Commander {
     if (!missed) return undefined;
     return `${missed} is no longer this device, and the hub's values may still be in ` +
       `${describeHeld(this.#ledger.page(missed).held)}. Put them back by hand.`;
+  }
+
+  #announceExport(): void {
+    if (this.#mayBeExporting()) this.#host.emit({ forced_discharge: 1 });
   }
 
   #mayBeExporting(): boolean {

@@ -55,15 +55,22 @@ export class Helm {
     return this.#inForce ? { mode: this.#inForce.order.mode, watts: this.#inForce.ask.watts } : NORMAL;
   }
 
-  /** Whether something is set that no command in force accounts for. */
+  /** Whether something is set, or an export has not been ended, that no command in force accounts for. */
   get hasLeftovers(): boolean {
-    return this.page.held.length > 0 && !this.#inForce;
+    const { held, exportEnds } = this.page;
+    return !this.#inForce && (held.length > 0 || exportEnds === "not yet");
   }
 
   /** Whether the command ran out before it was renewed, as in a pause of the process. */
   get hasExpired(): boolean {
     const { expiresMs, writtenAt = 0 } = this.#inForce ?? {};
     return !!expiresMs && Math.abs(this.host.clock.now() - writtenAt) >= expiresMs;
+  }
+
+  /** Whether the last command may still be in force, though it has been released. */
+  isLingering({ lingersMs = 0 }: ControlTable): boolean {
+    const leftMs = this.page.lingersUntil - this.host.clock.now();
+    return leftMs > 0 && leftMs <= lingersMs;
   }
 
   /** Whether an order calls for a write or a check now. */

@@ -7,6 +7,7 @@ import { SolaxSimulator } from "../../../../drivers/devices/solax/simulator.ts";
 import { SungrowSimulator } from "../../../../drivers/devices/sungrow/simulator.ts";
 import { DRIVERS } from "../../../../drivers/registry.ts";
 import { obeys } from "../../../../drivers/wire/battery/judge.ts";
+import { Refusal } from "../../../../drivers/wire/modbus/faults.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../../energy/time.ts";
 import { checkEveryPair, orderOf, testControl } from "../../../support/battery_control.ts";
 import { FakeClock } from "../../../support/clock.ts";
@@ -21,6 +22,9 @@ const MAKERS = {
   huawei: [HuaweiSimulator, { 47077: [0, 4200], 47083: 90, 47246: [1, 0, 900, 0, 800] }],
 };
 
+/** FoxESS and Huawei have their readings among the holding registers. */
+const settingsOf = ({ holdings }) => [...holdings].filter(([address]) => address < 30000 || address >= 41000);
+
 /** A maker's simulator with an owner's own values in it, under a commander. */
 async function rig(maker, { family, policy, keys, owners = MAKERS[maker][1] } = {}) {
   const clock = new SettlingClock();
@@ -28,16 +32,85 @@ async function rig(maker, { family, policy, keys, owners = MAKERS[maker][1] } = 
   put(simulator.holdings, owners);
   const connect = (memory) => linkTo(DRIVERS.get(maker), simulator, keys, { clock, memory });
   const control = await testControl(connect, { policy, beforePoll: (ms) => simulator.step(ms, NIGHT) });
-  const snapshot = () => [...simulator.holdings].filter(([address]) => address >= 41000 || maker === "sungrow");
+  const snapshot = () => settingsOf(simulator);
   const close = control[Symbol.asyncDispose];
   const dispose = () => close().then(simulator[Symbol.asyncDispose]);
   return { control, simulator, clock, snapshot, owners: snapshot(), [Symbol.asyncDispose]: dispose };
 }
 
-for (const maker of Object.keys(MAKERS)) {
+/** A link with no socket, for speed. `answer` takes a Modbus request, and `measure` gives the readings. */
+function directLink(clock, control, answer, measure) {
+  function ask(request) {
+    const { values } = answer(request);
+    return values ? Promise.resolve(values) : Promise.reject(new Refusal("it refused."));
+  }
+  const registers = {
+    read: (address, count, kind) => ask({ function: kind ? 4 : 3, address, count }),
+    write: (address, values) => ask({ function: 16, address, count: values.length, values }),
+  };
+  const latest = {};
+  const poll = () => Promise.resolve(Object.assign(latest, measure()));
+  const battery = () => Promise.resolve({ identity: "it", control, job: (work) => work(registers) });
+  return { clock, latest, notes: [], alerts: {}, poll, battery, [Symbol.asyncDispose]() {} };
+}
+
+/** A made-up inverter, whose registers are a plain object. */
+function madeUp(table, words) {
+  const clock = new FakeClock();
+  function answer({ address, values }) {
+    if (values) [words[address]] = values;
+    return { values: [words[address]] };
+  }
+  return testControl(() => directLink(clock, table, answer, () => ({ battery_w: 0, battery_pct: 95 })));
+}
+
+Deno.test("a slot is as short as the order, is lengthened only near its end, and leaves other bits alone", async () => {
+  const end = { name: "the slot's end", address: 1, kind: "stored" };
+  const enable = { name: "the slot's bit", address: 2, kind: "stored", masks: [0b100] };
+  const writes = ({ since, until }) => [
+    { register: end, words: [(until - since) / MINUTE] },
+    { register: enable, words: [0xffff] },
+  ];
+  const words = { 1: 7, 2: 0b001 };
+  await using control = await madeUp({ hold: "frozen", commands: { hold: { stays: "it stays", writes } } }, words);
+  await control.order("hold", 0, 30 * MINUTE);
+  await control.order("hold", 0, 20 * MINUTE);
+  await control.order("hold", 0, HOUR);
+  await control.run(16 * MINUTE, MINUTE);
+  assert.deepEqual(control.writes, [[1, [30]], [2, [0b101]], [1, [20]]]);
+  words[2] = 0b110;
+  await control.run(2 * MINUTE, MINUTE);
+  assert.equal(words[1], 60);
+  await control.restart();
+  assert.deepEqual(words, { 1: 7, 2: 0b010 });
+});
+
+Deno.test("where a command lingers, the next one waits for it, even across a restart", async () => {
+  const command = (address) => ({
+    expiresMs: MINUTE,
+    writes: () => [{ register: { name: "a setpoint", address, kind: "write-only", normal: [] }, words: [1] }],
+  });
+  const table = { hold: "frozen", lingersMs: MINUTE, commands: { hold: command(1), charge: command(2) } };
+  await using control = await madeUp(table, {});
+  await control.order("charge");
+  await control.order("hold");
+  await control.restart();
+  await control.order("hold");
+  await control.run(50 * SECOND);
+  assert.deepEqual(control.writes, [[2, [1]]]);
+  await control.tick();
+  assert.deepEqual(control.writes, [[2, [1]], [1, [1]]]);
+});
+
+for (const [maker, [Simulator, owners]] of Object.entries(MAKERS)) {
   Deno.test(`${maker} is as the owner had it after any two modes, and after a kill at any write`, async () => {
-    await using it = await rig(maker);
-    await checkEveryPair(it.control, { snapshot: it.snapshot, modeNow: () => it.simulator.order.mode });
+    const clock = new FakeClock();
+    const simulator = new Simulator(clock);
+    put(simulator.holdings, owners);
+    const { control: table } = Object.values(DRIVERS.get(maker).maker.families).find((it) => it.control);
+    const measure = () => ({ battery_w: simulator.step(0, NIGHT).batteryW, battery_pct: 50 });
+    await using control = await testControl(() => directLink(clock, table, (it) => simulator.answer(it), measure));
+    await checkEveryPair(control, { snapshot: () => settingsOf(simulator), modeNow: () => simulator.order.mode });
   });
 }
 
@@ -106,7 +179,6 @@ Deno.test("a failing disk, a lost battery reading or the loss of the grid each e
   assert.deepEqual(it.snapshot(), it.owners);
   assert.match(it.control.status.problem, /power or charge level is not known/);
 
-  await it.control.restart();
   it.simulator.refuses = [];
   await it.control.restart();
   await it.control.order("hold");
@@ -258,6 +330,16 @@ Deno.test("forced_discharge is 1 from before an export is written until it has s
   assert.equal(flag(), 0);
 });
 
+Deno.test("forced_discharge ends even if the mode that was to follow an export cannot be written", async () => {
+  await using it = await rig("huawei");
+  await it.control.order("export");
+  it.simulator.refuses = [[47077, 47077]];
+  await it.control.order("hold");
+  await it.control.tick();
+  assert.deepEqual(it.snapshot(), it.owners);
+  assert.equal(it.control.commander.marked({ battery_w: 0 }).forced_discharge, 0);
+});
+
 Deno.test("a FoxESS stops at the owner's highest charge level, and an export at the reserve", async () => {
   await using it = await rig("foxess", { owners: { 41010: 52 }, policy: { reservePct: 50 } });
   await it.control.order("charge", 3600);
@@ -299,7 +381,7 @@ Deno.test("the config refuses to command without a device, its consent, a way to
   check({ device: "hybrid", lasting_commands: true }, writable, lasting)();
 });
 
-Deno.test("in the hub, an order is followed until it lapses, the device is edited or the hub stops", async () => {
+Deno.test("in the hub, an order is followed until it lapses, the device is edited or lost, or the hub stops", async () => {
   const clock = new FakeClock();
   await using simulator = await simulated(new SungrowSimulator(clock).start());
   simulator.step(0, NIGHT);
@@ -330,6 +412,14 @@ Deno.test("in the hub, an order is followed until it lapses, the device is edite
   await order("charge");
   assert.equal((await hub.put("/api/devices/hybrid", { ...keys, poll: "5s" })).status, 200);
   assert.equal(simulator.order.mode, "normal");
+
+  await order("hold");
+  simulator.behaviour = "reset";
+  await hub.run(MINUTE);
+  assert.match(statuses.at(-1).problem, /values may still be in the heartbeat/);
+  simulator.behaviour = "normal";
+  await hub.run(MINUTE);
+  assert.equal(statuses.at(-1).problem, undefined);
 
   await order("hold");
   await hub.stop();
