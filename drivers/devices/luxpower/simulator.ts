@@ -1,5 +1,7 @@
 import { Buffer } from "node:buffer";
 import { createServer, type Socket } from "node:net";
+import type { BatteryOrder } from "../../../energy/planner/battery.ts";
+import { type Clock, type Instant, SECOND } from "../../../energy/time.ts";
 import { type Listening, listenOnLoopback } from "../../wire/listen.ts";
 import {
   type Data,
@@ -14,6 +16,7 @@ import {
   wordBytes,
   WRITE_ONE,
 } from "./frames.ts";
+import { clockAfter, orderIn } from "./simulated_battery.ts";
 
 /** Watts, signed as the hub signs them. */
 export interface SimulatedPower {
@@ -27,7 +30,7 @@ export interface SimulatedPower {
 export class LuxpowerSimulator {
   readonly serials = { dongle: "BA00000001", inverter: "0000000001" };
   readonly inputs = new Map<number, number>([[1, 3100], [4, 520], [12, 2400], [15, 5000], [64, 35]]);
-  /** A 12K unit that is running, may export and has its safety functions on. Its clock is unset, and does not run. */
+  /** A 12K unit that is running, may export and has its safety functions on. Its clock is unset. */
   readonly holdings = new Map<number, number>([[19, 2092], [21, 0xf27c], [64, 100], [65, 100], [67, 100], [105, 20]]);
   /** Decides a request's fate: a refusal's code, `drop` the connection, `ignore` it, or `forget` a write once echoed. */
   mishap: (request: Data) => number | "drop" | "ignore" | "forget" | undefined = () => undefined;
@@ -38,6 +41,9 @@ export class LuxpowerSimulator {
   beforeReply: Uint8Array = new Uint8Array();
   connections = 0;
   listening!: Listening;
+  /** What its own clock runs by. Without one, that stands still. */
+  clock: Clock | undefined;
+  #tickedAt: Instant | undefined;
   readonly #clients = new Set<Socket>();
 
   static async start(port = 0): Promise<LuxpowerSimulator> {
@@ -61,6 +67,12 @@ export class LuxpowerSimulator {
     }
   }
 
+  /** What its settings have the battery do now. */
+  batteryOrder(): BatteryOrder {
+    this.#tick();
+    return orderIn(this.holdings, (this.inputs.get(5) ?? 0) & 0xff);
+  }
+
   /** A block of input registers, as a reply or a push carries it. */
   inputFrame(first: number, count: number): Buffer {
     return this.#valuesFrame(READ_INPUT, first, count);
@@ -73,6 +85,14 @@ export class LuxpowerSimulator {
 
   heartbeat(): void {
     this.send(encodeHeartbeat(this.serials.dongle));
+  }
+
+  #tick(): void {
+    if (!this.clock) return;
+    const now = this.clock.now();
+    const seconds = Math.floor((now - (this.#tickedAt ??= now)) / SECOND);
+    this.#tickedAt += seconds * SECOND;
+    clockAfter(this.holdings, seconds).forEach((word, i) => this.holdings.set(12 + i, word));
   }
 
   #valuesFrame(code: number, first: number, count: number): Buffer {
@@ -109,6 +129,7 @@ export class LuxpowerSimulator {
     if (dongleSerial !== this.serials.dongle) return undefined;
     if (tcpFunction === HEARTBEAT) return this.inputFrame(0, 40);
     if (data?.inverterSerial !== this.serials.inverter) return undefined;
+    this.#tick();
     const { function: code, register } = data;
     const refuse = (why: number): Buffer => this.#dataFrame(code | 0x80, register, Uint8Array.of(why));
     const mishap = this.behaviour === "busy" ? 6 : this.mishap(data);

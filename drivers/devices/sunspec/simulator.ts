@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { EXCEPTION, type Reply, type Request } from "../../wire/modbus/messages.ts";
 import { ModbusSimulator } from "../../wire/modbus/simulator.ts";
+import type { SimulatedBattery } from "./simulated_batteries.ts";
 
 /** A model's ID and length, and its words by their offset from the header. */
 export type SimulatedModel = readonly [id: number, length: number, points?: Record<number, number | number[]>];
@@ -9,15 +10,23 @@ export type SimulatedModel = readonly [id: number, length: number, points?: Reco
 export class SunSpecSimulator extends ModbusSimulator {
   /** What it does for a register that it does not have. Real servers do both. */
   unknown: "refused" | "zero" = "refused";
+  /** The batteries that take writes, by unit. Any other unit refuses them. */
+  readonly batteries = new Map<number, SimulatedBattery>();
   readonly #spaces = new Map<number, Map<number, number>>();
   override units: number[] = [];
 
-  /** Sets words of a unit, which then answers. Any other unit is silent. */
-  set(unit: number, address: number, words: readonly number[]): this {
+  /** The registers of a unit, which then answers. Any other unit is silent. */
+  registersOf(unit: number): Map<number, number> {
     const space = this.#spaces.get(unit) ?? new Map<number, number>();
-    words.forEach((word, i) => space.set(address + i, word & 0xffff));
     this.#spaces.set(unit, space);
     if (!this.units.includes(unit)) this.units.push(unit);
+    return space;
+  }
+
+  /** Sets words of a unit. */
+  set(unit: number, address: number, words: readonly number[]): this {
+    const space = this.registersOf(unit);
+    words.forEach((word, i) => space.set(address + i, word & 0xffff));
     return this;
   }
 
@@ -26,8 +35,16 @@ export class SunSpecSimulator extends ModbusSimulator {
     return this.set(unit, base, chainWords(models));
   }
 
-  protected override answer({ address, count }: Request): Reply {
-    const space = this.#spaces.get(this.received.at(-1)?.unit ?? 0);
+  protected override answer({ address, count, values: written }: Request): Reply {
+    const unit = this.received.at(-1)?.unit ?? 0;
+    const battery = this.batteries.get(unit);
+    // A command that has run out must be gone before the next one comes.
+    battery?.order();
+    if (written) {
+      battery?.write(address, written);
+      return battery ? { values: [...written] } : { exception: EXCEPTION.function };
+    }
+    const space = this.#spaces.get(unit);
     const filler = this.unknown === "zero" ? 0 : undefined;
     const values = Array.from({ length: count }, (_, i) => space?.get(address + i) ?? filler);
     return values.every((word) => word !== undefined) ? { values } : { exception: EXCEPTION.address };

@@ -1,8 +1,10 @@
+import type { BatteryOrder } from "../../../../energy/planner/battery.ts";
 import { type Clock, type Instant, SECOND } from "../../../../energy/time.ts";
 import { EXCEPTION, FUNCTION, type Reply, type Request } from "../../../wire/modbus/messages.ts";
 import { ModbusSimulator } from "../../../wire/modbus/simulator.ts";
 import type { Family } from "../families.ts";
 import { METER_REMAP } from "./guard.ts";
+import { orderIn, refusesSlot } from "./simulated_battery.ts";
 
 /** Watts, signed as the hub signs them. A grid figure fits a smart meter, and a battery figure a battery. */
 export interface SimulatedPower {
@@ -94,6 +96,12 @@ export class GrowattModbusSimulator extends ModbusSimulator {
     setPair(this.meter, 56, steps(wh.exported));
   }
 
+  /** What the slots of an SPH or a TL-XH have the battery do now. */
+  batteryOrder(): BatteryOrder {
+    if (this.clock) this.#tick(this.clock.now());
+    return orderIn(this.family, this.holdings, this.inputs.get(MODELS[this.family].pct ?? 0) ?? 0);
+  }
+
   #tick(now: Instant): void {
     const seconds = Math.floor((now - (this.#tickedAt ??= now)) / SECOND);
     this.#tickedAt += seconds * SECOND;
@@ -115,6 +123,7 @@ export class GrowattModbusSimulator extends ModbusSimulator {
     const group = this.family === "legacy" || this.family === "spf" ? 45 : 125;
     if (address % group + count > group) return { exception: EXCEPTION.address };
     if (address === 45 && values && values[0]! > 99) return { exception: EXCEPTION.value };
+    if (values && refusesSlot(this.family, this.holdings, address, values)) return { exception: EXCEPTION.value };
     values?.forEach((value, i) => this.holdings.set(address + i, address + i === 45 ? 2000 + value : value));
     return read(code === FUNCTION.input ? this.inputs : this.holdings, address);
   }
