@@ -1,4 +1,4 @@
-// The few holding registers that the hub writes, and those that nothing may write through it.
+// The few holding registers that the hub writes as settings, and those that nothing may write through it.
 import { local, parseTime } from "../../../energy/calendar/calendar.ts";
 import { type Clock, SECOND } from "../../../energy/time.ts";
 import { DeviceError } from "../../driver.ts";

@@ -18,7 +18,7 @@ export interface Lent {
 }
 
 /** One short piece of work on the holding registers. */
-class Job implements Inverter {
+export class Job implements Inverter {
   readonly host: BaseHost;
   readonly #started: number;
   #hasWritten = false;
@@ -41,12 +41,12 @@ class Job implements Inverter {
     }
   }
 
-  async read(first: number, count: number): Promise<number[]> {
+  async read(first: number, count: number, code: number = READ_HOLDING): Promise<number[]> {
     const values: number[] = [];
     while (values.length < count) {
       const at = first + values.length;
       const dongle = await this.#dongle();
-      values.push(...await dongle.read(READ_HOLDING, at, Math.min(count - values.length, BLOCK - at % BLOCK)));
+      values.push(...await dongle.read(code, at, Math.min(count - values.length, BLOCK - at % BLOCK)));
     }
     return values;
   }

@@ -3,6 +3,7 @@ import { MINUTE, SECOND } from "../../../energy/time.ts";
 import { defineDriver } from "../../driver.ts";
 import { duration, flag, host, integer, oneOf, setting } from "../../options.ts";
 import { summaries } from "../../settings.ts";
+import { SLOT_STAYS } from "../../wire/battery/daily_slot.ts";
 import { decode } from "./decode.ts";
 import { connectLuxpower } from "./link.ts";
 import { totalsFreshMs } from "./readings.ts";
@@ -33,7 +34,9 @@ export const luxpower = defineDriver({
       "Whether `solar_w` includes `ac_solar_w`. Set it to false if the hub reads that inverter too",
     ),
     three_phase: flag.prefault(false).describe("Set for a three-phase unit, to add phases S and T to grid and load"),
-    allow_writes: flag.prefault(false).describe("Lets the API and the command line change the settings below"),
+    allow_writes: flag.prefault(false).describe(
+      "Lets the API and the command line change the settings below, and the hub command its battery",
+    ),
     power_unit: oneOf("percent", "kw").optional().describe(
       "What the maker's app shows AC charge power in. Needed only if the hub asks for it",
     ),
@@ -88,6 +91,7 @@ export const luxpower = defineDriver({
       maxGapMs: totalsFreshMs(poll),
       solarMeter: unit.acCoupled,
       allowWrites: options.allow_writes,
+      commanding: { stays: SLOT_STAYS },
       polled: {
         everyMs: poll,
         target: `${host}:${port}`,

@@ -1,15 +1,17 @@
 import { type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
+import type { BatteryPort } from "../../battery_control.ts";
 import { DeviceError, type Host, type Link } from "../../driver.ts";
 import type { Controls, Holdings } from "../../settings.ts";
 import { block } from "../../wire/registers.ts";
-import { controlsOf } from "./controls.ts";
+import { batteryPortOf } from "./battery_port.ts";
+import { controlsOf, type Lent } from "./controls.ts";
 import { type Address, Dongle, LAST_REQUEST_MS, TOO_SLOW } from "./dongle.ts";
 import { Errand } from "./errand.ts";
 import type { Wiring } from "./fields.ts";
 import { BLOCK, READ_HOLDING, READ_INPUT } from "./frames.ts";
 import { Identity } from "./identity.ts";
 import { GRID_BOSS_REFUSAL, type Model, type PowerUnit } from "./models.ts";
-import { Group, leastUnitsOf } from "./parallel.ts";
+import { Group, leastUnitsOf, PARALLEL_STATUS } from "./parallel.ts";
 import { measuresAcSolar, Readings } from "./readings.ts";
 import { Schedule } from "./schedule.ts";
 import { startLevelProblem } from "./start_level.ts";
@@ -35,7 +37,6 @@ const TOTALS = 40;
 const STATUS = 80;
 const AC_SOLAR = 120;
 const PHASES = 160;
-const PARALLEL_STATUS = 113;
 
 const MISSES_BEFORE_REOPENING = 3;
 /** By then the unit may have been replaced. */
@@ -60,6 +61,8 @@ export function connectLuxpower(options: Options, host: Host): Link {
     startLevel: new Errand(host, "missed_start_level"),
   };
   let identity = new Identity(host);
+  /** It holds what it has read of the slots, so it lasts as long as the identity. */
+  let port: BatteryPort | undefined;
   let leastUnits: number | undefined;
   let dongle: Dongle | undefined;
   let isEnded = false;
@@ -158,6 +161,7 @@ export function connectLuxpower(options: Options, host: Host): Link {
       if (failedOpens >= STALLS_BEFORE_RELEARNING) {
         learnt = {};
         identity = new Identity(host);
+        port = undefined;
       }
     }
     if (!from.isClosed) return;
@@ -188,6 +192,10 @@ export function connectLuxpower(options: Options, host: Host): Link {
     errands.startLevel.expire();
   }
 
+  function lend(): Lent {
+    return { host, identity, powerUnit: options.powerUnit, connected, onWrite };
+  }
+
   return {
     async poll(): Promise<void> {
       const { family } = await readUnit();
@@ -199,7 +207,8 @@ export function connectLuxpower(options: Options, host: Host): Link {
       await readUnit();
       return (leastUnits ?? 1) > 1 ? `one of at least ${leastUnits} in parallel, so these are only its share:` : "";
     },
-    controls: (): Promise<Controls> => controlsOf({ host, identity, powerUnit: options.powerUnit, connected, onWrite }),
+    controls: (): Promise<Controls> => controlsOf(lend()),
+    battery: async () => port ??= await batteryPortOf(lend(), () => group.hasPartners),
     close(): void {
       isEnded = true;
       group.leave();

@@ -2,6 +2,9 @@
 import type { Host } from "../../driver.ts";
 import type { Family } from "./models.ts";
 
+/** The input register that tells of a group. */
+export const PARALLEL_STATUS = 113;
+
 const SLAVE = 2;
 const MOST_UNITS = 16;
 
@@ -35,6 +38,12 @@ export class Group {
 
   leave(): void {
     this.#units.delete(this.host.name);
+  }
+
+  /** Whether the hub reads other units that may be in parallel with this one. */
+  get hasPartners(): boolean {
+    const self = this.#units.get(this.host.name);
+    return self !== undefined && this.#groupOf(self).length > 1;
   }
 
   /** Why the house's figures are only a part of it, if they are. */

@@ -1,4 +1,4 @@
-// The only holding registers that the hub ever writes. None of them guards the grid or resets anything.
+// The only holding registers that the hub writes, beside those in battery.ts. None of them guards the grid or resets anything.
 import { tidy } from "../../../energy/fields.ts";
 import { SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
@@ -18,7 +18,14 @@ import { Refusal } from "./dongle.ts";
 import type { Family, PowerUnit } from "./models.ts";
 import { holdings, timeOfDay } from "./registers.ts";
 
-const FUNCTION_BITS = 21;
+/** The register that switches AC charge, forced discharge and the safety functions. */
+export const FUNCTION_BITS = 21;
+
+/** Throws for function bits that are junk, since a write made from them could switch a safety function off. */
+export function checkFunctionBits(mask: number): void {
+  if (mask !== 0 && mask !== 0xffff) return;
+  throw new DeviceError(`register ${FUNCTION_BITS} reads ${mask}, which cannot be right, so it is left alone.`);
+}
 
 /** One inverter's registers, and what else its settings depend on. */
 export interface Inverter extends Holdings {
@@ -34,9 +41,7 @@ function functionBit(bit: number, meaning: string): NamedSetting {
     async write(via, text): Promise<void> {
       const on = parseSetting(flag, text);
       const [mask = 0] = await via.read(FUNCTION_BITS, 1);
-      if (mask === 0 || mask === 0xffff) {
-        throw new DeviceError(`register ${FUNCTION_BITS} reads ${mask}, which cannot be right, so it is left alone.`);
-      }
+      checkFunctionBits(mask);
       const wanted = on ? mask | 1 << bit : mask & ~(1 << bit);
       if (wanted === mask) return;
       await via.write(FUNCTION_BITS, [wanted]);

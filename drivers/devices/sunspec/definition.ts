@@ -16,6 +16,7 @@ const options = z.strictObject({
   ),
   reversed: flag.prefault(false).describe("The meter faces the wrong way, so that import reads as export"),
   battery_removed: flag.prefault(false).describe("Forgets a battery that has been taken away. Set it for one start"),
+  allow_writes: flag.prefault(false).describe("Lets the hub [command its battery](battery-control.md)"),
 }).superRefine(oneRoute);
 
 /** The `sunspec` driver. */
@@ -35,7 +36,12 @@ export const sunspec = defineDriver({
     battery_w: "All of its batteries together",
     battery_pct: "Their state of charge",
     battery_charge_total_wh: "On a Fronius or an SMA, as is `battery_discharge_total_wh`",
+    forced_discharge: "1 while the hub has the battery export",
   },
-  setUp: (options) => setUpModbus(options, (client) => connectSunSpec(client, options), () => (request) => request),
+  setUp: (options) => ({
+    ...setUpModbus(options, (client) => connectSunSpec(client, options), () => (request) => request),
+    allowWrites: options.allow_writes,
+    commanding: {},
+  }),
   decode: decodeSunSpec,
 });

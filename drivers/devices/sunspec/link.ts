@@ -63,6 +63,7 @@ export function connectSunSpec(client: Client, wiring: Wiring): Link {
       await link.poll();
       return darkSince === undefined ? "" : "asleep, as is usual after dark.";
     },
+    battery: () => client.job(() => reader.battery()),
     close: link.close,
   };
 }

@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Instant, MINUTE } from "../../../energy/time.ts";
+import type { BatteryPort } from "../../battery_control.ts";
 import { DeviceError, type Values } from "../../driver.ts";
 import type { Client } from "../../wire/modbus/client.ts";
 import type { Registers } from "../../wire/registers.ts";
 import { brandOf } from "./brands/brand_of.ts";
 import { type Chain, Moved, nameOf, walk } from "./chain.ts";
+import { portOf } from "./control/port.ts";
 import { hasInverter, type InverterReading, readInverter } from "./inverter.ts";
 import { hasMeter, meterValues, type Placement, readMeter } from "./meter.ts";
 import type { MeterPoint, Points } from "./models.ts";
@@ -59,12 +61,21 @@ export class Reader {
   /** `afresh` walks the chain first, for a device that may have restarted. */
   async read(afresh: boolean): Promise<Poll> {
     if (afresh) this.#walked = undefined;
+    return await this.#withChain((chain) => this.#readChain(chain));
+  }
+
+  /** The way to command its battery. */
+  battery(): Promise<BatteryPort> {
+    return this.#withChain((chain) => portOf(this.client, chain, this.#knownBatteries(chain) > 0));
+  }
+
+  async #withChain<T>(work: (chain: Chain) => Promise<T>): Promise<T> {
     try {
-      return await this.#readChain(await this.#chain());
+      return await work(await this.#chain());
     } catch (error) {
       if (!(error instanceof Moved)) throw error;
       this.#walked = undefined;
-      return await this.#readChain(await this.#chain());
+      return await work(await this.#chain());
     }
   }
 

@@ -46,8 +46,8 @@ export function froniusBattery(space: Space, clock: Clock, header: number, resta
   };
 }
 
-/** SMA's own unit. Its commands cannot be read back, and the limits count only if all six are fresh. */
-export function smaBattery(clock: Clock): SimulatedBattery {
+/** SMA's own unit. Only the registers that it was given can be read back. The limits count if all six are fresh. */
+export function smaBattery(space: Space, clock: Clock): SimulatedBattery {
   const written = new Map<number, { value: number; at: Instant }>();
   function fresh(address: number): number | undefined {
     const last = written.get(address);
@@ -55,6 +55,7 @@ export function smaBattery(clock: Clock): SimulatedBattery {
   }
   return {
     write(address, values): void {
+      if (space.has(address)) store(space, address, values);
       const bytes = toBytes(values);
       for (let i = 0; i + 2 <= values.length; i += 2) {
         written.set(address + i, { value: bytes.readInt32BE(2 * i), at: clock.now() });
@@ -77,7 +78,6 @@ export function kostalBattery(space: Space, clock: Clock, timeoutMs = MINUTE): S
   let writtenAt: Instant = -Infinity;
   return {
     write(address, values): void {
-      if (space.get(1080) !== 2) return;
       inForce.set(address, toBytes(space.get(5) === 0 ? values.toReversed() : values).readFloatBE());
       writtenAt = clock.now();
     },
@@ -98,7 +98,7 @@ export function solarEdgeBattery(space: Space, clock: Clock): SimulatedBattery {
   return {
     write(address, values): void {
       store(space, address, values);
-      if (address === 0xe00d) endsAt = clock.now() + bytesAt(0xe00b).readUInt32BE() * SECOND;
+      if (address === 0xe00d && at(0xe004) === 4) endsAt = clock.now() + bytesAt(0xe00b).readUInt32BE() * SECOND;
     },
     order(): BatteryOrder {
       if (at(0xe004) !== 4) return NORMAL;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { defineDriver } from "../../../driver.ts";
 import { flag, integer, oneOf } from "../../../options.ts";
 import { summaries } from "../../../settings.ts";
+import { SLOT_STAYS } from "../../../wire/battery/daily_slot.ts";
 import { LONGEST_READ } from "../../../wire/modbus/messages.ts";
 import { linkKeys, oneRoute, setUpModbus } from "../../../wire/modbus/options.ts";
 import { INVERTER_FIELDS, METER_FIELDS } from "../descriptions.ts";
@@ -34,9 +35,11 @@ export const growattModbus = defineDriver({
       "How the smart meter is read: `auto` with function 0x20 if there is one, `remap` at F000h, or `off`",
     ),
     block_size: integer(20, LONGEST_READ).prefault(LONGEST_READ).describe("The most registers in one read"),
-    allow_writes: flag.prefault(false).describe("Lets the API and the command line change its settings"),
+    allow_writes: flag.prefault(false).describe(
+      "Lets the API and the command line change its settings, and the hub command its battery",
+    ),
   }).superRefine(oneRoute),
-  fields: { ...INVERTER_FIELDS, ...METER_FIELDS },
+  fields: { ...INVERTER_FIELDS, ...METER_FIELDS, forced_discharge: "1 while the hub has the battery export" },
   settings: summaries(SETTINGS),
   setUp: (options) => ({
     ...setUpModbus(
@@ -45,6 +48,7 @@ export const growattModbus = defineDriver({
       (host) => vetFor(Guard.of(host), options.unit, options.meter === "remap"),
     ),
     allowWrites: options.allow_writes,
+    commanding: { stays: SLOT_STAYS },
   }),
   decode: decodeSaved,
 });

@@ -1,3 +1,4 @@
+import type { BatteryPort, ControlTable } from "../../../battery_control.ts";
 import type { Link } from "../../../driver.ts";
 import { describeJunk, JunkWatch } from "../../../wire/junk_watch.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
@@ -6,6 +7,7 @@ import { placeOf } from "../../../wire/modbus/route.ts";
 import type { Family } from "../families.ts";
 import { JUNK_ADVICE } from "../junk.ts";
 import { settingsOf } from "../settings.ts";
+import { controlOf, portOf } from "./battery.ts";
 import { controlsOf, holdingsOf, keepLimit } from "./controls.ts";
 import { Guard } from "./guard.ts";
 import { type Model, readModel, readSample, type Sample, vetModel } from "./inverter.ts";
@@ -18,6 +20,8 @@ export interface Choices {
   block_size: number;
   allow_writes: boolean;
 }
+
+const NO_BATTERY = "it shows no battery. Check battery.device, and that the battery is connected.";
 
 /** Polls a Growatt inverter and its smart meter. */
 export function connectGrowatt(client: Client, choices: Choices): Link {
@@ -32,6 +36,9 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
   let sleeps = host.recall<boolean>(sleepsKey);
   let model: Model | undefined;
   let family: Family | undefined;
+  /** It holds what it has read of the slots, so it outlives a silence if the inverter is the same. */
+  let commands: { serial: string | undefined; control: ControlTable | string } | undefined;
+  let lacksBattery = false;
   let isVetted = false;
   let hasGivenBatteryPower = false;
   let limitChecked = false;
@@ -70,6 +77,7 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
     family = sample.family;
     if (!chosen) identity.families = [family];
     await emit(sample);
+    lacksBattery = !sample.hasBattery && sample.missing === undefined && sample.junk.length === 0;
     if (sample.junk.length > 0) host.count("bad_values");
     junkWatch.saw("values", describeJunk("it", sample.junk, JUNK_ADVICE));
     host.alert("registers", sample.missing);
@@ -84,10 +92,20 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
     return sample.values.solar_w;
   }
 
+  async function battery(): Promise<BatteryPort> {
+    const identity = await identified();
+    const { serial } = identity;
+    if (!commands || commands.serial !== serial) {
+      commands = { serial, control: controlOf(guard.family, identity, host) };
+    }
+    return portOf(client, holdings, identity, lacksBattery ? NO_BATTERY : commands.control);
+  }
+
   const { poll, close } = polling(client, { read, sleeps: () => sleeps ?? false });
   return {
     poll,
     close,
+    battery: () => client.job(battery),
     async check(): Promise<string> {
       checking = true;
       await poll();

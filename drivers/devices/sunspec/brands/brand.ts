@@ -1,6 +1,7 @@
 import type { Values } from "../../../driver.ts";
 import type { Registers } from "../../../wire/registers.ts";
 import type { Chain, Identity } from "../chain.ts";
+import type { Offer } from "../control/offer.ts";
 import type { Module, Port } from "../inputs.ts";
 import type { InverterPoint, MeterPoint, Points, StoragePoint } from "../models.ts";
 import type { PointType } from "../points.ts";
@@ -12,6 +13,12 @@ export interface Extra {
   unit?(sunSpecUnit: number): number;
   /** Gives undefined if the device does not have them. */
   read(): Reads<Registers | undefined>;
+}
+
+/** How a maker's batteries are commanded. */
+export interface Commands extends Pick<Extra, "unit"> {
+  /** If it depends on the inverter, it is read again before each write. */
+  offer: Offer | ((chain: Chain) => Reads<Offer>);
 }
 
 /** What a poll has read so far. */
@@ -49,6 +56,7 @@ export interface Brand {
   /** The model of DC inputs that `dcSide` needs, if any: 160 for modules, or 714 for ports. */
   inputsModel: 160 | 714 | undefined;
   extras: readonly Extra[];
+  commands?: Commands;
   /** What the owner can do about an inverter with a battery whose figures are missing. */
   advice: string;
   /** Whether a meter in its chain may be the grid's. */

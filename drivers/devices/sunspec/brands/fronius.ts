@@ -1,6 +1,7 @@
 // Fronius: the meter is a unit of its own, and a GEN24 shows its battery as two modules of model 160.
 import { tidy } from "../../../../energy/fields.ts";
 import type { Values } from "../../../driver.ts";
+import { froniusOffer } from "../control/fronius.ts";
 import { type Module, solarOf } from "../inputs.ts";
 import type { Brand, DcSide } from "./brand.ts";
 import { standard } from "./standard.ts";
@@ -14,6 +15,7 @@ export const fronius: Brand = {
   // A GEN24's, then a Datamanager's.
   meterUnits: [200, 240],
   inputsModel: 160,
+  commands: { offer: froniusOffer },
   advice: "Check that its web page shows the battery as connected. For a Symo Hybrid, use the driver fronius.",
 
   dcSide({ storage, modules }): DcSide {

@@ -1,13 +1,12 @@
 // Kostal: the chain has the panels and the battery. Its own registers add the grid and the panels' counter.
 import type { RegisterReader, Registers } from "../../../wire/registers.ts";
+import { kostalOffer, WORD_ORDER } from "../control/kostal.ts";
 import { solarOf } from "../inputs.ts";
 import { counter, float32, float32LowFirst, int16, int32, uint16 } from "../points.ts";
 import { isBlank, read, type Reads } from "../reads.ts";
 import type { Brand, DcSide } from "./brand.ts";
 import { standard } from "./standard.ts";
 
-/** Not 0 if the owner has chosen the high word first. */
-const WORD_ORDER = 5;
 const GRID_W = 252;
 const BATTERY_PCT = 514;
 const BATTERY_W = 582;
@@ -20,6 +19,7 @@ export const kostal: Brand = {
   acc32: unnegatedCounter,
   inputsModel: 160,
   extras: [{ read: readOwn }],
+  commands: { offer: kostalOffer },
   advice: "Check that its web page shows the battery as connected.",
 
   meterIn(extras) {

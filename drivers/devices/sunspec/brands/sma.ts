@@ -1,6 +1,7 @@
 // SMA: SunSpec serves only the inverter. The grid and the battery are in SMA's own registers, on another unit.
 import { sumKnown } from "../../../../energy/fields.ts";
 import { readMap, type RegisterReader, type Registers } from "../../../wire/registers.ts";
+import { smaOffer } from "../control/sma.ts";
 import type { MeterPoint, Points } from "../models.ts";
 import { acc64, counter, int32, uint32 } from "../points.ts";
 import { isBlank, read, type Reads, type Span } from "../reads.ts";
@@ -41,11 +42,16 @@ const BATTERY_INVERTER_NAME = /^(SBS|SI) ?\d|storage|island|battery/i;
 export const sma: Brand = {
   ...standard,
   inputsModel: undefined,
-  extras: [{ unit: (sunSpecUnit) => sunSpecUnit > UNIT_STEP ? sunSpecUnit - UNIT_STEP : USUAL_UNIT, read: readOwn }],
+  extras: [{ unit: ownUnitOf, read: readOwn }],
+  commands: { unit: ownUnitOf, offer: smaOffer },
   advice: "These come from SMA's own unit, which is usually 3. Check it in the inverter's Modbus settings.",
   meterIn,
   dcSide,
 };
+
+function ownUnitOf(sunSpecUnit: number): number {
+  return sunSpecUnit > UNIT_STEP ? sunSpecUnit - UNIT_STEP : USUAL_UNIT;
+}
 
 function* readOwn(): Reads<Registers | undefined> {
   const common = yield* read(...COMMON_SPANS);

@@ -1,6 +1,7 @@
 // SolarEdge: meters follow in the chain and count export as positive. Batteries are outside it, low word first.
 import { tidy } from "../../../../energy/fields.ts";
 import type { Registers } from "../../../wire/registers.ts";
+import { solarEdgeControl } from "../control/solaredge.ts";
 import { float32LowFirst } from "../points.ts";
 import { read, type Reads } from "../reads.ts";
 import type { Brand, DcSide, Seen } from "./brand.ts";
@@ -19,6 +20,7 @@ export const solarEdge: Brand = {
   meterSign: -1,
   inputsModel: undefined,
   extras: BATTERY_BASES.map((base) => ({ read: () => readBattery(base) })),
+  commands: { offer: { control: solarEdgeControl } },
   advice: "Check that SetApp shows every battery as connected.",
   mayBeGrid: (meter) => meter.option === "Export+Import",
   dcSide,
