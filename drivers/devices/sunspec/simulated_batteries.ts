@@ -29,7 +29,7 @@ function bySetpoint(watts: number): BatteryOrder {
 export function froniusBattery(space: Space, clock: Clock, header: number, restartedBy = 5): SimulatedBattery {
   const at = (offset: number): number => (space.get(header + offset) ?? 0) << 16 >> 16;
   const wattsAt = (offset: number): number => Math.round(at(offset) * 10 ** at(25) * at(2) * 10 ** at(18) / 100);
-  let startedAt: Instant = -Infinity;
+  let startedAt = clock.now();
   return {
     write(address, values): void {
       store(space, address, values);
