@@ -50,6 +50,10 @@ export interface Write {
 export interface Ask {
   /** Whole, positive and within the ratings. 0 for a mode that has no power. */
   watts: number;
+  /** The config's `max_power`, for an inverter that takes a power as a share of its battery's rating. */
+  maxPowerW: number;
+  /** The config's `reserve`, for an export that must end there even if the hub dies. */
+  reservePct: number;
   /** When this mode began. A slot that starts here does not change while the mode lasts. */
   since: Instant;
   now: Instant;

@@ -1,8 +1,8 @@
 // How a LuxPower's battery is commanded: a power, a level, a slot, and last the function's bit.
-import type { ControlTable, Registers, Write } from "../../battery_control.ts";
+import type { Ask, ControlTable, Registers, Write } from "../../battery_control.ts";
 import type { BaseHost } from "../../driver.ts";
 import { readIfThere, StandBack } from "../../wire/battery/access.ts";
-import { clockIsUnset, type Diary, type Slot, slotControl, stored } from "../../wire/battery/daily_slot.ts";
+import { clockIsUnset, type Diary, ratePct, type Slot, slotControl, stored } from "../../wire/battery/daily_slot.ts";
 import { block, type Registers as Words } from "../../wire/registers.ts";
 import { CLOCK, parseClock } from "./clock.ts";
 import type { Model } from "./models.ts";
@@ -42,8 +42,7 @@ export function controlOf(model: Model, host: BaseHost, hasPartners: () => boole
   if (model.family === "off-grid" || model.family === "gridboss") {
     return "this model ignores the switches that command a battery. Set battery.control to advise.";
   }
-  // A percentage is of a rating that the inverter does not tell.
-  const takesPower = model.powerUnit === "kw";
+  const takesPower = model.powerUnit !== undefined;
   return slotControl<Found>({
     crossesMidnight: true,
     survey: async (registers) => hasPartners() ? PARALLEL : await survey(registers, host),
@@ -55,27 +54,32 @@ export function controlOf(model: Model, host: BaseHost, hasPartners: () => boole
     return [stored("the level that ends charge priority", 75, 100), ...run(CHARGE_PRIORITY, found, slot)];
   }
 
-  function charge(found: Found, slot: Slot, { watts }: { watts: number }): Write[] {
+  function charge(found: Found, slot: Slot, ask: Ask): Write[] {
     if (!found.chargesBySlots) {
       throw new StandBack("its AC charge goes by voltage or level, so no slot would end it. Set it to go by time.");
     }
     return [
-      stored("the AC charge power", 66, powerWord(watts, 120)),
+      stored("the AC charge power", 66, powerWord(ask, 120)),
       stored("the level that ends AC charge", 67, 100),
       ...run(AC_CHARGE, found, slot),
     ];
   }
 
-  function discharge(found: Found, slot: Slot, { watts }: { watts: number }): Write[] {
+  function discharge(found: Found, slot: Slot, ask: Ask): Write[] {
     return [
-      stored("the forced discharge power", 82, powerWord(watts, 255)),
-      stored("the level that ends forced discharge", 83, wordAt(found.held, CUTOFF_LEVEL)),
+      stored("the forced discharge power", 82, powerWord(ask, 255)),
+      stored(
+        "the level that ends forced discharge",
+        83,
+        Math.max(wordAt(found.held, CUTOFF_LEVEL), Math.ceil(ask.reservePct)),
+      ),
       ...run(FORCED_DISCHARGE, found, slot),
     ];
   }
 
-  function powerWord(watts: number, mostTenthsOfKw: number): number {
-    return Math.min(Math.max(Math.round(watts / 100), 1), mostTenthsOfKw);
+  function powerWord(ask: Ask, mostTenthsOfKw: number): number {
+    if (model.powerUnit === "percent") return ratePct(ask);
+    return Math.min(Math.max(Math.round(ask.watts / 100), 1), mostTenthsOfKw);
   }
 }
 

@@ -25,6 +25,7 @@ const PATIENCE_MS = 90 * SECOND;
 const [REST_MS, LINK_REST_MS] = [30 * MINUTE, MINUTE];
 /** The way back is tried less and less often on an inverter that will not take it, since each try may wear its flash. */
 const [FIRST_RETRY_MS, LONGEST_RETRY_MS] = [5 * SECOND, 90 * MINUTE];
+const LOOK_AGAIN_MS = 10 * MINUTE;
 /** After this, an inverter that never came back is taken to have been replaced. */
 const MISSED_FOR_MS = 7 * DAY;
 
@@ -38,6 +39,7 @@ export class Commander {
   readonly #caution: Caution;
   /** The inverter that last answered. */
   #known: { port: BatteryPort; helm: Helm } | undefined;
+  #lookedAt: Instant = 0;
   #rest: { until: Instant; reason: string } | undefined;
   #retry = { at: -Infinity, delayMs: 0 };
   /** Why the order is not followed for the moment. It is no fault. */
@@ -91,7 +93,7 @@ export class Commander {
   async step(wanted: Wanted | undefined): Promise<void> {
     const now = this.#host.clock.now();
     if (this.#rest && (now >= this.#rest.until || this.#rest.until - now > REST_MS)) this.#rest = undefined;
-    if (!this.#known && this.#witness.hasHeard) await failureOf(this.#connect());
+    if (this.#witness.hasHeard && this.#needsLook(now)) await failureOf(this.#connect());
     const failure = await failureOf(this.#follow(wanted));
     if (failure) this.#standBack(failure);
     // A failure can have taken all the time that one call has, so the way back waits for the next.
@@ -108,7 +110,14 @@ export class Commander {
     return this.#stillSet;
   }
 
+  /** An inverter that could not be commanded may since have found its battery. */
+  #needsLook(now: Instant): boolean {
+    if (!this.#known) return true;
+    return typeof this.#known.port.control === "string" && Math.abs(now - this.#lookedAt) >= LOOK_AGAIN_MS;
+  }
+
   async #connect(): Promise<{ port: BatteryPort; helm: Helm }> {
+    this.#lookedAt = this.#host.clock.now();
     const port = await this.#identify();
     const helm = this.#known?.helm.identity === port.identity
       ? this.#known.helm

@@ -88,3 +88,8 @@ function minutesBetween(from: number, to: number): number {
 export function stored(name: string, address: number, ...words: number[]): Write {
   return { register: { kind: "stored", name, address }, words };
 }
+
+/** An order's power as a percentage of the battery's rating. 0 would mean no command at all. */
+export function ratePct({ watts, maxPowerW }: Ask): number {
+  return Math.min(Math.max(Math.round(100 * watts / maxPowerW), 1), 100);
+}

@@ -142,6 +142,8 @@ export class Helm {
     const keepsSlot = slot && slot.until <= until && slot.until - now > LENGTHEN_WITHIN_MS;
     return {
       watts: Math.floor(Math.min(order.watts, mostW)),
+      maxPowerW: this.policy.maxPowerW,
+      reservePct: this.policy.reservePct,
       since: before?.since ?? now,
       now,
       until: keepsSlot ? slot.until : this.#slotEnd(until, slot),

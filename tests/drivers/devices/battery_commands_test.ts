@@ -19,9 +19,9 @@ for (const [maker, start] of Object.entries(MAKERS)) {
   Deno.test(`${maker}: a power is the one ordered, lasts while the hub lives, and stops without it`, async () => {
     for (const mode of ["charge", "export"]) {
       await using it = await start();
-      await it.control.order(mode, 1500, 6 * MINUTE);
+      await it.control.order(mode, 1800, 6 * MINUTE);
       await it.control.run(6 * MINUTE, 20 * SECOND);
-      assert.deepEqual(it.order(), { mode, watts: 1500 });
+      assert.deepEqual(it.order(), { mode, watts: 1800 });
       assert.equal(it.modeAfter(5 * MINUTE), "normal");
     }
   });
@@ -46,6 +46,12 @@ for (const [maker, start] of Object.entries(SLOT_MAKERS)) {
     assert.deepEqual(it.snapshot(), owners);
   });
 }
+
+Deno.test("a LuxPower that counts in percent is given its share of max_power", async () => {
+  await using it = await lux({ 19: 4 });
+  await it.control.order("charge", 1800);
+  assert.deepEqual(it.order(), { mode: "charge", watts: 1800 });
+});
 
 const REFUSED = {
   "a LuxPower slave": [() => lux({ 112: 2 }), /in parallel/],

@@ -1,10 +1,10 @@
 // How the battery of an SPH or a TL-XH is commanded: a rate, a level, and last a whole slot in one request.
 import { parseTime } from "../../../../energy/calendar/calendar.ts";
-import type { Ask, BatteryPort, ControlTable, Registers, Write } from "../../../battery_control.ts";
+import type { BatteryPort, ControlTable, Registers, Write } from "../../../battery_control.ts";
 import type { BaseHost } from "../../../driver.ts";
 import { BadSetting, type Holdings } from "../../../settings.ts";
 import { StandBack } from "../../../wire/battery/access.ts";
-import { clockIsUnset, type Diary, type Slot, slotControl, stored } from "../../../wire/battery/daily_slot.ts";
+import { clockIsUnset, type Diary, ratePct, type Slot, slotControl, stored } from "../../../wire/battery/daily_slot.ts";
 import { batteryPort } from "../../../wire/modbus/battery_port.ts";
 import type { Client } from "../../../wire/modbus/client.ts";
 import { Busy } from "../../../wire/modbus/faults.ts";
@@ -50,19 +50,15 @@ const LAYOUTS: Partial<Record<Family, Layout>> = {
   },
 };
 
-/** One SPH gave 1000 VA for its rating, and no hybrid is that small. */
-const LEAST_RATED_VA = 2000;
-
 interface Found extends Diary {
   /** The addresses of the slots that are switched off. */
   free: readonly number[];
 }
 
 /** The table of the family that an inverter has shown itself to be, or why it has none. */
-export function controlOf(family: Family | undefined, { ratedVa = 0 }: Model, host: BaseHost): ControlTable | string {
+export function controlOf(family: Family | undefined, host: BaseHost): ControlTable | string {
   const layout = family && LAYOUTS[family];
   if (!layout) return "the hub can command only the battery of an SPH or a TL-XH. Set battery.control to advise.";
-  const ratePct = ({ watts }: Ask): number => Math.min(Math.max(Math.round(100 * watts / ratedVa), 1), 100);
   const gridCharging = (isOn: boolean): Write => stored("charging from the grid", layout.gridCharging, Number(isOn));
   return slotControl<Found>({
     // No document says that a slot may.
@@ -70,19 +66,17 @@ export function controlOf(family: Family | undefined, { ratedVa = 0 }: Model, ho
     survey: (registers) => survey(layout, registers, host),
     commands: {
       hold: (found, slot) => [gridCharging(false), run(layout, "battery first", found, slot)],
-      ...ratedVa >= LEAST_RATED_VA && {
-        charge: (found, slot, ask) => [
-          stored("the charge rate", layout.chargeRate, ratePct(ask)),
-          stored("the level that ends a charge", layout.chargeLevel, 100),
-          gridCharging(true),
-          run(layout, "battery first", found, slot),
-        ],
-        // The level that ends it stays the owner's, since that is all that guards the battery if the hub dies.
-        export: (found, slot, ask) => [
-          stored("the discharge rate", layout.exportRate, ratePct(ask)),
-          run(layout, "grid first", found, slot),
-        ],
-      },
+      charge: (found, slot, ask) => [
+        stored("the charge rate", layout.chargeRate, ratePct(ask)),
+        stored("the level that ends a charge", layout.chargeLevel, 100),
+        gridCharging(true),
+        run(layout, "battery first", found, slot),
+      ],
+      // The level that ends it stays the owner's, since that is all that guards the battery if the hub dies.
+      export: (found, slot, ask) => [
+        stored("the discharge rate", layout.exportRate, ratePct(ask)),
+        run(layout, "grid first", found, slot),
+      ],
     },
   });
 }

@@ -96,7 +96,7 @@ export function connectGrowatt(client: Client, choices: Choices): Link {
     const identity = await identified();
     const { serial } = identity;
     if (!commands || commands.serial !== serial) {
-      commands = { serial, control: controlOf(guard.family, identity, host) };
+      commands = { serial, control: controlOf(guard.family, host) };
     }
     return portOf(client, holdings, identity, lacksBattery ? NO_BATTERY : commands.control);
   }

@@ -4,7 +4,7 @@ import type { Registers } from "../../../wire/registers.ts";
 import type { Family } from "../families.ts";
 
 /** What its battery takes or gives at a rate of 100%. */
-const BATTERY_W = 3000;
+const BATTERY_W = 3600;
 const [BATTERY_FIRST, GRID_FIRST] = [1, 2];
 
 const SPH_SLOTS = [1080, 1083, 1086, 1100, 1103, 1106];
