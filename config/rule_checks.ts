@@ -2,12 +2,13 @@ import { HOUSE_POWERS } from "../drivers/reports.ts";
 import { openTimes } from "../energy/calendar/day_times.ts";
 import { Zone } from "../energy/calendar/zone.ts";
 import { type Condition, type Rule, runMs } from "../energy/diverter/rules.ts";
-import { HOUSE, splitColumn } from "../energy/fields.ts";
-import type { Tariff } from "../energy/planner/tariff.ts";
+import { HOUSE, splitColumn, tidy } from "../energy/fields.ts";
+import { isFetched, type Tariff } from "../energy/planner/tariff.ts";
 import { suggest } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, MINUTE } from "../energy/time.ts";
 import { check, checkSize, SettingError } from "./check.ts";
 import { type Device, ownerOf } from "./devices.ts";
+import { looksLikeCents } from "./prices.ts";
 import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
 
 /** The rest of the config that rules are checked against. */
@@ -27,7 +28,12 @@ export function checkRules(raw: unknown, config: Setting): Rule[] {
   const taken = new Set<string>();
   return raw.map((entry, i) => {
     const keys = check(ruleOptions, entry, ["rules", i]);
-    const [flaw] = [...plugFlaws(keys.plug, plugs, taken), ...conditionFlaws(keys, config), ...timeFlaws(keys, config)];
+    const [flaw] = [
+      ...plugFlaws(keys.plug, plugs, taken),
+      ...conditionFlaws(keys, config),
+      ...timeFlaws(keys),
+      ...priceFlaws(keys, config),
+    ];
     if (flaw) throw new SettingError(["rules", i, flaw[0]], flaw[1]);
     taken.add(keys.plug);
     return toRule(keys);
@@ -56,7 +62,25 @@ function* conditionFlaws({ only_if: conditions = [] }: RuleKeys, config: Setting
   }
 }
 
-function* timeFlaws(keys: RuleKeys, { tariff }: Setting): Generator<Flaw> {
+function* priceFlaws(keys: RuleKeys, { tariff }: Setting): Generator<Flaw> {
+  const { below_price: limit, top_up: topUp } = keys;
+  const rate = tariff?.import ?? [];
+  const isFlat = !isFetched(rate) && new Set(rate.map(({ price }) => price)).size < 2;
+  const needsPrices = "needs tariff.import to give prices by time of day, or a source";
+  if (topUp === "cheap" && isFlat) yield ["top_up", `is cheap, which ${needsPrices}`];
+  if (keys.prefer_export && topUp !== "cheap" && limit === undefined) {
+    yield ["prefer_export", "needs top_up: cheap or below_price, so that the load runs at another time"];
+  }
+  if (limit === undefined) return;
+  if (isFlat) yield ["below_price", needsPrices];
+  const alwaysOn = `would keep the load on all day. If it is in cents or pence, write ${tidy(limit / 100)}`;
+  if (!isFetched(rate) && rate.every(({ price }) => price < limit)) yield ["below_price", alwaysOn];
+  if (isFetched(rate) && limit > 0 && looksLikeCents(limit, tariff?.currency)) {
+    yield ["below_price", tariff?.currency ? alwaysOn : `${alwaysOn}. If not, set tariff.currency`];
+  }
+}
+
+function* timeFlaws(keys: RuleKeys): Generator<Flaw> {
   const { watts, guarantee, by, daily_cap: cap, window: windows, min_on: minOnMs, min_off: minOffMs } = keys;
   const length = (ms: number): string => formatDuration(Math.round(ms / 1000) * 1000);
   const open = windows && openTimes(windows, { from: 0, to: 4 * DAY }, Zone.named("UTC"));
@@ -69,9 +93,6 @@ function* timeFlaws(keys: RuleKeys, { tariff }: Setting): Generator<Flaw> {
     return;
   }
   if (by === undefined) yield ["by", "is missing. A guarantee needs a deadline, such as 18:00"];
-  if (keys.top_up === "cheap" && new Set(tariff?.import.map(({ price }) => price)).size < 2) {
-    yield ["top_up", "is cheap, which needs tariff.import to give prices by time of day"];
-  }
   const neededMs = runMs(guarantee, watts);
   if (cap && neededMs > runMs(cap, watts)) yield ["guarantee", "is more than daily_cap allows"];
   // The day that the clocks go forward is an hour short, and a rest can fall at the start of any day.

@@ -1,10 +1,11 @@
 import { z } from "zod";
-import { duration, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
+import { duration, flag, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
 import { formatTimeOfDay, parseTimeOfDay } from "../energy/calendar/day_times.ts";
 import type { Amount, Condition, Rule } from "../energy/diverter/rules.ts";
 import { tidy } from "../energy/fields.ts";
 import { parseNumber } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, parseDuration, SECOND } from "../energy/time.ts";
+import { kwhPrice } from "./prices.ts";
 
 const share = setting("a share from 1% to 200%, such as 67%", (it) => {
   const percent = it.trim().endsWith("%");
@@ -64,6 +65,10 @@ export const ruleOptions = z.strictObject({
   top_up: oneOf("late", "cheap").optional().describe(
     "`late`, the default, tops up as late as possible; `cheap` takes the lowest import price before the deadline",
   ),
+  below_price: kwhPrice.optional().describe("It also runs whenever a kWh costs less than this, such as `0.05`"),
+  prefer_export: flag.optional().describe(
+    "`true` leaves the surplus to export while that pays more than the load would cost at its cheapest other time",
+  ),
 }, { error: "must be a rule, such as { plug: immersion, watts: 3000 }" });
 
 /** A rule's checked keys. */
@@ -85,6 +90,8 @@ export function toRule(keys: RuleKeys): Rule {
     ...keys.only_if && { conditions: keys.only_if },
     ...keys.daily_cap && { dailyCap: keys.daily_cap },
     ...guarantee && { guarantee: { amount: guarantee, by, cheap: keys.top_up === "cheap" } },
+    ...keys.below_price !== undefined && { belowPrice: keys.below_price },
+    ...keys.prefer_export && { prefersExport: true },
   };
 }
 
@@ -107,5 +114,7 @@ export function toKeys(rule: Rule): Partial<Record<keyof RuleKeys, string | numb
     ...dailyCap && { daily_cap: written(dailyCap) },
     ...guarantee && { guarantee: written(guarantee.amount), by: formatTimeOfDay(guarantee.by) },
     ...guarantee?.cheap && { top_up: "cheap" },
+    ...rule.belowPrice !== undefined && { below_price: rule.belowPrice },
+    ...rule.prefersExport && { prefer_export: "true" },
   };
 }

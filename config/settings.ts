@@ -7,14 +7,13 @@ import { isTimeZone } from "../energy/calendar/calendar.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import { DEVICE_NAME } from "../energy/fields.ts";
 import { type HousePlan, type Part, PART_FIELDS, PARTS } from "../energy/history/house_plan.ts";
-import type { ConfiguredTariff } from "../energy/planner/tariff.ts";
 import { suggest } from "../energy/text/text.ts";
 import { checkBattery, type ConfiguredBattery } from "./battery.ts";
 import { check, MAP, SettingError } from "./check.ts";
 import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
 import { checkDevice, type Device, mayMeasure, ownerOf } from "./devices.ts";
 import { checkRules } from "./rule_checks.ts";
-import { checkTariff } from "./tariff.ts";
+import { type CheckedTariff, checkTariff } from "./tariff.ts";
 
 /** A configured output. */
 export interface ConfiguredOutput extends OutputSetup {
@@ -31,7 +30,7 @@ export interface Config {
   /** The house has panels, wind or hydro that no device reports. */
   unseenGeneration: boolean;
   rules: readonly Rule[];
-  tariff: ConfiguredTariff | undefined;
+  tariff: CheckedTariff | undefined;
   battery: ConfiguredBattery | undefined;
   dashboard: DashboardSettings;
   backup: z.output<typeof backupOptions>;
@@ -146,6 +145,6 @@ export function storeSettingsOf(config: Config): StoreSettings {
 }
 
 /** Every setting that must never be shown. */
-export function secretsOf({ devices, outputs }: Config): (string | undefined)[] {
-  return [...devices.values(), ...outputs.values()].flatMap((it) => it.secrets ?? []);
+export function secretsOf({ devices, outputs, tariff }: Config): (string | undefined)[] {
+  return [...devices.values(), ...outputs.values(), ...tariff?.feeds ?? []].flatMap((it) => it.secrets ?? []);
 }

@@ -1,11 +1,18 @@
 import { z } from "zod";
+import type { Direction } from "../drivers/feed.ts";
 import { setting } from "../drivers/options.ts";
 import { parseTime } from "../energy/calendar/calendar.ts";
-import { parseTimeOfDay } from "../energy/calendar/day_times.ts";
-import type { ConfiguredTariff, Prices, Tariff } from "../energy/planner/tariff.ts";
+import type { ConfiguredTariff, Rate, Tariff } from "../energy/planner/tariff.ts";
 import type { Path } from "../energy/text/size.ts";
 import { parseNumber } from "../energy/text/text.ts";
 import { check, SettingError } from "./check.ts";
+import { checkSource, type ConfiguredFeed, namesSource } from "./price_source.ts";
+import { checkPrices } from "./prices.ts";
+
+/** The config's tariff, with the sources that it and the earlier ones name. Today's come first. */
+export interface CheckedTariff extends ConfiguredTariff {
+  feeds: readonly ConfiguredFeed[];
+}
 
 const currency = setting(
   "a three-letter code, such as GBP",
@@ -24,7 +31,7 @@ const date = setting(
 
 const priceKeys = {
   import: z.unknown().describe(
-    'The price of a kWh, or prices by the time that they start: `{ "00:30": 0.08, "05:30": 0.28 }`',
+    'The price of a kWh; prices by the time that they start, as `{ "00:30": 0.08, "05:30": 0.28 }`; or a `source`',
   ),
   export: z.unknown().prefault("0").describe("What a kWh earns, in the same way"),
   standing_charge: amount.optional().describe("What each day costs, whatever is used"),
@@ -45,12 +52,13 @@ export const tariffOptions = z.strictObject({
 }, { error: "must be like { import: 0.28, export: 0.15 }" });
 
 /** Checks the tariff, if there is one. */
-export function checkTariff(raw: unknown, timeZone: string): ConfiguredTariff | undefined {
+export function checkTariff(raw: unknown, timeZone: string): CheckedTariff | undefined {
   if (raw === undefined) return undefined;
   const keys = check(tariffOptions.partial({ import: true }), raw, ["tariff"]);
-  const tariff = tariffOf(keys, ["tariff"]);
+  const feeds: ConfiguredFeed[] = [];
+  const tariff = tariffOf(keys, ["tariff"], feeds);
   const { from: today, earlier = [] } = keys;
-  if (today === undefined && earlier.length === 0) return tariff;
+  if (today === undefined && earlier.length === 0) return { ...tariff, feeds };
   if (today === undefined) {
     throw new SettingError(["tariff", "earlier"], "needs tariff.from, the day on which the last of them ended");
   }
@@ -61,37 +69,25 @@ export function checkTariff(raw: unknown, timeZone: string): ConfiguredTariff | 
     const old = check(earlierOptions, entry, path);
     if (old.from >= today) throw new SettingError([...path, "from"], "must be before tariff.from");
     if (days.has(old.from)) throw new SettingError([...path, "from"], "is the day of another tariff too");
-    days.set(old.from, tariffOf({ ...old, currency: old.currency ?? keys.currency }, path));
+    days.set(old.from, tariffOf({ ...old, currency: old.currency ?? keys.currency }, path, feeds));
   }
   const dated = [...days].map(([day, tariff]) => ({ from: parseTime(day, timeZone) ?? 0, tariff }));
-  return { ...tariff, dated: dated.sort((a, b) => a.from - b.from) };
+  return { ...tariff, feeds, dated: dated.sort((a, b) => a.from - b.from) };
 }
 
-function tariffOf(keys: Partial<z.output<z.ZodObject<typeof priceKeys>>>, path: Path): Tariff {
+/** Any source that it names is added to `feeds`. */
+function tariffOf(keys: Partial<z.output<z.ZodObject<typeof priceKeys>>>, path: Path, feeds: ConfiguredFeed[]): Tariff {
+  function rateOf(direction: Direction): Rate {
+    const raw = keys[direction];
+    if (!namesSource(raw)) return checkPrices(raw, [...path, direction]);
+    const { rate, feed } = checkSource(raw, [...path, direction], direction, keys.currency);
+    feeds.push(feed);
+    return rate;
+  }
   return {
     currency: keys.currency,
-    import: checkPrices(keys.import, [...path, "import"]),
-    export: checkPrices(keys.export, [...path, "export"]),
+    import: rateOf("import"),
+    export: rateOf("export"),
     ...keys.standing_charge !== undefined && { standingCharge: keys.standing_charge },
   };
-}
-
-function checkPrices(raw: unknown, key: Path): Prices {
-  const byTime = typeof raw === "object" && raw !== null;
-  const prices = Object.entries(byTime ? raw : { "00:00": raw }).map(([time, figure]) => {
-    const path = byTime ? [...key, time] : key;
-    const from = parseTimeOfDay(time);
-    const price = parseNumber(String(figure));
-    if (from === undefined) {
-      throw new SettingError(path, "must be the time of day that a price starts at, such as 00:30");
-    }
-    if (price === undefined || !Number.isFinite(price)) {
-      throw new SettingError(path, "must be the price of a kWh as a plain number, such as 0.28");
-    }
-    return { from, price };
-  });
-  if (prices.length === 0 || new Set(prices.map(({ from }) => from)).size < prices.length) {
-    throw new SettingError(key, "must give one price for each time");
-  }
-  return prices.sort((a, b) => a.from - b.from);
 }

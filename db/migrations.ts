@@ -100,6 +100,22 @@ export const MIGRATIONS: readonly ((db: Connection) => void)[] = [
       where id > coalesce((select cast(value as integer) from state where key = 'samples.folded'), 0)
       group by cast(time / 3600000 as integer)`);
   },
+  (db) => {
+    const { schema } = query;
+    // Format 3 never wrote to it.
+    db.run(schema.dropTable("prices"));
+    db.run(
+      schema.createTable("prices").addColumn("feed", "integer", required).addColumn("from_minute", "integer", required)
+        .addColumn("to_minute", "integer", required).addColumn("price", "real", required)
+        .addColumn("is_estimate", "integer", required).addPrimaryKeyConstraint("prices_key", ["feed", "from_minute"])
+        .modifyEnd(sql`without rowid`),
+    );
+    db.run(schema.createTable("feeds").addColumn("id", "integer", key).addColumn("name", "text", required));
+    db.run(
+      schema.createTable("quarters").addColumn("from_minute", "integer", key).addColumn("import_wh", "real", required)
+        .addColumn("export_wh", "real", required).addColumn("diverted_solar_wh", "real", required),
+    );
+  },
 ];
 
 /**

@@ -15,8 +15,11 @@ export interface Schema {
   spans: { list: string; from_minute: number; to_minute: number };
   periods: { list: string; from_minute: number; to_minute: number; value: string };
   seams: { name: string; minute: number; before: number | null; after: number | null; starts_hole: number };
-  /** For prices that change from slot to slot. Nothing fills it yet. */
-  prices: { from_minute: number; to_minute: number; import: number | null; export: number | null };
+  /** Each source's own prices. The owner's fees and VAT are with the tariff, in `periods`. */
+  prices: { feed: number; from_minute: number; to_minute: number; price: number; is_estimate: number };
+  feeds: { id: Generated<number>; name: string };
+  /** The energies that have a price, by quarter hour. */
+  quarters: { from_minute: number; import_wh: number; export_wh: number; diverted_solar_wh: number };
   decisions: { id: Generated<number>; time: number; plug: string; on: number; kind: string; reason: string };
   state: { key: string; value: string };
 }

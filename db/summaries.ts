@@ -4,6 +4,7 @@ import type { Frame } from "../energy/history/frame.ts";
 import { Sums } from "../energy/history/sums.ts";
 import type { Span } from "../energy/time.ts";
 import type { Minutes } from "./minutes.ts";
+import { writeQuarters } from "./quarters.ts";
 import { type Connection, query } from "./sqlite.ts";
 import { addColumn, columnNames, freeColumn, renameColumn } from "./wide_table.ts";
 
@@ -54,6 +55,7 @@ export class Summaries {
       const start = (hour - firstHour) * 60;
       insertHour([hour], new Sums(names).addMinutes(series, start, start + 60));
     }
+    writeQuarters(this.db, frame, (name) => series[names.indexOf(name)]);
 
     const days = daysAround(frame, timeZone);
     const [from, to] = [days[0]!.from, days.at(-1)!.to];

@@ -6,7 +6,8 @@ import { type HouseEnergies, unbalancedWh, withSoundLoad } from "../energy/histo
 import { DIVERTED_SOLAR } from "../energy/history/series.ts";
 import { minuteOf, overlapOf, type Span } from "../energy/time.ts";
 import { readBuckets, type Reader } from "./history.ts";
-import { type EnergyReader, type Money, NO_MONEY, Pricer } from "./money.ts";
+import { type Money, NO_MONEY, Pricer } from "./money.ts";
+import type { EnergyReader } from "./slot_money.ts";
 
 /** One bucket's figures. Null is unknown. */
 export interface Figures extends HouseEnergies, Money {

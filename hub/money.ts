@@ -4,9 +4,18 @@ import { tariffsOver } from "../db/tariffs.ts";
 import { daysAround, wholeDays } from "../energy/calendar/calendar.ts";
 import { Zone } from "../energy/calendar/zone.ts";
 import { DIVERTED_SOLAR } from "../energy/history/series.ts";
-import { pricedTimes, type Prices, savingPrices, type StoredTariff, usualPrice } from "../energy/planner/tariff.ts";
+import {
+  type FixedTariff,
+  isFixed,
+  pricedTimes,
+  type Prices,
+  savingPrices,
+  type StoredTariff,
+  usualPrice,
+} from "../energy/planner/tariff.ts";
 import { MINUTE, minuteOf, overlapOf, type Span } from "../energy/time.ts";
 import { extentOf, type Reader } from "./history.ts";
+import { type Amounts, type EnergyReader, SlotPricer, sumOf } from "./slot_money.ts";
 
 /** The figures that a tariff adds to the house's energy. Each is null where its energy or its price is unknown. */
 export interface Money {
@@ -20,9 +29,6 @@ export interface Money {
 /** The money of a bucket that has no prices. */
 export const NO_MONEY: Money = { cost: null, standing_charge: null, export_income: null, diversion_saving: null };
 
-/** Gives some series' values for each of some spans, which are in order. */
-export type EnergyReader = (names: readonly string[], spans: readonly Span[]) => Promise<(number | null)[][]>;
-
 /** A bucket cut where the tariff changes. Undefined if a part of it has no price in the reply's currency. */
 type Pieces = Period<StoredTariff>[] | undefined;
 
@@ -34,11 +40,15 @@ interface Surcharge extends Span {
 
 const IMPORTED = "house.grid_import_wh";
 
+/** A tariff with a source counts as this at first, and its slots are then added. */
+const FREE: Prices = [{ from: 0, price: 0 }];
+
 /** Prices buckets within one range. */
 export class Pricer {
   /** That of the range's last tariff. Money in another is not added to it. */
   readonly currency: string | null;
   readonly #periods: Period<StoredTariff | null>[];
+  readonly #slots: SlotPricer;
   #stored: Span | undefined;
 
   constructor(readonly reader: Reader, range: Span, readonly readWh: EnergyReader) {
@@ -46,28 +56,46 @@ export class Pricer {
     const end = Math.max(Math.min(range.to, minuteOf(reader.system.clock.now()) + 1), range.from + 1);
     this.#periods = tariffsOver(reader.store, { from: range.from, to: end });
     this.currency = this.#periods.findLast(({ value }) => value?.currency)?.value?.currency ?? null;
+    this.#slots = new SlotPricer(reader, readWh);
   }
 
   /** `whOf` gives a series' energy in each bucket. */
   async moneyOf(buckets: readonly Span[], whOf: (name: string) => (number | null)[]): Promise<Money[]> {
     if (this.#periods.every(({ value }) => !value)) return [];
     const pieces = buckets.map((bucket) => this.#piecesOf(bucket));
-    const priced = (name: string, pricesOf: (tariff: StoredTariff) => Prices): Promise<(number | null)[]> =>
-      this.#priced(name, whOf(name), pieces, pricesOf);
+    const priced = (name: string, pricesOf: (tariff: FixedTariff) => Prices): Promise<(number | null)[]> =>
+      this.#priced(name, whOf(name), pieces, (tariff) => isFixed(tariff) ? pricesOf(tariff) : FREE);
     const imports = await priced(IMPORTED, (tariff) => tariff.import);
     const exports = await priced("house.grid_export_wh", (tariff) => tariff.export);
     const savings = await priced(DIVERTED_SOLAR, savingPrices);
     const standing = await this.#standingCharges(pieces);
+    const bySlot = await this.#bySlot(buckets, pieces);
 
     return buckets.map((_, index) => {
-      const imported = imports[index] ?? null;
+      const [imported = 0, exported = 0, saved = 0] = bySlot.get(index) ?? [];
       return {
-        cost: rounded(imported === null ? null : imported + (standing[index] ?? 0)),
-        standing_charge: rounded(standing[index]),
-        export_income: rounded(exports[index]),
-        diversion_saving: rounded(savings[index]),
+        cost: rounded((imports[index] ?? NaN) + imported + (standing[index] ?? 0)),
+        standing_charge: rounded(standing[index] ?? NaN),
+        export_income: rounded((exports[index] ?? NaN) + exported),
+        diversion_saving: rounded((savings[index] ?? NaN) + saved),
       };
     });
+  }
+
+  /** The money of the pieces whose tariff has a source, by bucket. */
+  async #bySlot(buckets: readonly Span[], pieces: readonly Pieces[]): Promise<Map<number, Amounts>> {
+    const fetched = pieces.flatMap((own = [], bucket) =>
+      own.filter(({ value }) => !isFixed(value)).flatMap((piece) => this.#inHistory(piece) ?? [])
+        .map((span) => ({ ...span, bucket }))
+    );
+    const amounts = await this.#slots.ofMinutes(fetched);
+    const priced = fetched.map((span, index) => ({ ...span, amounts: amounts[index] ?? [] }));
+    const sums = new Map<number, Amounts>();
+    for (const [bucket, own] of Map.groupBy(priced, (it) => it.bucket)) {
+      const dayTotals = this.#slots.ofDayTotals(buckets[bucket] ?? { from: 0, to: 0 }, own);
+      sums.set(bucket, sumOf([dayTotals, ...own.map((it) => it.amounts)]));
+    }
+    return sums;
   }
 
   #piecesOf(bucket: Span): Pieces {
@@ -169,6 +197,7 @@ function rateOf(prices: Prices): Rate {
   return { prices, usual, isFlat: prices.every(({ price }) => price === usual) };
 }
 
-function rounded(amount: number | null = null): number | null {
-  return amount === null ? null : Math.round(amount * 10_000) / 10_000 + 0;
+/** NaN is unknown. */
+function rounded(amount: number): number | null {
+  return Number.isNaN(amount) ? null : Math.round(amount * 10_000) / 10_000 + 0;
 }

@@ -1,11 +1,13 @@
 // Feeds a replay from stored history, and reports on it.
 import { pacer } from "../actors/runtime/clock.ts";
+import { intervalOf } from "../energy/calendar/intervals.ts";
 import type { Replay } from "../energy/diverter/replay.ts";
 import { columnOf, HOUSE } from "../energy/fields.ts";
-import { DAY, HOUR, MINUTE, SECOND, type Span } from "../energy/time.ts";
+import { DAY, HOUR, type Instant, MINUTE, type Minute, SECOND, type Span } from "../energy/time.ts";
 import { type Reader, readRows } from "./history.ts";
+import { priceSlots } from "./prices.ts";
 
-/** What some rules would have done. `share` is the score as a share of the optimum, and money is null with no tariff. */
+/** What some rules would have done. `share` is the score as a share of the optimum, and money is null if a price is unknown. */
 export interface ReplayReport {
   days: number;
   currency: string | null;
@@ -34,9 +36,12 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
     ...plugs.flatMap(([plug]) => [columnOf(plug, "power_w"), columnOf(plug, "on")]),
     ...asked,
   ];
+  const hasSource = Boolean(reader.config.tariff?.feeds.length);
+  let pricedUntil = -Infinity;
   const pace = pacer();
   for await (const rows of readRows(reader, names, span, "1m")) {
     for (const [time, all] of rows) {
+      if (hasSource && time * SECOND >= pricedUntil) pricedUntil = givePrices(reader, replay, time / 60);
       // With many rules, one slice of rows would keep the plugs waiting.
       await pace();
       const [measuredW, loadW, solarW, batteryW, batteryPct] = all;
@@ -62,10 +67,18 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
   replay.end();
 }
 
+/** Gives a replay the prices for a month from a minute, with the days around that its rules look at. Says until when. */
+function givePrices(reader: Reader, replay: Replay, from: Minute): Instant {
+  const month = intervalOf({ from, to: from + 30 * 1440 });
+  replay.takePrices(priceSlots(reader, { from: month.from - 2 * DAY, to: month.to + 3 * DAY }));
+  return month.to;
+}
+
 /** A finished replay's figures. */
 export function reportOf(replay: Replay, { tariff }: Pick<Reader["config"], "tariff">): ReplayReport {
   const round = (value: number, digits = 1): number => Number(value.toFixed(digits)) + 0;
   const days = replay.coveredMs / DAY;
+  const isPriced = tariff && replay.results.every(({ cost, saving }) => !Number.isNaN(cost + saving));
   return {
     days: round(days, 3),
     currency: tariff?.currency ?? null,
@@ -76,8 +89,8 @@ export function reportOf(replay: Replay, { tariff }: Pick<Reader["config"], "tar
       on_hours: round(it.onMs / HOUR, 2),
       switches: it.switches,
       switches_per_day: round(it.switches / Math.max(days, 1)),
-      cost: tariff ? round(it.cost, 2) : null,
-      saving: tariff ? round(it.saving, 2) : null,
+      cost: isPriced ? round(it.cost, 2) : null,
+      saving: isPriced ? round(it.saving, 2) : null,
       score: round(it.score),
       optimum: round(it.optimum),
       share: it.optimum > 0 ? round(it.score / it.optimum, 4) : null,

@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Config } from "../../config/settings.ts";
 import { decide } from "../../energy/diverter/decide.ts";
+import type { Outlook } from "../../energy/diverter/expected.ts";
 import { LOCK_OUT_ADVICE } from "../../energy/diverter/faults.ts";
 import { keptPlug, restoredPlug } from "../../energy/diverter/kept.ts";
+import { isOnFromGrid } from "../../energy/diverter/load_state.ts";
 import { currentOverrides } from "../../energy/diverter/overrides.ts";
 import { type Memory, withDecision } from "../../energy/diverter/plug_memory.ts";
 import { explain } from "../../energy/diverter/reasons.ts";
@@ -21,16 +23,20 @@ export interface PlugView extends Decision {
   name: string;
   state: RelayReport | undefined;
   override: Override | undefined;
+  /** It is ordered on whatever the sun does: for a top-up, at a low price or by hand. */
+  isFromGrid: boolean;
 }
 
 interface Handlers {
   balance(message: Topics["balance"]): void;
   config(message: Topics["config"]): void;
+  prices(message: Topics["prices"]): void;
   lockOut(message: Topics["lockOut"]): void;
   release(message: Topics["release"]): void;
   /** Sets a plug's override. Without one, it releases the plug from that and from a lock-out. */
   override(message: { plug: string; override: Override | undefined }): void;
-  view(): { plugs: PlugView[]; rules: readonly Rule[] };
+  /** `outlook` is what `expectedTopUps` takes. */
+  view(): { plugs: PlugView[]; rules: readonly Rule[]; outlook: Outlook };
   stop(): void;
 }
 
@@ -51,6 +57,7 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
   let rules = config.rules;
   let plugs = plugsOf(config);
   let kept = start.plugs;
+  let prices: Topics["prices"] | undefined;
   const guard = new MeterGuard(system, config, start.meters);
   const faults = new OwnedFaults(log);
 
@@ -75,7 +82,7 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
       function cycle(): void {
         const now = clock.now();
         overrides = currentOverrides(overrides, house.plugs, now);
-        const situation = { ...house, overrides, lockedOut: new Set(lockedOutAt.keys()) };
+        const situation = { ...house, prices, overrides, lockedOut: new Set(lockedOutAt.keys()) };
         const findings = guard.meters.check(rules, situation, memory, now);
         const outcome = decide(rules, { ...situation, ...findings }, memory, now);
         memory = outcome.memory;
@@ -128,7 +135,15 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
 
       function viewOf(name: string, decision: Decision): PlugView {
         const override = decision.reason.kind === "manual" ? overrides.get(name) : undefined;
-        return { name, ...decision, state: house.plugs.get(name), override };
+        const plug = memory.get(name);
+        const isFromGrid = plug !== undefined && isOnFromGrid(plug.state);
+        return { name, ...decision, state: house.plugs.get(name), override, isFromGrid };
+      }
+
+      function outlook(): Outlook {
+        const loads = rules.filter(({ plug }) => !lockedOutAt.has(plug))
+          .map((rule) => ({ rule, usage: memory.get(rule.plug)?.progress.usage, override: overrides.get(rule.plug) }));
+        return { loads, timeZone, tariff: house.tariff, prices };
       }
 
       /** Orders off every plug that is under orders, and starts the rest of those that were on. */
@@ -154,10 +169,15 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
         config(config): void {
           rules = config.rules;
           plugs = plugsOf(config);
+          if (!config.tariff?.feeds.length) prices = undefined;
           guard.follow(config);
           for (const plug of lockedOutAt.keys()) {
             if (!plugs.includes(plug)) lockedOutAt.delete(plug);
           }
+          cycle();
+        },
+        prices(message): void {
+          prices = message;
           cycle();
         },
         override({ plug, override }): void {
@@ -177,11 +197,15 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
           }
           cycle();
         },
-        view: () => ({ rules, plugs: [...decisions].map(([name, decision]) => viewOf(name, decision)) }),
+        view: () => ({
+          rules,
+          plugs: [...decisions].map(([name, decision]) => viewOf(name, decision)),
+          outlook: outlook(),
+        }),
         stop: shutDown,
       };
     },
-  }, { balance: "newest", config: "newest", lockOut: "every", release: "every" });
+  }, { balance: "newest", config: "newest", prices: "newest", lockOut: "every", release: "every" });
 }
 
 function plugsOf({ devices }: Config): string[] {

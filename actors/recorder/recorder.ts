@@ -96,7 +96,7 @@ export function startRecorder(system: HubSystem, store: Store): Recorder {
       unrecordedSince = undefined;
       if (!repriced) return;
       const when = spanInWords(repriced, store.settings.timeZone);
-      log.info("tariff", `history ${when} now has the config's prices. If they are wrong for it, see docs/diverter.md`);
+      log.info("tariff", `history ${when} now has the config's prices. If they are wrong for it, see docs/prices.md`);
     });
   }
 

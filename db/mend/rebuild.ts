@@ -1,12 +1,16 @@
 // Applies today's config to a span of the past.
 import type { Minute, Span } from "../../energy/time.ts";
 import { applyPlan } from "../plans.ts";
+import { forgetLacking } from "../price_gaps.ts";
 import type { Tables } from "../tables.ts";
 import { applyTariff } from "../tariffs.ts";
 
 /** Does what is quick at once. */
 export function beginRebuild(tables: Tables, span: Span, prices: boolean): void {
-  if (prices) applyTariff(tables, span);
+  if (prices) {
+    applyTariff(tables, span);
+    forgetLacking(tables, span);
+  }
   for (const excuse of tables.excuses.over(span)) tables.excuses.remove({ ...excuse, ...span });
   tables.stale.add(span);
 }

@@ -1,5 +1,6 @@
 // Whether a load runs on surplus, once nothing else has settled the matter.
 import type { Instant } from "../time.ts";
+import { exportPaysMore } from "./by_price.ts";
 import { sizeW, startingSizeW } from "./draw.ts";
 import { noRoomForMinimumRun } from "./limits.ts";
 import { heldOnUntil, isOrderedOn, type Load, restingUntil } from "./load.ts";
@@ -38,6 +39,10 @@ const KEEP_BESIDE_BATTERY = 1.01;
 
 /** Decides by the surplus. In each list, the first reason that applies wins. */
 export function bySurplus(load: Load, offer: Offer, now: Instant): Decision {
+  const exporting = exportPaysMore(load, now);
+  if (isOrderedOn(load) && exporting) {
+    return finishingMinimumRun(load, offer, now) ?? runningIntoTopUp(load, now) ?? exporting;
+  }
   if (isOrderedOn(load)) {
     return enoughToKeepRunning(load, offer, now) ??
       finishingMinimumRun(load, offer, now) ??
@@ -46,6 +51,7 @@ export function bySurplus(load: Load, offer: Offer, now: Instant): Decision {
       waiting(load, offer, now);
   }
   return tooLittleToStart(load, offer, now) ??
+    exporting ??
     resting(load, offer, now) ??
     surplusUnconfirmed(load, offer) ??
     noRoomForMinimumRun(load, now) ??

@@ -1,5 +1,6 @@
 // Why each plug is on or off. Start here; docs/diverter.md says the same in an owner's words.
 import type { Instant } from "../time.ts";
+import { atLowPrice } from "./by_price.ts";
 import { drawOf } from "./draw.ts";
 import { overLimit } from "./limits.ts";
 import { type Load, loadOf } from "./load.ts";
@@ -25,8 +26,9 @@ export interface Outcome {
  * 3. `unsafe`: off, because the house, its meter or the plug is in a state that forbids diverting.
  * 4. `overLimit`: off, because of its condition, its daily cap or its window.
  * 5. `toppingUp`: on, to meet its guarantee.
- * 6. `checkingMeter`: off or on for a moment, because the meter is in doubt.
- * 7. `bySurplus`: on or off, by what the loads above it have left of the surplus. See `shareSurplus`.
+ * 6. `atLowPrice`: on, because import costs less than its `below_price`.
+ * 7. `checkingMeter`: off or on for a moment, because the meter is in doubt.
+ * 8. `bySurplus`: on or off, by what the loads above it have left of the surplus. See `shareSurplus`.
  *
  * A plug with no rule has only the first two, and then `withoutRule`.
  */
@@ -43,7 +45,7 @@ export function decide(rules: readonly Rule[], house: Situation, before: Memory,
   const claims = loads.filter(({ rule }) => !overruled.has(rule.plug)).map((load): Claim => ({
     load,
     settled: unsafe(load, house, now) ?? overLimit(load, house, now) ?? toppingUp(load, now) ??
-      checkingMeter(load, house),
+      atLowPrice(load, now) ?? checkingMeter(load, house),
   }));
   const decisions = new Map([...overruled, ...shareSurplus(claims, plugs, house, now)]);
 

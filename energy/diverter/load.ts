@@ -1,8 +1,7 @@
 // A plug with a rule, as one decision sees it.
-import { Zone } from "../calendar/zone.ts";
 import { HOUR, type Instant } from "../time.ts";
 import type { PlugMemory } from "./plug_memory.ts";
-import { type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
+import { isCurrent, type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
 import type { Rule } from "./rules.ts";
 import type { Situation } from "./situation.ts";
 import { type Draw, type Surplus, updateSurplus } from "./surplus.ts";
@@ -55,13 +54,13 @@ export function restingUntil({ rule, plug }: Load, now: Instant): Instant | unde
   return now < end ? end : undefined;
 }
 
-/** A new day, rule or tariff ends a top-up that has begun. A new `watts` may be a new appliance, so its draw is forgotten. */
+/** A new day, rule or price ends a top-up that has begun. A new `watts` may be a new appliance, so its draw is forgotten. */
 function inCurrentDay(rule: Rule, plug: PlugMemory, house: Situation, now: Instant): Pick<Load, "plug" | "day"> {
   const { day } = plug.progress;
-  if (day?.rule === rule && day.tariff === house.tariff && now >= day.from && now < day.to) return { plug, day };
+  if (day && isCurrent(day, rule, house, now)) return { plug, day };
   const wattsChanged = day !== undefined && day.rule.watts !== rule.watts;
   return {
-    day: ruleDay(rule, now, Zone.named(house.timeZone ?? "UTC"), house.tariff),
+    day: ruleDay(rule, now, house),
     plug: {
       ...plug,
       lastMeteredW: wattsChanged ? undefined : plug.lastMeteredW,

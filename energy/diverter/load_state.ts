@@ -1,7 +1,7 @@
 import type { Instant } from "../time.ts";
 import type { Decision } from "./situation.ts";
 
-/** Why a load is on. */
+/** Why a load is on. A run at a low price counts as a top-up: it too is meant to draw on the grid. */
 export type Cause = "surplus" | "top-up" | "hand";
 
 /**
@@ -18,7 +18,13 @@ export function stateAfter({ on, reason }: Decision, since: Instant | undefined)
   if (on === undefined) return { kind: "no-orders", since };
   if (!on) return { kind: "off", since };
   if (reason.kind === "manual") return { kind: "on", since, cause: "hand" };
-  return { kind: "on", since, cause: reason.kind === "topping-up" ? "top-up" : "surplus" };
+  const isFromGrid = reason.kind === "topping-up" || reason.kind === "low-price";
+  return { kind: "on", since, cause: isFromGrid ? "top-up" : "surplus" };
+}
+
+/** Whether a load is on whatever the sun does: for a top-up, at a low price or by hand. */
+export function isOnFromGrid(state: LoadState): boolean {
+  return state.kind === "on" && state.cause !== "surplus";
 }
 
 /** Whether the owner has switched a load on. */

@@ -12,7 +12,8 @@ type ReasonToRun =
   | { kind: "riding-out"; spareW: number; neededW: number }
   // The surplus has gone, but `min_on` is not over.
   | { kind: "running-out"; spareW: number; until: Instant }
-  | { kind: "topping-up"; owed: Amount; by: Instant };
+  | { kind: "topping-up"; owed: Amount; by: Instant }
+  | { kind: "low-price"; price: number; belowPrice: number };
 
 type ReasonToWait =
   // Too little surplus. `chargeW` is what the battery takes, and `until` is when a top-up will start.
@@ -20,7 +21,9 @@ type ReasonToWait =
   // Enough surplus, but `min_off` is not over.
   | { kind: "resting"; spareW: number; until: Instant }
   // Enough surplus, but not yet for long enough to be believed.
-  | { kind: "measuring"; spareW: number };
+  | { kind: "measuring"; spareW: number }
+  // The surplus earns more than the load will cost at another time.
+  | { kind: "exporting"; exportPrice: number; laterPrice: number };
 
 type ReasonToStop =
   | { kind: "condition"; condition: Condition; value: number | undefined }
@@ -60,6 +63,10 @@ function amount({ unit, value }: Amount): string {
   return unit === "ms" ? length(value) : `${power(value)}h`;
 }
 
+function price(perKwh: number): string {
+  return `${Number(perKwh.toFixed(4))} a kWh`;
+}
+
 /** A reason in plain words. */
 export function explain(reason: Reason, now: Instant): string {
   switch (reason.kind) {
@@ -83,6 +90,10 @@ export function explain(reason: Reason, now: Instant): string {
       return `Waiting: ${power(reason.spareW)} spare, until more readings bear that out`;
     case "topping-up":
       return `Topping up: ${amount(reason.owed)} to go, with ${length(reason.by - now)} left`;
+    case "low-price":
+      return `On: import costs ${price(reason.price)}, which is below ${reason.belowPrice}`;
+    case "exporting":
+      return `Waiting: export pays ${price(reason.exportPrice)}, and it can run later at ${price(reason.laterPrice)}`;
     case "capped":
       return `Off: it has had its daily ${amount(reason.cap)}. Its next day starts in ${length(reason.until - now)}`;
     case "outside-window":

@@ -1,5 +1,7 @@
 import { type Interval, Zone } from "../calendar/zone.ts";
-import { priceAt, type Tariff } from "../planner/tariff.ts";
+import { slotAt } from "../planner/prices.ts";
+import type { PriceSlot } from "../planner/slots.ts";
+import { isFixed, priceAt, type Tariff } from "../planner/tariff.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
 import { decide } from "./decide.ts";
 import type { Memory } from "./plug_memory.ts";
@@ -23,7 +25,7 @@ export interface PlugResult {
   gridWh: number;
   onMs: number;
   switches: number;
-  /** What its grid energy cost, and what its solar energy saved over importing that and exporting the sun. */
+  /** What its grid energy cost, and what its solar energy saved over importing that and exporting the sun. NaN is unknown. */
   cost: number;
   saving: number;
   score: number;
@@ -79,6 +81,11 @@ export class Replay {
     return this.#tracks.map(({ result }) => result);
   }
 
+  /** Goes by these prices, in place of the tariff's. */
+  takePrices(prices: readonly PriceSlot[]): void {
+    this.#house.prices = prices;
+  }
+
   /** Plays a row, in steps that end with each minute. */
   play(row: ReplayRow): void {
     const rowBefore = this.#ended?.to === row.from ? this.#ended : undefined;
@@ -131,7 +138,6 @@ export class Replay {
 
   /** Shares the row's surplus by priority, and gives what the plugs draw. */
   #account({ gridW, batteryW = 0, batteryPct }: ReplayRow, from: Instant, ms: number): number {
-    const { tariff } = this.#house;
     let drawW = 0;
     for (const track of this.#tracks) {
       const { rule, result } = track;
@@ -145,12 +151,19 @@ export class Replay {
       result.solarWh += solarWh;
       result.gridWh += gridWh;
       result.onMs += ms;
-      if (!tariff) continue;
-      const wall = this.#zone.wall(from);
-      result.cost += gridWh / 1000 * priceAt(tariff.import, wall);
-      result.saving += solarWh / 1000 * (priceAt(tariff.import, wall) - priceAt(tariff.export, wall));
+      const { importPrice = NaN, exportPrice = NaN } = this.#pricesAt(from) ?? {};
+      if (gridWh > 0) result.cost += gridWh / 1000 * importPrice;
+      if (solarWh > 0) result.saving += solarWh / 1000 * (importPrice - exportPrice);
     }
     return drawW;
+  }
+
+  #pricesAt(time: Instant): Omit<PriceSlot, keyof Interval> | undefined {
+    const { tariff, prices } = this.#house;
+    if (prices) return slotAt(prices, time);
+    if (!tariff || !isFixed(tariff)) return undefined;
+    const wall = this.#zone.wall(time);
+    return { importPrice: priceAt(tariff.import, wall), exportPrice: priceAt(tariff.export, wall) };
   }
 
   #closeMinute(): void {

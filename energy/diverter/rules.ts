@@ -34,6 +34,10 @@ export interface Rule {
   dailyCap?: Amount | undefined;
   /** What the load gets by a time each day, from the grid if need be. Its day runs from one deadline to the next. */
   guarantee?: { amount: Amount; by: TimeOfDay; cheap: boolean } | undefined;
+  /** The load runs, sun or no sun, while a kWh costs less than this. */
+  belowPrice?: number | undefined;
+  /** The surplus is exported while that pays more than the load would cost at its cheapest other time. */
+  prefersExport?: boolean | undefined;
 }
 
 /** Whether the battery has reached the rule's `battery_above`, so that the load may have the power that would charge it. */

@@ -1,4 +1,5 @@
 // What a decision is given, and what it gives back.
+import type { PriceSlot } from "../planner/slots.ts";
 import type { Tariff } from "../planner/tariff.ts";
 import type { Instant } from "../time.ts";
 import type { MeterFault } from "./faults.ts";
@@ -58,8 +59,16 @@ export interface Override {
   since?: Instant;
 }
 
+/** Where the rules take their prices from. */
+export interface Pricing {
+  timeZone?: string;
+  tariff?: Tariff | undefined;
+  /** The stored prices, for a tariff with a source. They count in its place. */
+  prices?: readonly PriceSlot[] | undefined;
+}
+
 /** Everything that a decision looks at. */
-export interface Situation extends MeterFindings {
+export interface Situation extends MeterFindings, Pricing {
   /** The newest two-way grid reading, however old. */
   grid: GridReading | undefined;
   /** The device that measures the grid, if it sees only imports. */
@@ -79,8 +88,6 @@ export interface Situation extends MeterFindings {
   overrides: ReadonlyMap<string, Override>;
   /** The plugs that keep tripping, and wait for the owner. */
   lockedOut?: ReadonlySet<string>;
-  timeZone?: string;
-  tariff?: Tariff | undefined;
 }
 
 /** What one plug should do. `on` is undefined where the hub leaves the plug alone. */

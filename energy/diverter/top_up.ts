@@ -51,22 +51,25 @@ function dueTopUp(load: Load, now: Instant): Interval | undefined {
 export function nextTopUp(load: Load, now: Instant): Interval | undefined {
   const owed = stillOwed(load);
   if (!owed) return undefined;
-  const { minOnMs } = load.rule;
-  let neededMs = Math.max(runMs(owed, topUpW(load)), minOnMs);
-  let earliest: Interval | undefined;
-  // Fill the best slots first, each from its end. The next run is the earliest of those that are needed.
-  for (const slot of load.day.slots) {
+  const runs = topUpRuns(load.day.slots, runMs(owed, topUpW(load)), load.rule.minOnMs, now);
+  return runs.sort((one, other) => one.from - other.from)[0];
+}
+
+/** The runs that make up a running time. The best slots are filled first, each from its end. */
+export function topUpRuns(slots: readonly Interval[], owedMs: number, minOnMs: number, now: Instant): Interval[] {
+  const runs: Interval[] = [];
+  let neededMs = Math.max(owedMs, minOnMs);
+  for (const slot of slots) {
     if (slot.to <= now) continue;
-    const start = Math.max(slot.from, slot.to - Math.max(neededMs, minOnMs) - LEAD_MS);
-    if (!earliest || start < earliest.from) earliest = { from: start, to: slot.to };
+    runs.push({ from: Math.max(slot.from, slot.to - Math.max(neededMs, minOnMs) - LEAD_MS), to: slot.to });
     neededMs -= slot.to - Math.max(slot.from, now);
     if (neededMs <= 0) break;
   }
-  return earliest;
+  return runs;
 }
 
 /** Undefined if the rule has no guarantee, or has met it. */
-function stillOwed({ rule, usage }: Load): Amount | undefined {
+export function stillOwed({ rule, usage }: Load): Amount | undefined {
   const owed = rule.guarantee && amountLeft(rule.guarantee.amount, usage);
   return owed && owed.value > 0 ? owed : undefined;
 }

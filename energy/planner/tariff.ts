@@ -5,13 +5,34 @@ import { DAY, type Instant } from "../time.ts";
 /** Prices per kWh, each from a time of day until the next, in order. The last runs on past midnight. */
 export type Prices = readonly { from: TimeOfDay; price: number }[];
 
+/** A source's prices on the owner's terms: `(price + fees) × (1 + vat)`, and no less than `floor`. */
+export interface FetchedRate {
+  /** The name that the source's own prices are stored under. */
+  feed: string;
+  fees: Prices;
+  /** As a share. */
+  vat: number;
+  floor: number | undefined;
+  /** Each hour is billed at the mean of its slots. */
+  hourly: boolean;
+}
+
+/** One direction's prices. */
+export type Rate = Prices | FetchedRate;
+
 /** What the grid charges and pays. */
 export interface Tariff {
   currency: string | undefined;
-  import: Prices;
-  export: Prices;
+  import: Rate;
+  export: Rate;
   /** What each day costs, whatever is used. */
   standingCharge?: number | undefined;
+}
+
+/** A tariff that needs no source. */
+export interface FixedTariff extends Tariff {
+  import: Prices;
+  export: Prices;
 }
 
 /** The tariff as the config gives it. */
@@ -25,6 +46,21 @@ export function tariffAt(configured: ConfiguredTariff, time: Instant): Tariff {
   const { dated = [] } = configured;
   const entry = dated.findLast(({ from }) => from <= time) ?? dated[0];
   return entry?.tariff ?? configured;
+}
+
+/** Whether a rate comes from a source. */
+export function isFetched(rate: Rate): rate is FetchedRate {
+  return "feed" in rate;
+}
+
+/** Whether both of a tariff's rates are the owner's own figures. */
+export function isFixed(tariff: Tariff): tariff is FixedTariff {
+  return !isFetched(tariff.import) && !isFetched(tariff.export);
+}
+
+/** The feeds that a tariff's prices come from. */
+export function feedsOf(tariff: Tariff): string[] {
+  return [tariff.import, tariff.export].filter(isFetched).map(({ feed }) => feed);
 }
 
 /** The price at a time on the wall clock. */
@@ -60,7 +96,7 @@ export function usualPrice(prices: Prices): number {
 }
 
 /** What a kWh of diverted sun is worth: the import that it saves, less the export that it gives up. */
-export function savingPrices(tariff: Tariff): Prices {
+export function savingPrices(tariff: FixedTariff): Prices {
   const changes = [...new Set([...tariff.import, ...tariff.export].map(({ from }) => from))].sort((a, b) => a - b);
   return changes.map((from) => ({ from, price: priceAt(tariff.import, from) - priceAt(tariff.export, from) }));
 }

@@ -15,7 +15,9 @@ export type RuleKey =
   | "daily_cap"
   | "guarantee"
   | "by"
-  | "top_up";
+  | "top_up"
+  | "below_price"
+  | "prefer_export";
 
 /** A rule, as the config file writes it. */
 export type Rule = Partial<Record<RuleKey, string | number | string[]>>;

@@ -141,7 +141,7 @@ export class Household {
   async storeAsFormat2() {
     await this.hub.stop();
     using db = new Connection(`${this.hub.dataFolder}/wattshed.db`);
-    for (const name of ["periods", "seams", "prices"]) db.run(sql`drop table ${sql.id(name)}`);
+    for (const name of ["periods", "seams", "prices", "feeds", "quarters"]) db.run(sql`drop table ${sql.id(name)}`);
     db.run(sql`delete from state where key = 'live since'`);
     db.run(sql`pragma user_version = 2`);
   }
