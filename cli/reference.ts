@@ -1,10 +1,11 @@
 import type { z } from "zod";
 import { dashboardOptions } from "../config/dashboard.ts";
 import { formKeys } from "../config/forms.ts";
+import { termOptions } from "../config/price_source.ts";
 import { ruleOptions } from "../config/rules.ts";
 import { backupOptions, httpOptions } from "../config/settings.ts";
 import { tariffOptions } from "../config/tariff.ts";
-import { DRIVERS, OUTPUTS } from "../drivers/registry.ts";
+import { DRIVERS, OUTPUTS, PRICE_SOURCES } from "../drivers/registry.ts";
 import type { Command } from "./command.ts";
 
 export const reference: Command = {
@@ -24,17 +25,21 @@ export function referenceText(): string {
     ...settings ? [namesTable("Setting", settings)] : [],
   ]);
   const outputs = [...OUTPUTS.values()].flatMap((it) => [`## output: ${it.name}`, it.summary, keysTable(it.options)]);
+  const prices = [...PRICE_SOURCES.values()].flatMap((
+    it,
+  ) => [`## prices: ${it.name}`, it.summary, keysTable(it.options)]);
   const intro =
     "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
   const sections = {
     http: httpOptions,
     rules: ruleOptions,
     tariff: tariffOptions,
+    "a price from a source": termOptions,
     dashboard: dashboardOptions,
     backup: backupOptions,
   };
   const settings = Object.entries(sections).flatMap(([name, options]) => [`## ${name}`, keysTable(options)]);
-  return `${["# Settings and fields", intro, ...settings, ...drivers, ...outputs].join("\n\n")}\n`;
+  return `${["# Settings and fields", intro, ...settings, ...prices, ...drivers, ...outputs].join("\n\n")}\n`;
 }
 
 function keysTable(options: z.ZodObject): string {

@@ -22,7 +22,7 @@ export function memoryKey(who: string, key: string): string {
 }
 
 /** `who` is the name that it has in the log, the counts and the database. */
-function baseHost({ system, store, recorder, config }: Services, name: string, who = name): BaseHost {
+export function baseHost({ system, store, recorder, config }: Services, name: string, who = name): BaseHost {
   const { clock, log, counts } = system;
   return {
     name,

@@ -1,6 +1,7 @@
 import type { Caretaker } from "../actors/caretaker.ts";
 import type { Diverter } from "../actors/diverter/diverter.ts";
 import type { OutputActor } from "../actors/output.ts";
+import type { PriceActor } from "../actors/prices/prices.ts";
 import type { ConfigEdit } from "../config/edit.ts";
 import type { Devices } from "./devices.ts";
 import type { Place } from "./place.ts";
@@ -13,6 +14,8 @@ export interface Hub extends Services {
   simulated: boolean;
   diverter: Diverter;
   caretaker: Caretaker;
+  /** There is none unless the tariff has a source. */
+  prices?: PriceActor | undefined;
   devices: Devices;
   outputs: Map<string, OutputActor>;
   /** Resolves once no pause is going on. */

@@ -6,11 +6,20 @@ import type { Bench, Probed } from "./probe.ts";
 /** Tries an output's service, and says what that showed or what to fix. Nothing of a running hub's is read or changed. */
 export async function probeOutput(
   output: ConfiguredOutput,
-  { clock, timeZone }: Pick<Bench, "clock" | "timeZone">,
+  bench: Pick<Bench, "clock" | "timeZone">,
 ): Promise<Pick<Probed, "ok" | "report">> {
   if (!output.check) return { ok: true, report: "not checked, since this kind of output has no harmless test." };
-  const host: BaseHost = {
-    name: output.name,
+  try {
+    return { ok: true, report: await output.check(forgetfulHost(output.name, bench)) };
+  } catch (error) {
+    return { ok: false, report: messageOf(error) };
+  }
+}
+
+/** A host that tells and keeps nothing. */
+export function forgetfulHost(name: string, { clock, timeZone }: Pick<Bench, "clock" | "timeZone">): BaseHost {
+  return {
+    name,
     clock,
     timeZone,
     count: () => {},
@@ -19,9 +28,4 @@ export async function probeOutput(
     recall: () => undefined,
     remember: () => Promise.resolve(),
   };
-  try {
-    return { ok: true, report: await output.check(host) };
-  } catch (error) {
-    return { ok: false, report: messageOf(error) };
-  }
 }

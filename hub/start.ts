@@ -3,6 +3,7 @@ import { type Diverter, startDiverter } from "../actors/diverter/diverter.ts";
 import { type House, startHouse } from "../actors/house/house.ts";
 import type { HubSystem, KeptHouse, Topics } from "../actors/messages.ts";
 import { type OutputActor, startOutputActor } from "../actors/output.ts";
+import { startPrices } from "../actors/prices/prices.ts";
 import { KEPT_HOUSE, KEPT_METERS, KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import type { Log } from "../actors/runtime/log.ts";
@@ -20,7 +21,7 @@ import { columnOf, splitColumn } from "../energy/fields.ts";
 import { ALL_TIME } from "../energy/time.ts";
 import { Devices } from "./devices.ts";
 import { HistoryEdits } from "./history_edits.ts";
-import { outputHost } from "./hosts.ts";
+import { baseHost, outputHost } from "./hosts.ts";
 import type { Hub } from "./hub.ts";
 import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
@@ -70,6 +71,7 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
     paused: Promise.resolve(),
     reconfigure: (edit: ConfigEdit) => reconfigure(hub, edit),
   });
+  hub.prices = startPricesIfNeeded(hub);
   startOutputs(hub);
   return hub;
 }
@@ -90,6 +92,7 @@ export function pauseHub(hub: Hub, job: () => Promise<void>): Promise<void> {
     } finally {
       hub.house = startHouseFromStore(hub.system, hub.config, hub.store);
       hub.diverter = startDiverterFromStore(hub);
+      hub.prices = startPricesIfNeeded(hub);
       await hub.devices.follow();
       startOutputs(hub);
     }
@@ -111,6 +114,19 @@ function startDiverterFromStore({ system, config, store }: Services): Diverter {
   });
 }
 
+function startPricesIfNeeded(hub: Hub): Hub["prices"] {
+  return hub.config.tariff?.feeds.length ? startPrices(hub, ({ key }) => baseHost(hub, key)) : undefined;
+}
+
+/** An actor that is running hears of an edit by itself. */
+async function followPrices(hub: Hub): Promise<void> {
+  hub.prices ??= startPricesIfNeeded(hub);
+  if (hub.config.tariff?.feeds.length) return;
+  const { prices } = hub;
+  hub.prices = undefined;
+  await prices?.stop();
+}
+
 function startOutputs(hub: Hub): void {
   hub.outputs.clear();
   for (const output of hub.config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
@@ -129,6 +145,7 @@ async function reconfigure(hub: Hub, edit: ConfigEdit): Promise<void> {
   hub.config = { ...editConfig(configFile, environment, edit), http, timeZone, outputs };
   hub.system.log.hide(secretsOf(hub.config));
   await hub.system.bus.publish("config", hub.config);
+  await followPrices(hub);
   await hub.devices.follow();
 }
 

@@ -35,6 +35,7 @@ export async function stopActors(hub: Hub, meanwhile?: () => Promise<void>): Pro
   await Promise.all([meanwhile?.(), within(clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
   // Outputs go after the devices, so that they can still tell of the plugs going off.
   await within(clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values()]));
+  await hub.prices?.stop();
   await hub.house.stop();
 }
 

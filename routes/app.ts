@@ -24,6 +24,7 @@ import { addMeterRoutes } from "./meters.ts";
 import { addMetricsRoute } from "./metrics.ts";
 import { addPageRoutes } from "./page.ts";
 import { addPlugRoutes } from "./plugs.ts";
+import { addPricesRoute } from "./prices.ts";
 import { Problem, problemResponse } from "./problem.ts";
 import { addReplayRoute } from "./replay.ts";
 import { addRuleRoutes } from "./rules.ts";
@@ -63,6 +64,7 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
   });
   addLiveRoutes(app, hub);
   addHistoryRoutes(app, hub);
+  addPricesRoute(app, hub);
   addMendRoutes(app, hub);
   addPlugRoutes(app, hub);
   addRuleRoutes(app, hub);
