@@ -8,7 +8,7 @@ import { label, measured } from "../../loose_json.ts";
 import { oneOf } from "../../options.ts";
 import { FETCH_MS, fetchJson } from "../fetch_json.ts";
 import { addressOf, type Service, standInKey } from "../service.ts";
-import { publishedUntil } from "./market_day.ts";
+import { publishedUntil } from "./day_ahead.ts";
 import { checkDirection, directionOf, productOf, tariffKey } from "./octopus_tariff.ts";
 import { type Bounds, divided, gather, type Row, soundPrices, stamp } from "./rows.ts";
 
@@ -32,7 +32,7 @@ type Rate = z.output<typeof rate>;
 
 const options = z.strictObject({
   tariff: tariffKey,
-  payment_method: oneOf("direct_debit", "non_direct_debit").default("direct_debit")
+  payment_method: oneOf("direct_debit", "non_direct_debit").prefault("direct_debit")
     .describe("How you pay. It matters only on a tariff with a price for each way, such as Flexible"),
   url: standInKey,
 });
