@@ -45,10 +45,12 @@ export function storePrices(tables: Tables, feed: string, prices: readonly Price
   const [first] = prices;
   if (!first) return;
   const id = idOf(db, feed) ?? addFeed(db, feed);
+  const whole = spanAround({ from: first.from, to: prices.at(-1)?.to ?? first.to });
+  const isAllNew = rowsOver(db, id, whole).length === 0;
   const insert = db.prepare(INSERT);
   for (const priced of prices) {
     const span = nearestMinutes(priced);
-    const rows = rowsOver(db, id, span);
+    const rows = isAllNew ? [] : rowsOver(db, id, span);
     const kept = priced.isEstimate ? rows.filter(([, , , isEstimate]) => !isEstimate) : [];
     for (const [from, to, price, isEstimate] of rows.filter((row) => !kept.includes(row))) {
       db.prepare(DELETE).run(id, from);
@@ -61,7 +63,7 @@ export function storePrices(tables: Tables, feed: string, prices: readonly Price
 
   // History from before the first prices was summed without its quarters.
   const stored = minutes.span();
-  const priced = stored && overlapOf(stored, spanAround({ from: first.from, to: prices.at(-1)?.to ?? first.to }));
+  const priced = stored && overlapOf(stored, whole);
   if (priced && lacksQuarters(db, priced)) unsummed.add(priced);
 }
 

@@ -39,6 +39,14 @@ export function startPrices(services: PriceServices, hostOf: (feed: ConfiguredFe
   const { clock, log, bus } = system;
   const faults = new OwnedFaults(log);
   const write = (job: () => void): Promise<boolean> => recorder.ask("write", job).catch(() => false);
+  const told = new Set<string>();
+
+  function warnOf({ key, warnings }: ConfiguredFeed): void {
+    for (const warning of warnings.filter((it) => !told.has(key + it))) {
+      told.add(key + warning);
+      log.warn(key, warning);
+    }
+  }
 
   return system.spawn<Handlers>({
     name: "prices",
@@ -50,7 +58,7 @@ export function startPrices(services: PriceServices, hostOf: (feed: ConfiguredFe
       /** One fetcher serves every key that names the same prices. */
       async function follow({ tariff }: Config): Promise<void> {
         const feeds = tariff?.feeds ?? [];
-        for (const { key, warnings } of feeds) warnings.forEach((warning) => log.warn(key, warning));
+        feeds.forEach(warnOf);
         fetchers = feeds.filter((feed) => feed === feeds.find(({ identity }) => identity === feed.identity))
           .map((feed) => new Fetcher(feed, { ...hostOf(feed), store, write }));
         // The recorder must have put the tariff in force first.
