@@ -1,5 +1,5 @@
 // Stretches of time with what is known of them. A day has 23, 24 or 25 hours, so nothing is indexed by the hour.
-import type { Interval } from "../calendar/zone.ts";
+import type { Interval, WallTime, Zone } from "../calendar/zone.ts";
 import type { Instant } from "../time.ts";
 
 /** One direction's price of a kWh, for a stretch of time. */
@@ -27,6 +27,8 @@ export interface HouseSlot extends PriceSlot {
   loadW: number | undefined;
   /** The source's solar forecast, as it was given. */
   forecastW: number | undefined;
+  /** How far local time is ahead of UTC, where a file says so itself. It comes before the time zone. */
+  offsetMs?: number | undefined;
 }
 
 /** What a forecast or a plan may go by. */
@@ -35,4 +37,9 @@ export interface Knowledge {
   timeZone: string;
   /** Of one length and with no gap, from up to four weeks back to the end of what is to be planned. */
   slots: readonly HouseSlot[];
+}
+
+/** What the wall clock shows at a slot's start. */
+export function wallOf({ from, offsetMs }: HouseSlot, zone: Zone): WallTime {
+  return offsetMs === undefined ? zone.wall(from) : from + offsetMs;
 }
