@@ -24,6 +24,7 @@ export type Costs = Float64Array;
 
 const STEPS = 30;
 const ROW = STEPS + 1;
+const STAGES_PER_PAUSE = 24;
 
 /** The costs at the horizon, where each kWh that is left has a worth. */
 export function finalCosts({ battery, orders }: Choices, worth: number): Costs {
@@ -31,33 +32,45 @@ export function finalCosts({ battery, orders }: Choices, worth: number): Costs {
   return new Float64Array(orders.length * ROW).map((_, index) => -worth * stepKwh * (index % ROW));
 }
 
-/** The costs at a stage's start, from those at its end. */
-export function costsBefore(stage: Stage, after: Costs, { battery, orders, isHoldFrozen }: Choices): Costs {
+/** Fills in the costs at the start of each stage but the first, back from those that `costs` has for the last one's end. */
+export function* workBack(stages: readonly Stage[], costs: Costs[], choices: Choices): Generator<void> {
+  for (let index = stages.length - 1; index > 0; index--) {
+    const stage = stages[index];
+    const after = costs[index + 1];
+    if (stage && after) costs[index] = costsBefore(stage, after, choices);
+    if (index % STAGES_PER_PAUSE === 0) yield;
+  }
+}
+
+function costsBefore(stage: Stage, after: Costs, { battery, orders, isHoldFrozen }: Choices): Costs {
   const costs = new Float64Array(after.length);
   const stepWh = usableWh(battery) / STEPS;
   const weight = 1 / stage.outcomesW.length;
-  orders.forEach((order, index) => {
+  for (const [index, order] of orders.entries()) {
     const row = index * ROW;
-    costs.fill(stage.handicaps[index] ?? 0, row, row + ROW);
+    let commonCost = stage.handicaps[index] ?? 0;
     for (const netW of stage.outcomesW) {
       const givenWh = orderedW(order, netW, battery.maxPowerW, isHoldFrozen) * stage.hours;
       const shift = gainWh(givenWh, battery.efficiency) / stepWh;
-      const whole = Math.floor(shift);
-      const part = shift - whole;
-      const cost = costOf(netW, shift * stepWh, stage, battery);
-      for (let step = 0; step <= STEPS; step++) {
-        const below = step + whole;
-        let total: number;
-        if (below >= 0 && below < STEPS) {
-          total = cost + (after[row + below] ?? 0) * (1 - part) + (after[row + below + 1] ?? 0) * part;
-        } else {
-          const end = below < 0 ? 0 : STEPS;
-          total = costOf(netW, (end - step) * stepWh, stage, battery) + (after[row + end] ?? 0);
-        }
-        costs[row + step] = (costs[row + step] ?? 0) + total * weight;
+      const whole = Math.floor(shift) | 0;
+      const upper = (shift - whole) * weight;
+      const lower = weight - upper;
+      const cost = costOf(netW, shift * stepWh, stage, battery) * weight;
+      commonCost += cost;
+      // From the steps before `first` the battery runs empty, and from `end` on it fills.
+      const first = Math.min(Math.max(-whole, 0), ROW);
+      const end = Math.min(Math.max(STEPS - whole, 0), ROW);
+      for (let at = row + first; at < row + end; at++) {
+        costs[at] = (costs[at] ?? 0) + (after[at + whole] ?? 0) * lower + (after[at + whole + 1] ?? 0) * upper;
+      }
+      const bound = whole < 0 ? 0 : STEPS;
+      for (let step = whole < 0 ? 0 : end; step < (whole < 0 ? first : ROW); step++) {
+        const cutShort = costOf(netW, (bound - step) * stepWh, stage, battery) + (after[row + bound] ?? 0);
+        costs[row + step] = (costs[row + step] ?? 0) + cutShort * weight - cost;
       }
     }
-  });
+    for (let at = row; at < row + ROW; at++) costs[at] = (costs[at] ?? 0) + commonCost;
+  }
   allowChanges(costs, stage.changeCost);
   return costs;
 }

@@ -1,6 +1,7 @@
 // The orders that the programme picks, slot by slot, within the changes that a day allows.
 import { type BatteryOrder, NORMAL } from "./battery.ts";
-import { costAt, type Costs, costsBefore, finalCosts } from "./costs_ahead.ts";
+import { costAt, type Costs, workBack } from "./costs_ahead.ts";
+import type { Solution } from "./groundwork.ts";
 import { type Account, afterGiving, orderedW, usableWh } from "./physics.ts";
 import { CHANGES_PER_DAY, type PlanRequest, type PlanStage, type Problem } from "./problem.ts";
 
@@ -20,40 +21,36 @@ export interface Leg {
 /** Where today's changes run short, each must gain this many times more, up to so many times over. */
 const DEARER = { times: 3, tries: 4 };
 
-const STAGES_PER_STEP = 24;
-
 /** Whether two orders are the same to the inverter. */
 export function isSameOrder(one: BatteryOrder, other: BatteryOrder): boolean {
   return one.mode === other.mode && one.watts === other.watts;
 }
 
-/** The best course. It pauses after each fraction of a millisecond. */
-export function* bestCourse(problem: Problem, request: PlanRequest): Generator<void, Leg[]> {
-  const { stages } = problem;
-  const today = stages.filter(({ day }) => day === stages[0]?.day);
-  const costs: Costs[] = [];
-  costs[stages.length] = finalCosts(problem, problem.finalWorth);
-  yield* workBack(problem, costs, stages.length);
-  for (let tries = 0;; tries++) {
-    const legs = follow(problem, costs, request);
-    const runsShort = legs.slice(0, today.length).some(({ forced }) => forced === "no-changes-left");
-    if (!runsShort || tries === DEARER.tries || (request.changesLeft ?? Infinity) < 2) return legs;
-    for (const stage of today) stage.changeCost *= DEARER.times;
-    yield* workBack(problem, costs, today.length);
+/** The best course, to the horizon or only to local midnight. Its first legs are the same either way. */
+export function* bestCourse(
+  solution: Solution,
+  request: PlanRequest,
+  reach: "today" | "horizon",
+): Generator<void, Leg[]> {
+  const { problem } = solution;
+  const costs = [...solution.costs];
+  let today = problem.stages.filter(({ day }) => day === problem.stages[0]?.day);
+  let legs = follow(problem, today, costs, request);
+  const mayChange = (request.changesLeft ?? CHANGES_PER_DAY) >= 2;
+  for (let tries = 0; mayChange && tries < DEARER.tries && legs.some(runsShort); tries++) {
+    today = today.map((stage) => ({ ...stage, changeCost: stage.changeCost * DEARER.times }));
+    yield* workBack(today, costs, problem);
+    legs = follow(problem, today, costs, request);
   }
+  return reach === "today" ? legs : follow(problem, [...today, ...problem.stages.slice(today.length)], costs, request);
 }
 
-function* workBack(problem: Problem, costs: Costs[], end: number): Generator<void> {
-  for (let index = end - 1; index > 0; index--) {
-    const stage = problem.stages[index];
-    const after = costs[index + 1];
-    if (stage && after) costs[index] = costsBefore(stage, after, problem);
-    if (index % STAGES_PER_STEP === 0) yield;
-  }
+function runsShort({ forced }: Leg): boolean {
+  return forced === "no-changes-left";
 }
 
-function follow(problem: Problem, costs: readonly Costs[], request: PlanRequest): Leg[] {
-  const { battery, stages } = problem;
+function follow(problem: Problem, stages: readonly PlanStage[], costs: readonly Costs[], request: PlanRequest): Leg[] {
+  const { battery } = problem;
   let { order: inForce, changesLeft = CHANGES_PER_DAY } = request;
   let storedWh = Math.max(0, Math.min(request.chargeWh - battery.reserve * battery.capacityWh, usableWh(battery)));
   return stages.map((stage, index) => {
@@ -76,7 +73,13 @@ function follow(problem: Problem, costs: readonly Costs[], request: PlanRequest)
   });
 }
 
-function bestOrder(problem: Problem, stage: PlanStage, after: Costs, storedWh: number, inForce: BatteryOrder) {
+function bestOrder(
+  problem: Problem,
+  stage: PlanStage,
+  after: Costs,
+  storedWh: number,
+  inForce: BatteryOrder,
+): BatteryOrder {
   const { battery, orders, isHoldFrozen } = problem;
   const before = { storedWh, cost: 0 };
   let best = { order: NORMAL, cost: Infinity };

@@ -3,13 +3,13 @@ import { HOUR, MINUTE } from "../time.ts";
 import { at, type Days, meanOf, type Series } from "./days.ts";
 
 /** How far off a forecast has been, as a share of its scale, on reaching each place. */
-interface Trends {
+export interface Trends {
   quick: Series;
   slow: Series;
 }
 
 /** How much of each trend is still there after some time. */
-interface Carry {
+export interface Carry {
   quick: number;
   slow: number;
 }
@@ -23,39 +23,44 @@ const FAINT_SHARE = 0.1;
 /** The carry is drawn towards none, by as much as this many days without any would draw it. */
 const DOUBT_DAYS = 0.5;
 
-/** What the errors just before one place say of those after it. */
-export class Lean {
-  readonly #trends: Trends;
-  /** For 1, 2, 4 and so on places ahead. */
-  readonly #carries: Carry[] = [];
-
-  constructor(errors: Series, scales: Series, days: Days) {
-    this.#trends = {
-      quick: trendOf(errors, scales, Math.exp(-days.slotMs / QUICK_MS)),
-      slow: trendOf(errors, scales, Math.exp(-days.slotMs / SLOW_MS)),
-    };
-    const doubt = 1 + DOUBT_DAYS * days.perDay / errors.length;
-    for (let ahead = 1; ahead < 2 * days.perDay; ahead *= 2) {
-      this.#carries.push(fitCarry(errors, scales, this.#trends, ahead, doubt));
-    }
-  }
-
-  /** For each place `start`, the error to expect `lead` places after it, as a share of the scale. */
-  after(lead: number): (start: number) => number {
-    const position = Math.log2(Math.max(lead, 0) + 1);
-    const nearer = this.#carries[Math.floor(position)] ?? NO_CARRY;
-    const further = this.#carries[Math.floor(position) + 1] ?? NO_CARRY;
-    const quick = nearer.quick + (further.quick - nearer.quick) * (position % 1);
-    const slow = nearer.slow + (further.slow - nearer.slow) * (position % 1);
-    return (start) => quick * (at(this.#trends.quick, start) || 0) + slow * (at(this.#trends.slow, start) || 0);
-  }
-}
-
 const NO_CARRY: Carry = { quick: 0, slow: 0 };
 
-function trendOf(errors: Series, scales: Series, kept: number): Series {
-  const trend = new Float64Array(errors.length);
+/** The trends of a forecast's errors. */
+export function trendsOf(errors: Series, scales: Series, { slotMs }: Days): Trends {
   const faint = FAINT_SHARE * meanOf(scales) || 1;
+  return {
+    quick: trendOf(errors, scales, faint, Math.exp(-slotMs / QUICK_MS)),
+    slow: trendOf(errors, scales, faint, Math.exp(-slotMs / SLOW_MS)),
+  };
+}
+
+/** The carries for 1, 2, 4 and so on places ahead. */
+export function learnCarries(errors: Series, scales: Series, days: Days): Carry[] {
+  const trends = trendsOf(errors, scales, days);
+  const doubt = 1 + DOUBT_DAYS * days.perDay / Math.max(days.present, 1);
+  const carries: Carry[] = [];
+  for (let ahead = 1; ahead < 2 * days.perDay; ahead *= 2) carries.push(fitCarry(errors, scales, trends, ahead, doubt));
+  return carries;
+}
+
+/** The carry to the place that is `lead` after the next. */
+export function carryAt(carries: readonly Carry[], lead: number): Carry {
+  const position = Math.log2(lead + 1);
+  const nearer = carries[Math.floor(position)] ?? NO_CARRY;
+  const further = carries[Math.floor(position) + 1] ?? NO_CARRY;
+  return {
+    quick: nearer.quick + (further.quick - nearer.quick) * (position % 1),
+    slow: nearer.slow + (further.slow - nearer.slow) * (position % 1),
+  };
+}
+
+/** The error to expect, as a share of the scale, from the trends on reaching a place. */
+export function leanOf(trends: Trends, carry: Carry, place: number): number {
+  return carry.quick * at(trends.quick, place) + carry.slow * at(trends.slow, place) || 0;
+}
+
+function trendOf(errors: Series, scales: Series, faint: number, kept: number): Series {
+  const trend = new Float64Array(errors.length);
   let error = 0;
   let scale = 0;
   for (let place = 0; place < errors.length; place++) {

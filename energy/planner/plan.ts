@@ -4,8 +4,9 @@ import { costAt } from "./costs_ahead.ts";
 import { bestCourse, expectedOf, isSameOrder, type Leg } from "./course.ts";
 import { meanOf } from "./days.ts";
 import type { ForecastSlot } from "./forecast.ts";
+import { type Groundwork, solve } from "./groundwork.ts";
 import { type Account, usableWh } from "./physics.ts";
-import { type PlanRequest, type Problem, problemOf } from "./problem.ts";
+import { type PlanRequest, type Problem } from "./problem.ts";
 import type { Occasion, PlanReason } from "./reasons.ts";
 
 export { CHANGES_PER_DAY, type PlanRequest } from "./problem.ts";
@@ -29,14 +30,16 @@ export interface Plan {
   slots: PlanSlot[];
   /** Against normal mode throughout, counting the charge that each leaves. */
   saving: number;
+  /** Hand it to the next plan, which is then several times quicker. */
+  groundwork: Groundwork;
 }
 
 /** An order does nothing if it moves the charge by less than this share of the battery in an hour. */
 const IDLE_SHARE = 0.001;
 
 /** Makes a plan. */
-export function planBattery(request: PlanRequest): Plan {
-  const steps = planInSteps(request);
+export function planBattery(request: PlanRequest, earlier?: Groundwork): Plan {
+  const steps = planInSteps(request, earlier);
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
@@ -44,10 +47,10 @@ export function planBattery(request: PlanRequest): Plan {
 }
 
 /** The same, with a pause every millisecond or so, in which other work can run. */
-export function* planInSteps(request: PlanRequest): Generator<void, Plan> {
-  const problem = problemOf(request);
-  yield;
-  const legs = yield* bestCourse(problem, request);
+export function* planInSteps(request: PlanRequest, earlier?: Groundwork): Generator<void, Plan> {
+  const solution = yield* solve(request, earlier);
+  const { problem, groundwork } = solution;
+  const legs = yield* bestCourse(solution, request, "horizon");
   yield;
   const { capacityWh, reserve } = request.battery;
   const slots = legs.map((leg, index): PlanSlot => {
@@ -65,7 +68,17 @@ export function* planInSteps(request: PlanRequest): Generator<void, Plan> {
       atStake: leg.order === NORMAL ? 0 : savingOver(problem, run),
     };
   });
-  return { slots, saving: savingOver(problem, legs) };
+  return { slots, saving: savingOver(problem, legs), groundwork };
+}
+
+/** The first order of that same plan, without the work of describing the rest. */
+export function* firstOrder(
+  request: PlanRequest,
+  earlier?: Groundwork,
+): Generator<void, { order: BatteryOrder; groundwork: Groundwork }> {
+  const solution = yield* solve(request, earlier);
+  const [first] = yield* bestCourse(solution, request, "today");
+  return { order: first?.order ?? NORMAL, groundwork: solution.groundwork };
 }
 
 /** What some legs save against normal mode, counting what the charge is worth after them. */

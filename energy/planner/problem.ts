@@ -1,12 +1,12 @@
 // From what is known, to the stages and choices of the dynamic programme.
-import { Zone } from "../calendar/zone.ts";
+import { type Interval, Zone } from "../calendar/zone.ts";
 import { DAY, HOUR } from "../time.ts";
 import { type Abilities, type Battery, type BatteryOrder, NORMAL } from "./battery.ts";
 import type { Choices, Stage } from "./costs_ahead.ts";
 import { meanOf } from "./days.ts";
-import { forecastHouse, type ForecastSlot } from "./forecast.ts";
+import type { ForecastSlot } from "./forecast.ts";
 import { usableWh } from "./physics.ts";
-import { type Knowledge, type PowerSlot, wallOf } from "./slots.ts";
+import { type HouseSlot, type Knowledge, type PowerSlot, wallOf } from "./slots.ts";
 
 /** The most changes of order in a local day. */
 export const CHANGES_PER_DAY = 12;
@@ -37,8 +37,13 @@ export interface PlanStage extends Stage {
   mustHold: boolean;
 }
 
+/** The choices, with the price that thresholds are measured by. */
+interface Setting extends Choices {
+  usualPrice: number;
+}
+
 /** All that the programme works on. */
-export interface Problem extends Choices {
+export interface Problem extends Setting {
   stages: PlanStage[];
   /** Of each kWh that is left at the horizon. */
   finalWorth: number;
@@ -50,59 +55,78 @@ const POWER_SHARES = [1, 0.5];
 /** A change must gain this share of what a full battery is worth at the usual price. */
 const CHANGE_SHARE = 0.0005;
 
+/** An order that is barred costs this many full batteries, which nothing outweighs. */
+const BARRED_SHARE = 100;
+
 /** An order that does nothing for this long has cost as much as a change, so that the battery returns to normal. */
 const IDLE_HOURS = 12;
 
 /** Beyond the first slot, the past days are gathered into this many outcomes. */
 const OUTCOMES = 5;
 
-/** Sets a plan's problem. */
-export function problemOf(request: PlanRequest): Problem {
-  const { knowledge, battery, abilities, plannedLoads = [] } = request;
-  const forecasts = forecastHouse(knowledge);
-  const ahead = knowledge.slots.slice(knowledge.slots.length - forecasts.length);
+/** Sets a plan's problem, from the forecasts of the slots `ahead`. */
+export function problemOf(
+  request: PlanRequest,
+  ahead: readonly HouseSlot[],
+  forecasts: readonly ForecastSlot[],
+): Problem {
+  const { battery, abilities } = request;
+  const setting: Setting = {
+    battery,
+    orders: ordersOf(battery, abilities),
+    isHoldFrozen: abilities.hold === "frozen",
+    usualPrice: meanOf(forecasts.map(({ importPrice = NaN }) => Math.abs(importPrice))) || battery.wear || 1,
+  };
+  const stages = stagesOf(request, setting, ahead, forecasts);
+  return { ...setting, stages, finalWorth: finalWorthOf(stages, battery) };
+}
+
+/** The stages for the first slots `ahead`, as many as there are forecasts. */
+export function stagesOf(
+  request: PlanRequest,
+  { battery, orders, usualPrice }: Setting,
+  ahead: readonly HouseSlot[],
+  forecasts: readonly ForecastSlot[],
+): PlanStage[] {
+  const { knowledge, abilities, plannedLoads = [], holdsForLoads = false } = request;
   const zone = Zone.named(knowledge.timeZone);
-  const orders = ordersOf(battery, abilities);
-  const usualPrice = meanOf(forecasts.map(({ importPrice = NaN }) => Math.abs(importPrice))) || battery.wear || 1;
   const fullWorth = usualPrice * usableWh(battery) / 1000;
   const changeCost = CHANGE_SHARE * fullWorth;
-  const canHold = request.holdsForLoads === true && abilities.modes.includes("hold");
 
-  const stages = forecasts.map((forecast, index): PlanStage => {
-    const from = Math.max(forecast.from, knowledge.now);
-    const hours = (forecast.to - from) / HOUR;
-    const running = plannedLoads.map(({ watts, ...load }) => {
-      return { watts, share: Math.max(Math.min(load.to, forecast.to) - Math.max(load.from, from), 0) / HOUR / hours };
-    });
-    const plannedW = running.reduce((sum, { watts, share }) => sum + watts * share, 0);
-    const mustHold = canHold && running.some(({ share }) => share >= 0.5);
+  return forecasts.map((forecast, lead) => {
+    const rest = { from: Math.max(forecast.from, knowledge.now), to: forecast.to };
+    const hours = (rest.to - rest.from) / HOUR;
+    const plannedW = plannedLoads.reduce((sum, load) => sum + load.watts * shareOf(rest, load), 0);
+    const isMostlyLoaded = plannedLoads.some((load) => shareOf(rest, load) >= 0.5);
+    const mustHold = holdsForLoads && isMostlyLoaded && abilities.modes.includes("hold");
     // With no history at all, the house is taken to use one full battery a day.
     const addedW = plannedW + (forecast.loadW === undefined ? usableWh(battery) / 24 : 0);
-    const outcomesW = index === 0 ? forecast.outcomesW : gathered(forecast.outcomesW);
 
     function handicapOf({ mode }: BatteryOrder): number {
       const feedsLoad = mustHold && mode !== "hold" && mode !== "charge";
       const sellsBlind = mode === "export" && forecast.exportPrice === undefined;
-      if (feedsLoad || sellsBlind) return 100 * fullWorth;
+      if (feedsLoad || sellsBlind) return BARRED_SHARE * fullWorth;
       return mode === "normal" ? 0 : changeCost * hours / IDLE_HOURS;
     }
 
-    const slot = ahead[index];
+    const slot = ahead[lead];
     return {
       forecast,
       plannedW,
       mustHold,
-      day: Math.floor((slot ? wallOf(slot, zone) : from) / DAY),
+      day: Math.floor((slot ? wallOf(slot, zone) : rest.from) / DAY),
       hours,
       importPrice: forecast.importPrice ?? usualPrice,
       exportPrice: forecast.exportPrice ?? 0,
-      outcomesW: outcomesW.map((it) => it + addedW),
+      outcomesW: (lead === 0 ? forecast.outcomesW : gathered(forecast.outcomesW)).map((it) => it + addedW),
       handicaps: orders.map(handicapOf),
       changeCost,
     };
   });
-  const isHoldFrozen = abilities.hold === "frozen";
-  return { battery, orders, isHoldFrozen, stages, finalWorth: finalWorthOf(stages, battery) };
+}
+
+function shareOf(whole: Interval, part: Interval): number {
+  return Math.max(Math.min(part.to, whole.to) - Math.max(part.from, whole.from), 0) / (whole.to - whole.from);
 }
 
 function ordersOf({ maxPowerW, mayExport }: Battery, { modes }: Abilities): BatteryOrder[] {
@@ -120,10 +144,15 @@ function ordersOf({ maxPowerW, mayExport }: Battery, { modes }: Abilities): Batt
 function gathered(outcomesW: readonly number[]): readonly number[] {
   if (outcomesW.length <= OUTCOMES) return outcomesW;
   const sorted = new Float64Array(outcomesW).sort();
-  const means = new Array<number>(OUTCOMES).fill(0);
-  for (let index = 0; index < sorted.length * OUTCOMES; index++) {
-    const share = Math.floor(index / sorted.length);
-    means[share] = (means[share] ?? 0) + (sorted[Math.floor(index / OUTCOMES)] ?? 0) / sorted.length;
+  const size = sorted.length / OUTCOMES;
+  const means: number[] = [];
+  for (let share = 0; share < OUTCOMES; share++) {
+    const from = share * size;
+    let sum = 0;
+    for (let index = Math.floor(from); index < from + size; index++) {
+      sum += (sorted[index] ?? 0) * (Math.min(index + 1, from + size) - Math.max(index, from));
+    }
+    means.push(sum / size);
   }
   return means;
 }
