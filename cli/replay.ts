@@ -1,9 +1,8 @@
 import { ruleOptions, toRule } from "../config/rules.ts";
 import type { Config } from "../config/settings.ts";
+import { readAllRows } from "../drivers/files/csv/all_rows.ts";
 import { findColumns } from "../drivers/files/csv/columns.ts";
-import type { FileRow } from "../drivers/files/csv/file_row.ts";
 import { findLayout } from "../drivers/files/csv/layout.ts";
-import { readRows } from "../drivers/files/csv/rows.ts";
 import { writeCsv } from "../drivers/files/csv/writing.ts";
 import { describeFailure } from "../drivers/files/report.ts";
 import { BadFile, type FileOptions, Findings } from "../drivers/import.ts";
@@ -11,30 +10,42 @@ import type { Row } from "../energy/calendar/calendar.ts";
 import { Replay } from "../energy/diverter/replay.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import { tidy } from "../energy/fields.ts";
-import { endsOf, inOrder } from "../energy/history/row_folding.ts";
+import { endsOf } from "../energy/history/row_folding.ts";
 import { extentOf } from "../hub/history.ts";
 import { playStored, type ReplayReport, reportOf } from "../hub/replay.ts";
 import { type Command, configOrDefaults, type Invocation } from "./command.ts";
 import { FILE_FLAGS, fileOptionsOf, problemLine, textFilesIn } from "./files.ts";
+import { replayBattery } from "./replay_battery.ts";
 import { openHistory, spanOfFlags } from "./stored.ts";
 
 const STORED_MINUTES = 30 * 1440;
 
 export const replay: Command = {
-  summary: "Shows what the rules would have done, over time,solar_w,load_w files or the last 30 stored days.",
+  summary:
+    "Shows what the rules or the battery plan would have done, over time,solar_w,load_w files or the last 30 stored days.",
   positionals: ["[FILE…]"],
-  flags: ["watts", "from", "to", "timeline", "json", ...FILE_FLAGS.filter((flag) => flag !== "device")],
+  flags: [
+    "watts",
+    "battery",
+    "capacity",
+    "max-power",
+    "from",
+    "to",
+    "timeline",
+    "json",
+    ...FILE_FLAGS.filter((flag) => flag !== "device"),
+  ],
   async run(invocation): Promise<void> {
     const { flags, positionals } = invocation;
     const config = configOrDefaults(invocation);
+    checkFlags(invocation);
+    if (flags.battery) return await replayBattery(invocation, config);
+
     const rules = rulesOf(invocation, config);
     const timeline: Row[] = [];
     const note = (minute: number, shares: number[]): void => void timeline.push([minute * 60, shares.map(tidy)]);
     const replay = new Replay(rules, config, flags.timeline ? note : undefined);
 
-    if (positionals.length > 0 && (flags.from || flags.to)) {
-      throw new Error("--from and --to go with stored history, not with files.");
-    }
     for (const path of textFilesIn(positionals)) {
       await playFile(replay, path, fileOptionsOf(invocation, config.timeZone)).catch((error) => {
         throw new Error(problemLine(path, describeFailure(error)));
@@ -64,6 +75,18 @@ export const replay: Command = {
   },
 };
 
+function checkFlags({ flags, positionals }: Invocation): void {
+  if (positionals.length > 0 && (flags.from || flags.to)) {
+    throw new Error("--from and --to go with stored history, not with files.");
+  }
+  if (flags.battery && flags.watts !== undefined) {
+    throw new Error("--watts tries a load, and does not go with --battery.");
+  }
+  if (!flags.battery && (flags.capacity ?? flags["max-power"]) !== undefined) {
+    throw new Error("--capacity and --max-power go with --battery.");
+  }
+}
+
 function rulesOf({ flags: { watts } }: Invocation, { rules }: Config): readonly Rule[] {
   if (watts === undefined && rules.length > 0) return rules;
   const keys = ruleOptions.safeParse({ plug: "load", watts });
@@ -75,7 +98,6 @@ function rulesOf({ flags: { watts } }: Invocation, { rules }: Config): readonly 
   );
 }
 
-/** Unlike an import, a replay stops at a bad row: figures from part of a file would pass for the whole. */
 async function playFile(replay: Replay, path: string, options: FileOptions): Promise<void> {
   const findings = new Findings();
   const layout = await findLayout(path, options);
@@ -96,13 +118,7 @@ async function playFile(replay: Replay, path: string, options: FileOptions): Pro
     throw new BadFile(`A rule's only_if needs the column ${asked[others.indexOf(-1)]}`, layout.skip);
   }
 
-  const batches: FileRow[][] = await Array.fromAsync(readRows(path, layout, columns, options, findings));
-  const rows = inOrder(
-    batches.flat(),
-    ({ line }) => findings.problem(line, "An earlier row has this time, with other values"),
-  );
-  const [problem] = findings.problems;
-  if (problem) throw new BadFile(problem.cause, problem.line);
+  const rows = await readAllRows(path, layout, columns, options, findings);
   const ends = endsOf(rows.map(({ time }) => time), options["max-gap"]);
   rows.forEach(({ time, values }, i) => {
     const known = (c: number): number | undefined => c < 0 || Number.isNaN(values[c]) ? undefined : values[c];

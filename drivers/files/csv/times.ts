@@ -21,19 +21,34 @@ const CLOCK =
 
 /** Reads a date or a time in the usual spellings, a Unix time, or a spreadsheet's count of days. */
 export function readStamp(cell: string, order: DateOrder): Stamp | undefined {
-  const text = cell.replace(/^'/, "").replace(/\s+/g, " ");
+  const text = plainText(cell);
   const [length, day] = readDate(text, order) ?? [];
   if (day === undefined) return readCount(text);
   if (length === text.length) return { ms: day, isWall: true, isDate: true };
   const clock = CLOCK.exec(text.slice(length));
   if (!clock) return undefined;
-  const [, hourText, minutes, secondText = "0", half, utc, sign, offsetHours, offsetMinutes = "0"] = clock;
+  const [, hourText, minutes, secondText = "0", half, utc, sign] = clock;
   const [hours, seconds] = [Number(hourText), Number(secondText.replace(",", "."))];
   const time = (half ? hours % 12 + (/p/i.test(half) ? 12 : 0) : hours) * HOUR + Number(minutes) * MINUTE +
     Math.round(seconds * SECOND);
   if ((half && hours > 12) || Number(minutes) > 59 || seconds >= 61 || time > DAY) return undefined;
-  const offset = sign ? Number(`${sign}1`) * (Number(offsetHours) * HOUR + Number(offsetMinutes) * MINUTE) : 0;
-  return { ms: day + time - offset, isWall: !utc && !sign };
+  return { ms: day + time - (offsetIn(clock) ?? 0), isWall: !utc && !sign };
+}
+
+/** How far ahead of UTC a time says that its clock is. `Z` says nothing of local time, and gives none. */
+export function offsetOf(cell: string, order: DateOrder): number | undefined {
+  const text = plainText(cell);
+  const clock = CLOCK.exec(text.slice(readDate(text, order)?.[0]));
+  return clock ? offsetIn(clock) : undefined;
+}
+
+function offsetIn(clock: RegExpExecArray): number | undefined {
+  const sign = clock[6];
+  return sign ? Number(`${sign}1`) * (Number(clock[7]) * HOUR + Number(clock[8] ?? 0) * MINUTE) : undefined;
+}
+
+function plainText(cell: string): string {
+  return cell.replace(/^'/, "").replace(/\s+/g, " ");
 }
 
 /** The order that a cell proves, or "either" if it reads as two dates. Dates with dots have the day first everywhere. */
