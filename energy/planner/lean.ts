@@ -23,6 +23,9 @@ const FAINT_SHARE = 0.1;
 /** The carry is drawn towards none, by as much as this many days without any would draw it. */
 const DOUBT_DAYS = 0.5;
 
+/** A short record can fit any carry, so the two together are kept to this. */
+const MOST_CARRY = 2;
+
 const NO_CARRY: Carry = { quick: 0, slow: 0 };
 
 /** The trends of a forecast's errors. */
@@ -90,9 +93,8 @@ function fitCarry(errors: Series, scales: Series, trends: Trends, ahead: number,
   }
   const determinant = sums.quick * sums.slow - sums.both ** 2;
   if (!(determinant > 0)) return NO_CARRY;
-  const bounded = (carry: number): number => Math.max(-1, Math.min(carry, 1));
-  return {
-    quick: bounded((sums.quickError * sums.slow - sums.slowError * sums.both) / determinant),
-    slow: bounded((sums.slowError * sums.quick - sums.quickError * sums.both) / determinant),
-  };
+  const quick = (sums.quickError * sums.slow - sums.slowError * sums.both) / determinant;
+  const slow = (sums.slowError * sums.quick - sums.quickError * sums.both) / determinant;
+  const excess = Math.max(1, (Math.abs(quick) + Math.abs(slow)) / MOST_CARRY);
+  return { quick: quick / excess, slow: slow / excess };
 }

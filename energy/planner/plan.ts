@@ -2,12 +2,12 @@
 import { type BatteryOrder, NORMAL } from "./battery.ts";
 import { costAt } from "./costs_ahead.ts";
 import { bestCourse, expectedOf, isSameOrder, type Leg } from "./course.ts";
-import { meanOf } from "./days.ts";
 import type { ForecastSlot } from "./forecast.ts";
 import { type Groundwork, solve } from "./groundwork.ts";
-import { type Account, usableWh } from "./physics.ts";
-import { type PlanRequest, type Problem } from "./problem.ts";
-import type { Occasion, PlanReason } from "./reasons.ts";
+import type { Account } from "./physics.ts";
+import type { PlanRequest, Problem } from "./problem.ts";
+import { reasonOf } from "./reasoning.ts";
+import type { PlanReason } from "./reasons.ts";
 
 export { CHANGES_PER_DAY, type PlanRequest } from "./problem.ts";
 
@@ -34,9 +34,6 @@ export interface Plan {
   groundwork: Groundwork;
 }
 
-/** An order does nothing if it moves the charge by less than this share of the battery in an hour. */
-const IDLE_SHARE = 0.001;
-
 /** Makes a plan. */
 export function planBattery(request: PlanRequest, earlier?: Groundwork): Plan {
   const steps = planInSteps(request, earlier);
@@ -53,6 +50,7 @@ export function* planInSteps(request: PlanRequest, earlier?: Groundwork): Genera
   const legs = yield* bestCourse(solution, request, "horizon");
   yield;
   const { capacityWh, reserve } = request.battery;
+  const reservedWh = Math.max(0, Math.min(reserve * capacityWh, request.chargeWh));
   const slots = legs.map((leg, index): PlanSlot => {
     const { outcomesW: _, ...forecast } = leg.stage.forecast;
     const ahead = legs.slice(index);
@@ -63,7 +61,7 @@ export function* planInSteps(request: PlanRequest, earlier?: Groundwork): Genera
       order: leg.order,
       reason: reasonOf(problem, leg, ahead.slice(run.length)),
       plannedW: leg.stage.plannedW,
-      chargeWh: leg.expected.storedWh + Math.min(reserve * capacityWh, request.chargeWh),
+      chargeWh: leg.expected.storedWh + reservedWh,
       cost: forecast.importPrice === undefined ? undefined : leg.expected.cost,
       atStake: leg.order === NORMAL ? 0 : savingOver(problem, run),
     };
@@ -94,34 +92,4 @@ function savingOver(problem: Problem, legs: readonly Leg[]): number {
   }
   const costAfter = ({ storedWh }: Account): number => costAt(last.costsAfter, 0, storedWh, problem.battery);
   return saving + costAfter(normal) - costAfter(last.expected);
-}
-
-function reasonOf(problem: Problem, leg: Leg, later: readonly Leg[]): PlanReason {
-  const { stage, order, forced, storedWh, expected } = leg;
-  if (forced) return { kind: forced };
-  if (order.mode === "normal") return { kind: "self-use" };
-  if (order.mode === "hold" && stage.mustHold) return { kind: "top-up" };
-
-  const idleWh = IDLE_SHARE * usableWh(problem.battery) * stage.hours;
-  const keptWh = expected.storedWh - expectedOf(problem, stage, NORMAL, storedWh).storedWh;
-  if (Math.abs(keptWh) < idleWh) return { kind: "not-worth-a-change" };
-  if (keptWh < 0) {
-    const kind = order.mode === "export" ? "selling-charge" : "selling-sun";
-    return { kind, price: stage.exportPrice, refill: occasionsOf(later, 1).at(0) };
-  }
-  const price = stage.importPrice;
-  if (order.mode === "charge" && price < 0) return { kind: "paid-to-charge", price };
-  return { kind: order.mode === "charge" ? "cheap-now" : "saving-charge", price, use: occasionsOf(later, -1).at(0) };
-}
-
-/** The slots in which the charge rises (1) or falls (-1), each at the price that applies, with the best first. */
-function occasionsOf(legs: readonly Leg[], direction: 1 | -1): Occasion[] {
-  const moving = legs.filter(({ storedWh, expected }) => direction * (expected.storedWh - storedWh) >= 1);
-  const occasions = moving.map(({ stage, order }) => {
-    const isSelling = direction > 0
-      ? order.mode !== "charge" || meanOf(stage.outcomesW) <= -order.watts
-      : order.mode === "export";
-    return { at: stage.forecast.from, price: isSelling ? stage.exportPrice : stage.importPrice };
-  });
-  return occasions.sort((a, b) => direction * (a.price - b.price));
 }

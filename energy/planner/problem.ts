@@ -49,8 +49,8 @@ export interface Problem extends Setting {
   finalWorth: number;
 }
 
-/** The powers that are tried for charging and exporting, as shares of the most. */
-const POWER_SHARES = [1, 0.5];
+/** Besides full power, a gentle one is tried: half of it, or less if it would fill the battery sooner than this. */
+const GENTLE_HOURS = 5;
 
 /** A change must gain this share of what a full battery is worth at the usual price. */
 const CHANGE_SHARE = 0.0005;
@@ -129,8 +129,9 @@ function shareOf(whole: Interval, part: Interval): number {
   return Math.max(Math.min(part.to, whole.to) - Math.max(part.from, whole.from), 0) / (whole.to - whole.from);
 }
 
-function ordersOf({ maxPowerW, mayExport }: Battery, { modes }: Abilities): BatteryOrder[] {
-  const powers = POWER_SHARES.map((share) => Math.floor(share * maxPowerW));
+function ordersOf(battery: Battery, { modes }: Abilities): BatteryOrder[] {
+  const { maxPowerW, mayExport } = battery;
+  const powers = [maxPowerW, Math.min(maxPowerW / 2, usableWh(battery) / GENTLE_HOURS)].map(Math.floor);
   const others: BatteryOrder[] = [
     { mode: "hold", watts: 0 },
     { mode: "no_charge", watts: 0 },

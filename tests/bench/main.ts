@@ -4,12 +4,13 @@ import { tempFolder } from "../support/hub.ts";
 import { dashboard } from "./dashboard.ts";
 import { files } from "./files.ts";
 import { report, watchStolen } from "./measure.ts";
+import { plan } from "./plan.ts";
 import { posts } from "./posts.ts";
 import { queries } from "./queries.ts";
 import { responsiveness } from "./responsiveness.ts";
 import { running, wear } from "./running.ts";
 
-const PARTS = { files, queries, dashboard, responsiveness, posts, running, wear };
+const PARTS = { files, queries, dashboard, responsiveness, posts, running, wear, plan };
 
 const unknown = Deno.args.find((name) => !(name in PARTS));
 if (unknown) throw new Error(`There is no part called ${unknown}. Choose from ${Object.keys(PARTS).join(", ")}.`);
