@@ -9,6 +9,7 @@ import { findColumns } from "./csv/columns.ts";
 import type { FileRow } from "./csv/file_row.ts";
 import { findLayout, type Layout, writtenTime } from "./csv/layout.ts";
 import { readRecords } from "./csv/records.ts";
+import type { Column } from "./csv/rows.ts";
 import { offsetOf } from "./csv/times.ts";
 
 const NEEDED = ["solar_w", "load_w", "import_price", "export_price"];
@@ -22,11 +23,11 @@ export async function readHouseSlots(path: string, options: FileOptions): Promis
   const findings = new Findings();
   const layout = await findLayout(path, options);
   const all = findColumns(layout, "file", options.map ?? [], findings);
-  const columnOf = (field: string) => all.find(({ name }) => name === `file.${field}`);
+  const columnOf = (field: string): Column | undefined => all.find(({ name }) => name === `file.${field}`);
   const missing = NEEDED.filter((field) => !columnOf(field));
   if (missing.length > 0) {
     const cure = `A battery replay needs ${NEEDED.join(", ")}, with prices per kWh. --map renames a column`;
-    throw new BadFile(`It has no column ${missing.join(" or ")}. ${cure}`, layout.skip);
+    throw new BadFile(`It has no column ${missing.join(" or ")} that holds plain numbers. ${cure}`, layout.skip);
   }
 
   const columns = [...NEEDED, ...OPTIONAL].flatMap((field) => columnOf(field) ?? []);

@@ -24,7 +24,7 @@ export type Costs = Float64Array;
 
 const STEPS = 30;
 const ROW = STEPS + 1;
-const STAGES_PER_PAUSE = 24;
+const STAGES_PER_PAUSE = 8;
 
 /** The costs at the horizon, where each kWh that is left has a worth. */
 export function finalCosts({ battery, orders }: Choices, worth: number): Costs {

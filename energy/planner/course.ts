@@ -1,9 +1,14 @@
 // The orders that the programme picks, slot by slot, within the changes that a day allows.
 import { type BatteryOrder, NORMAL } from "./battery.ts";
 import { costAt, type Costs, workBack } from "./costs_ahead.ts";
-import type { Solution } from "./groundwork.ts";
 import { type Account, afterGiving, orderedW, usableWh } from "./physics.ts";
 import { CHANGES_PER_DAY, type PlanRequest, type PlanStage, type Problem } from "./problem.ts";
+
+/** A problem, with the costs ahead at the start of each stage but the first, and at the horizon. */
+export interface Solution {
+  problem: Problem;
+  costs: Costs[];
+}
 
 /** One slot of a course. */
 export interface Leg {
@@ -26,34 +31,26 @@ export function isSameOrder(one: BatteryOrder, other: BatteryOrder): boolean {
   return one.mode === other.mode && one.watts === other.watts;
 }
 
-/** The best course, to the horizon or only to local midnight. Its first legs are the same either way. */
-export function* bestCourse(
-  solution: Solution,
-  request: PlanRequest,
-  reach: "today" | "horizon",
-): Generator<void, Leg[]> {
-  const { problem } = solution;
-  const costs = [...solution.costs];
-  let today = problem.stages.filter(({ day }) => day === problem.stages[0]?.day);
-  let legs = follow(problem, today, costs, request);
-  const mayChange = (request.changesLeft ?? CHANGES_PER_DAY) >= 2;
-  for (let tries = 0; mayChange && tries < DEARER.tries && legs.some(runsShort); tries++) {
-    today = today.map((stage) => ({ ...stage, changeCost: stage.changeCost * DEARER.times }));
-    yield* workBack(today, costs, problem);
-    legs = follow(problem, today, costs, request);
+/** The solution with today's changes made dearer, until the course to midnight has enough of them. */
+export function* rationChanges(solution: Solution, request: PlanRequest): Generator<void, Solution> {
+  if ((request.changesLeft ?? CHANGES_PER_DAY) < 2) return solution;
+  const stages = solution.problem.stages.map((stage) => ({ ...stage }));
+  const rationed = { problem: { ...solution.problem, stages }, costs: [...solution.costs] };
+  const today = stages.filter(({ day }) => day === stages[0]?.day);
+  for (let tries = 0; tries < DEARER.tries; tries++) {
+    if (!bestCourse(rationed, request, today.length).some(({ forced }) => forced === "no-changes-left")) break;
+    for (const stage of today) stage.changeCost *= DEARER.times;
+    yield* workBack(today, rationed.costs, rationed.problem);
   }
-  return reach === "today" ? legs : follow(problem, [...today, ...problem.stages.slice(today.length)], costs, request);
+  return rationed;
 }
 
-function runsShort({ forced }: Leg): boolean {
-  return forced === "no-changes-left";
-}
-
-function follow(problem: Problem, stages: readonly PlanStage[], costs: readonly Costs[], request: PlanRequest): Leg[] {
-  const { battery } = problem;
+/** The first `count` legs of the best course. */
+export function bestCourse({ problem, costs }: Solution, request: PlanRequest, count: number): Leg[] {
+  const { battery, stages } = problem;
   let { order: inForce, changesLeft = CHANGES_PER_DAY } = request;
   let storedWh = Math.max(0, Math.min(request.chargeWh - battery.reserve * battery.capacityWh, usableWh(battery)));
-  return stages.map((stage, index) => {
+  return stages.slice(0, count).map((stage, index) => {
     if (index > 0 && stage.day !== stages[index - 1]?.day) changesLeft = CHANGES_PER_DAY;
     const costsAfter = costs[index + 1] ?? new Float64Array();
     let order = bestOrder(problem, stage, costsAfter, storedWh, inForce);

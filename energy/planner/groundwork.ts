@@ -1,15 +1,10 @@
 // The slow part of a plan, which later plans can share: what was learned of the house, and the costs of the far slots.
 import { DAY, HOUR } from "../time.ts";
 import { type Costs, finalCosts, workBack } from "./costs_ahead.ts";
+import { rationChanges, type Solution } from "./course.ts";
 import { forecastFrom, type HouseModel, learnHouse } from "./forecast.ts";
-import { type PlanRequest, type Problem, problemOf, stagesOf } from "./problem.ts";
+import { type PlanRequest, problemOf, stagesOf } from "./problem.ts";
 import type { HouseSlot } from "./slots.ts";
-
-/** A problem, with the costs ahead at the start of each stage but the first, and at the horizon. */
-export interface Solution {
-  problem: Problem;
-  costs: Costs[];
-}
 
 /** Work that a later plan may reuse. That plan checks for itself whether it still holds. */
 export interface Groundwork extends Solution {
@@ -48,7 +43,8 @@ export function* solve(
   const costs: Costs[] = [];
   costs[ahead.length] = finalCosts(problem, problem.finalWorth);
   yield* workBack(problem.stages, costs, problem);
-  return { problem, costs, groundwork: { problem, costs, model, ahead, terms } };
+  const solution = yield* rationChanges({ problem, costs }, request);
+  return { ...solution, groundwork: { ...solution, model, ahead, terms } };
 }
 
 function stillHolds(earlier: Groundwork, ahead: readonly HouseSlot[], present: number): boolean {
@@ -73,11 +69,10 @@ function* refresh(
   ahead: readonly HouseSlot[],
 ): Generator<void, Solution> {
   const nearSlots = ahead.filter(({ from }) => from < request.knowledge.now + NEAR_MS);
-  const near = stagesOf(request, earlier.problem, nearSlots, forecastFrom(earlier.model, since, nearSlots));
-  const problem = {
-    ...earlier.problem,
-    stages: [...near, ...earlier.problem.stages.slice(since.length + near.length)],
-  };
+  const kept = earlier.problem.stages.slice(since.length);
+  const fresh = stagesOf(request, earlier.problem, nearSlots, forecastFrom(earlier.model, since, nearSlots));
+  const near = fresh.map((stage, lead) => ({ ...stage, changeCost: kept[lead]?.changeCost ?? stage.changeCost }));
+  const problem = { ...earlier.problem, stages: [...near, ...kept.slice(near.length)] };
   const costs = earlier.costs.slice(since.length);
   yield* workBack(near, costs, problem);
   return { problem, costs };

@@ -1,6 +1,6 @@
 // A dull hour tends to be followed by another, and a cold day by another. How strongly is learned from this home.
 import { HOUR, MINUTE } from "../time.ts";
-import { at, type Days, meanOf, type Series } from "./days.ts";
+import { at, type Days, type Series } from "./days.ts";
 
 /** How far off a forecast has been, as a share of its scale, on reaching each place. */
 export interface Trends {
@@ -30,7 +30,9 @@ const NO_CARRY: Carry = { quick: 0, slow: 0 };
 
 /** The trends of a forecast's errors. */
 export function trendsOf(errors: Series, scales: Series, { slotMs }: Days): Trends {
-  const faint = FAINT_SHARE * meanOf(scales) || 1;
+  let total = 0;
+  for (let place = 0; place < scales.length; place++) total += scales[place] ?? 0;
+  const faint = FAINT_SHARE * total / scales.length || 1;
   return {
     quick: trendOf(errors, scales, faint, Math.exp(-slotMs / QUICK_MS)),
     slow: trendOf(errors, scales, faint, Math.exp(-slotMs / SLOW_MS)),

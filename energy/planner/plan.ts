@@ -47,7 +47,8 @@ export function planBattery(request: PlanRequest, earlier?: Groundwork): Plan {
 export function* planInSteps(request: PlanRequest, earlier?: Groundwork): Generator<void, Plan> {
   const solution = yield* solve(request, earlier);
   const { problem, groundwork } = solution;
-  const legs = yield* bestCourse(solution, request, "horizon");
+  yield;
+  const legs = bestCourse(solution, request, problem.stages.length);
   yield;
   const { capacityWh, reserve } = request.battery;
   const reservedWh = Math.max(0, Math.min(reserve * capacityWh, request.chargeWh));
@@ -75,7 +76,7 @@ export function* firstOrder(
   earlier?: Groundwork,
 ): Generator<void, { order: BatteryOrder; groundwork: Groundwork }> {
   const solution = yield* solve(request, earlier);
-  const [first] = yield* bestCourse(solution, request, "today");
+  const [first] = bestCourse(solution, request, 1);
   return { order: first?.order ?? NORMAL, groundwork: solution.groundwork };
 }
 
