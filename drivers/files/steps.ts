@@ -1,5 +1,7 @@
 // Long work on a whole file, cut into steps so that the hub can get on with other things between them.
 
+export { finish } from "../../energy/steps.ts";
+
 /** Work that pauses now and then, and ends with a result. */
 export type Steps<Result> = Generator<void, Result>;
 
@@ -16,14 +18,6 @@ export function* mapInSteps<Item, Result>(
     if (results.length % ITEMS_PER_STEP === 0) yield;
   }
   return results;
-}
-
-/** Does all the steps at once. */
-export function finish<Result>(steps: Steps<Result>): Result {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
 }
 
 /** Does the steps inside a format's `read`, where an empty part lets other work run. */

@@ -1,4 +1,5 @@
 // Solar, load and prices from now on, from what is known now.
+import { finish } from "../steps.ts";
 import { HOUR } from "../time.ts";
 import { at, type Days, daysOf, known, meanOf, type Series, seriesOf, usualOf } from "./days.ts";
 import { type Habit, learnLoad, learnSolar, type Outlook, outlooksOf, PAST_DAYS } from "./outlook.ts";
@@ -29,17 +30,22 @@ const PRICE_FADE_MS = 12 * HOUR;
 
 /** What is expected of each slot, from the one that holds `now`. */
 export function forecastHouse(knowledge: Knowledge): ForecastSlot[] {
-  const model = learnHouse(knowledge);
+  const model = finish(learnHouse(knowledge));
   return forecastFrom(model, [], knowledge.slots.slice(model.load.days.present));
 }
 
 /** The slow half of a forecast. */
-export function learnHouse(knowledge: Knowledge): HouseModel {
+export function* learnHouse(knowledge: Knowledge): Generator<void, HouseModel> {
   const { slots } = knowledge;
   const days = daysOf(knowledge, "wall");
+  yield;
+  const solar = learnSolar(knowledge);
+  yield;
+  const load = learnLoad(knowledge, days);
+  yield;
   return {
-    solar: learnSolar(knowledge),
-    load: learnLoad(knowledge, days),
+    solar,
+    load,
     importEstimates: estimatesOf(seriesOf(slots, days, slots.length, (it) => it.importPrice), days),
     exportEstimates: estimatesOf(seriesOf(slots, days, slots.length, (it) => it.exportPrice), days),
   };

@@ -17,6 +17,9 @@ export interface Groundwork extends Solution {
 /** Groundwork is done again after this long, or sooner if a price, a forecast or a setting changes. */
 const KEPT_MS = 4 * HOUR;
 
+/** With fewer changes than this left in the day, they are rationed afresh after each one. */
+const FEW_CHANGES = 4;
+
 /** The slots this near are always forecast afresh. */
 const NEAR_MS = 1.5 * HOUR;
 
@@ -28,14 +31,15 @@ export function* solve(
   const { now, slots, timeZone } = request.knowledge;
   const present = slots.findLastIndex(({ to }) => to <= now) + 1;
   const ahead = slots.slice(present);
-  const { battery, abilities, holdsForLoads, plannedLoads } = request;
-  const terms = JSON.stringify([timeZone, battery, abilities, holdsForLoads, plannedLoads]);
+  const { battery, abilities, holdsForLoads, plannedLoads, changesLeft = FEW_CHANGES } = request;
+  const scarceChanges = Math.min(Math.max(changesLeft, 1), FEW_CHANGES);
+  const terms = JSON.stringify([timeZone, battery, abilities, holdsForLoads, plannedLoads, scarceChanges]);
   if (earlier?.terms === terms && stillHolds(earlier, ahead, present)) {
     const since = slots.slice(present - (earlier.ahead.length - ahead.length), present);
     return { ...yield* refresh(earlier, request, since, ahead), groundwork: earlier };
   }
 
-  const model = learnHouse(request.knowledge);
+  const model = yield* learnHouse(request.knowledge);
   yield;
   const forecasts = forecastFrom(model, [], ahead);
   yield;

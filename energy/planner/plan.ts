@@ -1,4 +1,5 @@
 // The battery plan: an order for each slot, with its reason and the money at stake.
+import { finish } from "../steps.ts";
 import { type BatteryOrder, NORMAL } from "./battery.ts";
 import { costAt } from "./costs_ahead.ts";
 import { bestCourse, expectedOf, isSameOrder, type Leg } from "./course.ts";
@@ -36,11 +37,7 @@ export interface Plan {
 
 /** Makes a plan. */
 export function planBattery(request: PlanRequest, earlier?: Groundwork): Plan {
-  const steps = planInSteps(request, earlier);
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
+  return finish(planInSteps(request, earlier));
 }
 
 /** The same, with a pause every millisecond or so, in which other work can run. */
