@@ -2,43 +2,30 @@ import { parseArgs } from "node:util";
 import type { Environment } from "../config/source.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { quote, suggest } from "../energy/text/text.ts";
-import { backup } from "./backup.ts";
-import { check } from "./check.ts";
 import type { Command } from "./command.ts";
-import { decode } from "./decode.ts";
-import { demo } from "./demo/command.ts";
-import { discover } from "./discover.ts";
-import { exportCommand } from "./export.ts";
 import { type Flag, FLAGS } from "./flags.ts";
-import { importCommand } from "./import.ts";
-import { forget, rebuild, rename, rescale, reverse } from "./mend.ts";
-import { reference } from "./reference.ts";
-import { registers } from "./registers.ts";
-import { replay } from "./replay.ts";
-import { restore } from "./restore.ts";
-import { serve } from "./serve.ts";
-import { settings } from "./settings.ts";
 
-const COMMANDS: ReadonlyMap<string, Command> = new Map(
+/** Each command is loaded only when it is run, so that none pays for the others in time or memory. */
+const COMMANDS: ReadonlyMap<string, () => Promise<Command>> = new Map(
   Object.entries({
-    serve,
-    demo,
-    discover,
-    check,
-    decode,
-    settings,
-    registers,
-    import: importCommand,
-    export: exportCommand,
-    replay,
-    backup,
-    restore,
-    forget,
-    reverse,
-    rescale,
-    rename,
-    rebuild,
-    reference,
+    serve: async () => (await import("./serve.ts")).serve,
+    demo: async () => (await import("./demo/command.ts")).demo,
+    discover: async () => (await import("./discover.ts")).discover,
+    check: async () => (await import("./check.ts")).check,
+    decode: async () => (await import("./decode.ts")).decode,
+    settings: async () => (await import("./settings.ts")).settings,
+    registers: async () => (await import("./registers.ts")).registers,
+    import: async () => (await import("./import.ts")).importCommand,
+    export: async () => (await import("./export.ts")).exportCommand,
+    replay: async () => (await import("./replay.ts")).replay,
+    backup: async () => (await import("./backup.ts")).backup,
+    restore: async () => (await import("./restore.ts")).restore,
+    forget: async () => (await import("./mend.ts")).forget,
+    reverse: async () => (await import("./mend.ts")).reverse,
+    rescale: async () => (await import("./mend.ts")).rescale,
+    rename: async () => (await import("./mend.ts")).rename,
+    rebuild: async () => (await import("./mend.ts")).rebuild,
+    reference: async () => (await import("./reference.ts")).reference,
   }),
 );
 
@@ -57,9 +44,9 @@ async function dispatch(args: string[], environment: Environment): Promise<void>
   const loose = parseArgs({ args, options: FLAGS, allowPositionals: true, strict: false });
   const [name, ...positionals] = loose.positionals;
   if (name === "help" || (name === undefined && (loose.values.help || args.length === 0))) {
-    return console.log(overview());
+    return console.log(await overview());
   }
-  const command = COMMANDS.get(name ?? "");
+  const command = await COMMANDS.get(name ?? "")?.();
   if (!command) {
     throw new Error(`${quote(name ?? args[0]!)} is not a command.${suggest(name ?? "", [...COMMANDS.keys()])}`);
   }
@@ -68,7 +55,7 @@ async function dispatch(args: string[], environment: Environment): Promise<void>
   const stray = Object.keys(loose.values).find((flag) => !taken.includes(flag as Flag));
   if (stray && /^\d$/.test(stray)) {
     throw new Error(
-      `${name} takes no number below zero.${command === rescale ? " To change a sign, use reverse." : ""}`,
+      `${name} takes no number below zero.${name === "rescale" ? " To change a sign, use reverse." : ""}`,
     );
   }
   if (stray) throw new Error(`${name} has no flag --${stray}.${suggest(`--${stray}`, taken.map((it) => `--${it}`))}`);
@@ -101,7 +88,8 @@ function table(rows: [string, string][]): string {
   );
 }
 
-function overview(): string {
-  const commands = table([...COMMANDS].map(([name, { summary }]) => [name, summary]));
-  return `Usage: wattshed COMMAND [flags]\n\n${commands}\n\nEach command has --help.`;
+async function overview(): Promise<string> {
+  const rows: [string, string][] = [];
+  for (const [name, load] of COMMANDS) rows.push([name, (await load()).summary]);
+  return `Usage: wattshed COMMAND [flags]\n\n${table(rows)}\n\nEach command has --help.`;
 }
