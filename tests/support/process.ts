@@ -8,9 +8,12 @@ const root = (file) => fileURLToPath(new URL(`../../${file}`, import.meta.url));
 /** The command line, with exactly the permissions that its task grants. */
 function command(args, cwd, env, variant = "") {
   const { tasks } = JSON.parse(Deno.readTextFileSync(root("deno.json")));
-  const task = tasks[({ serve: "start", demo: "demo" }[args[0]] ?? "cli") + variant].split(" ");
+  const name = { serve: "start", demo: "demo" }[args[0]] ?? "cli";
+  const task = tasks[name + variant].split(" ");
+  // Deno's code cache holds code for one set of V8 flags, so a hub and a command would each throw away the other's.
+  const caching = name === "cli" ? [] : ["--no-code-cache"];
   return new Deno.Command(Deno.execPath(), {
-    args: [...task.slice(1, task.indexOf("main.ts")), root("main.ts"), ...args],
+    args: [...task.slice(1, task.indexOf("main.ts")), ...caching, root("main.ts"), ...args],
     cwd,
     env: { NO_COLOR: "1", WATTSHED_TOKEN: TOKEN, ...env },
     stdout: "piped",
