@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { createServer } from "node:http";
 import * as fc from "fast-check";
 import { envoy } from "../../../../drivers/devices/envoy/definition.ts";
 import { EnvoySimulator } from "../../../../drivers/devices/envoy/simulator.ts";
 import { Asleep, DeviceError } from "../../../../drivers/driver.ts";
+import { listenOnLoopback } from "../../../../drivers/wire/listen.ts";
 import { selfSigned } from "../../../../drivers/wire/tls/certificate.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../../energy/time.ts";
 import { FakeClock, NOON, until } from "../../../support/clock.ts";
@@ -167,16 +169,18 @@ Deno.test("a summary that hangs gets 45 s and never overlaps, while polls end an
 Deno.test("a summary that comes after its poll has ended still counts", async () => {
   const reply = Promise.withResolvers();
   let isAsked = false;
-  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ url }) => {
+  const http = createServer(async ({ url }, response) => {
     isAsked = url.endsWith("/production.json");
-    return isAsked ? reply.promise : new Response("", { status: 404 });
+    if (isAsked) response.setHeader("content-type", "application/json").end(JSON.stringify(await reply.promise));
+    else response.writeHead(404).end();
   });
-  using link = testLink(envoy, { url: `127.0.0.1:${server.addr.port}` });
+  await using server = await simulated({ listening: await listenOnLoopback(http, 0) });
+  using link = testLink(envoy, { url: `127.0.0.1:${server.listening.port}` });
   const poll = link.poll();
   await until("the summary is asked for", () => isAsked);
   link.clock.stride(40 * SECOND);
   await poll;
-  reply.resolve(Response.json({ production: [{ type: "inverters", activeCount: 1, wNow: 250 }] }));
+  reply.resolve({ production: [{ type: "inverters", activeCount: 1, wNow: 250 }] });
   await until("it is emitted", () => link.latest.solar_w === 250);
 });
 
