@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { NOON } from "../support/clock.ts";
+import { casesToTry } from "../support/effort.ts";
 import { testStore } from "../support/store.ts";
 
 const watts = fc.integer({ min: -3000, max: 3000 });
@@ -58,6 +59,6 @@ Deno.test("any order of arrival gives the same stored energy", async () => {
     fc.property(cases, ([inOrder, shuffled, batch]) => {
       assert.deepEqual(stored(shuffled, (i) => i % batch === 0), stored(inOrder, () => false));
     }),
-    { seed: 20261220, numRuns: 60, endOnFailure: true },
+    { seed: 20261220, numRuns: casesToTry({ quick: 20, thorough: 60 }), endOnFailure: true },
   );
 });

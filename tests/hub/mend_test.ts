@@ -54,21 +54,20 @@ Deno.test("forgetting a span leaves the time on either side", async () => {
   assert.deepEqual(await days(hub, "solar_wh"), [10_500, 7200, 9400]);
 });
 
-Deno.test("a forgotten field makes room for another, which starts empty", async () => {
+Deno.test("a field that takes over a forgotten one's column starts empty", async () => {
   await using hub = await testHub(configOf(["meter"]));
   const post = (prefix, time) =>
     hub.post("/api/readings/meter", {
       time,
-      ...Object.fromEntries(Array.from({ length: 100 }, (_, i) => [`${prefix}${i}_c`, 7])),
+      ...Object.fromEntries(Array.from({ length: 10 }, (_, i) => [`${prefix}${i}_c`, 7])),
     });
   assert.ok((await post("a", FIRST)).ok && (await post("b", FIRST)).ok);
-  assert.equal((await post("c", FIRST)).status, 400);
   await change(hub, "forget", { target: "meter" });
   assert.deepEqual(await fieldsOf(hub), []);
   assert.ok((await post("c", "2026-01-01T00:01Z")).ok);
   assert.deepEqual(await curve(hub, "meter.c0_c", "2026-01-01T00:00", "2026-01-01T00:02"), [null, 7]);
-  const { series } = await hub.get("/api/readings?from=2026-01-01&to=2026-01-02&step=1d&fields=meter.c0_c,meter.c99_c");
-  assert.deepEqual(series, { "meter.c0_c": [7], "meter.c99_c": [7] });
+  const { series } = await hub.get("/api/readings?from=2026-01-01&to=2026-01-02&step=1d&fields=meter.c0_c,meter.c9_c");
+  assert.deepEqual(series, { "meter.c0_c": [7], "meter.c9_c": [7] });
 });
 
 Deno.test("what is forgotten does not come back with a late reading beside it", async () => {

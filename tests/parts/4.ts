@@ -1,0 +1,3 @@
+import { loadPart } from "../support/parts.ts";
+
+await loadPart(import.meta.url);
