@@ -5,8 +5,10 @@ import { termOptions } from "../config/price_source.ts";
 import { ruleOptions } from "../config/rules.ts";
 import { backupOptions, httpOptions } from "../config/settings.ts";
 import { tariffOptions } from "../config/tariff.ts";
-import { DRIVERS, OUTPUTS, PRICE_SOURCES } from "../drivers/registry.ts";
+import { DRIVERS, OUTPUTS, PRICE_SOURCES, SOLAR_SOURCES } from "../drivers/registry.ts";
 import type { Command } from "./command.ts";
+import { batteryOptions } from "../config/battery.ts";
+import { forecastOptions, locationOptions, roofOptions } from "../config/forecast.ts";
 
 export const reference: Command = {
   summary: "Prints every setting and field as Markdown. This is docs/reference.md.",
@@ -24,10 +26,8 @@ export function referenceText(): string {
       : namesTable("Field", fields),
     ...settings ? [namesTable("Setting", settings)] : [],
   ]);
-  const outputs = [...OUTPUTS.values()].flatMap((it) => [`## output: ${it.name}`, it.summary, keysTable(it.options)]);
-  const prices = [...PRICE_SOURCES.values()].flatMap((
-    it,
-  ) => [`## prices: ${it.name}`, it.summary, keysTable(it.options)]);
+  const outputs = kindSections("output", OUTPUTS);
+  const sources = [...kindSections("prices", PRICE_SOURCES), ...kindSections("forecast", SOLAR_SOURCES)];
   const intro =
     "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
   const sections = {
@@ -35,11 +35,22 @@ export function referenceText(): string {
     rules: ruleOptions,
     tariff: tariffOptions,
     "a price from a source": termOptions,
+    battery: batteryOptions,
+    location: locationOptions,
+    forecast: forecastOptions,
+    "a roof": roofOptions,
     dashboard: dashboardOptions,
     backup: backupOptions,
   };
   const settings = Object.entries(sections).flatMap(([name, options]) => [`## ${name}`, keysTable(options)]);
-  return `${["# Settings and fields", intro, ...settings, ...prices, ...drivers, ...outputs].join("\n\n")}\n`;
+  return `${["# Settings and fields", intro, ...settings, ...sources, ...drivers, ...outputs].join("\n\n")}\n`;
+}
+
+function kindSections(
+  heading: string,
+  kinds: ReadonlyMap<string, { name: string; summary: string; options: z.ZodObject }>,
+): string[] {
+  return [...kinds.values()].flatMap((it) => [`## ${heading}: ${it.name}`, it.summary, keysTable(it.options)]);
 }
 
 function keysTable(options: z.ZodObject): string {

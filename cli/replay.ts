@@ -22,7 +22,7 @@ const STORED_MINUTES = 30 * 1440;
 
 export const replay: Command = {
   summary:
-    "Shows what the rules or the battery plan would have done, over time,solar_w,load_w files or the last 30 stored days.",
+    "Shows what the rules or the battery plan would have done, over time,solar_w,load_w files or stored history.",
   positionals: ["[FILE…]"],
   flags: [
     "watts",

@@ -1,18 +1,21 @@
 // `replay --battery`: what the battery plan would have saved.
-import { batteryOptions, checkBattery } from "../config/battery.ts";
+import { batteryOptions, batteryToTry } from "../config/battery.ts";
 import type { Config } from "../config/settings.ts";
 import { readHouseSlots } from "../drivers/files/house_slots.ts";
 import { describeFailure } from "../drivers/files/report.ts";
-import { finish } from "../drivers/files/steps.ts";
+import { finish } from "../energy/steps.ts";
 import { localIso } from "../energy/calendar/calendar.ts";
 import { formatTimeOfDay } from "../energy/calendar/day_times.ts";
 import { tidy } from "../energy/fields.ts";
 import type { Battery, BatteryOrder } from "../energy/planner/battery.ts";
 import { BatteryReplay, type BatteryScore } from "../energy/planner/replay.ts";
 import type { HouseSlot } from "../energy/planner/slots.ts";
-import { DAY, formatDuration, HOUR } from "../energy/time.ts";
+import { DAY, formatDuration } from "../energy/time.ts";
 import type { Invocation } from "./command.ts";
 import { fileOptionsOf, problemLine, textFilesIn } from "./files.ts";
+import { batteryReportOf, NOTHING_TO_REPLAY, playStoredBattery, REPLAYED_MINUTES } from "../hub/battery_replay.ts";
+import { extentOf } from "../hub/history.ts";
+import { openHistory, spanOfFlags } from "./stored.ts";
 
 /** Runs the command. */
 export async function replayBattery(invocation: Invocation, config: Config): Promise<void> {
@@ -25,14 +28,14 @@ export async function replayBattery(invocation: Invocation, config: Config): Pro
   }
   const replay = new BatteryReplay({ battery, timeZone }, note);
 
-  const slots = positionals.length > 0 ? await slotsOfFiles(invocation, timeZone) : slotsOfHistory();
-  finish(replay.play(slots));
-  const score = finish(replay.end());
-  if (score.billedMs === 0) throw new Error("There is nothing to replay: no row has solar, load and both prices.");
+  const play = positionals.length > 0 ? playFiles : playHistory;
+  const score = await play(invocation, config, replay);
+  if (score.billedMs === 0) throw new Error(NOTHING_TO_REPLAY);
 
   if (flags.timeline) await Deno.writeTextFile(flags.timeline, `${timeline.join("\r\n")}\r\n`);
   const currency = config.tariff?.currency;
-  console.log(flags.json ? JSON.stringify(jsonOf(score, battery, currency), null, 2) : table(score, battery, currency));
+  const report = batteryReportOf(score, battery, currency);
+  console.log(flags.json ? JSON.stringify(report, null, 2) : table(score, battery, currency));
 }
 
 /** The config's battery, in the size that the flags give. */
@@ -45,14 +48,21 @@ function batteryOf({ flags }: Invocation, config: Config): Battery {
   }
   const capacityWh = sizeOf("capacity", "capacity");
   const maxPowerW = sizeOf("max-power", "max_power");
-  const keys = capacityWh && maxPowerW ? { capacity: flags.capacity, max_power: flags["max-power"] } : undefined;
-  const battery = config.battery ?? checkBattery(keys, new Map());
+  const battery = batteryToTry(config.battery, { capacityWh, maxPowerW });
   if (!battery) throw new Error("The config has no battery. Add one, or try --capacity 10kWh --max-power 3600W.");
-  return { ...battery, capacityWh: capacityWh ?? battery.capacityWh, maxPowerW: maxPowerW ?? battery.maxPowerW };
+  return battery;
 }
 
-function slotsOfHistory(): HouseSlot[] {
-  throw new Error("replay --battery needs a file of time,solar_w,load_w,import_price,export_price.");
+async function playHistory(invocation: Invocation, config: Config, replay: BatteryReplay): Promise<BatteryScore> {
+  using history = await openHistory(invocation, config);
+  const { from = 0, to = 1 } = extentOf(history.store) ?? {};
+  const whole = { from: invocation.flags.to ? from : Math.max(from, to - REPLAYED_MINUTES), to };
+  return await playStoredBattery(history, replay, spanOfFlags(invocation, config.timeZone, whole));
+}
+
+async function playFiles(invocation: Invocation, { timeZone }: Config, replay: BatteryReplay): Promise<BatteryScore> {
+  finish(replay.play(await slotsOfFiles(invocation, timeZone)));
+  return finish(replay.end());
 }
 
 /** The files are one record, in whatever order they are named. */
@@ -84,27 +94,6 @@ async function slotsOfFiles(invocation: Invocation, timeZone: string): Promise<H
 function timeOf({ from, offsetMs }: HouseSlot, timeZone: string): string {
   if (offsetMs === undefined) return localIso(from, timeZone);
   return localIso(from, `${offsetMs < 0 ? "-" : "+"}${formatTimeOfDay(Math.abs(offsetMs))}`);
-}
-
-function jsonOf(score: BatteryScore, battery: Battery, currency: string | undefined): object {
-  return {
-    days: tidy(score.billedMs / DAY),
-    skipped_hours: tidy(score.skippedMs / HOUR),
-    currency: currency ?? null,
-    capacity_wh: battery.capacityWh,
-    max_power_w: battery.maxPowerW,
-    may_export: battery.mayExport,
-    bills: {
-      no_battery: tidy(score.noBattery),
-      normal: tidy(score.normal),
-      plan: tidy(score.planned),
-      foresight: tidy(score.foresight),
-    },
-    saving: tidy(score.normal - score.planned),
-    share: score.share === undefined ? null : tidy(score.share),
-    changes_per_day: tidy(score.changesPerDay),
-    most_changes_in_a_day: score.mostChangesInADay,
-  };
 }
 
 function table(

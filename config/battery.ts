@@ -72,6 +72,18 @@ export function checkBattery(raw: unknown, devices: ReadonlyMap<string, Device>)
   };
 }
 
+/** The config's battery with some values changed. Without one, a capacity and a power make one of the usual kind. */
+export function batteryToTry(
+  configured: Battery | undefined,
+  changes: { capacityWh: number | undefined; maxPowerW: number | undefined; mayExport?: boolean | undefined },
+): Battery | undefined {
+  const capacityWh = changes.capacityWh ?? configured?.capacityWh;
+  const maxPowerW = changes.maxPowerW ?? configured?.maxPowerW;
+  if (capacityWh === undefined || maxPowerW === undefined) return undefined;
+  const battery = configured ?? checkBattery({ capacity: `${capacityWh}Wh`, max_power: `${maxPowerW}W` }, new Map());
+  return battery && { ...battery, capacityWh, maxPowerW, mayExport: changes.mayExport ?? battery.mayExport };
+}
+
 function checkHasBattery(name: string, devices: ReadonlyMap<string, Device>): void {
   const path = ["battery", "device"];
   const device = ownerOf({ devices }, name);

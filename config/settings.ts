@@ -14,6 +14,7 @@ import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
 import { checkDevice, type Device, mayMeasure, ownerOf } from "./devices.ts";
 import { checkRules } from "./rule_checks.ts";
 import { type CheckedTariff, checkTariff } from "./tariff.ts";
+import { checkForecast, type ConfiguredForecast } from "./forecast.ts";
 
 /** A configured output. */
 export interface ConfiguredOutput extends OutputSetup {
@@ -32,6 +33,7 @@ export interface Config {
   rules: readonly Rule[];
   tariff: CheckedTariff | undefined;
   battery: ConfiguredBattery | undefined;
+  forecast: ConfiguredForecast | undefined;
   dashboard: DashboardSettings;
   backup: z.output<typeof backupOptions>;
   outputs: ReadonlyMap<string, ConfiguredOutput>;
@@ -46,6 +48,8 @@ const topOptions = z.strictObject({
   rules: z.unknown().optional(),
   tariff: z.unknown().optional(),
   battery: z.unknown().optional(),
+  location: z.unknown().optional(),
+  forecast: z.unknown().optional(),
   dashboard: z.unknown().optional(),
   backup: z.unknown().optional(),
   outputs: z.record(z.string(), z.unknown(), { error: "must name each output, as in mqtt: { url: … }" }).optional(),
@@ -104,6 +108,7 @@ export function checkConfig(raw: unknown): Config {
     rules: checkRules(top.rules ?? [], { devices, tariff }),
     tariff,
     battery: checkBattery(top.battery, devices),
+    forecast: checkForecast(top.forecast, top.location),
     dashboard: check(dashboardOptions, top.dashboard, ["dashboard"]),
     backup: check(backupOptions, top.backup, ["backup"]),
     outputs: new Map(Object.entries(top.outputs ?? {}).map(([name, it]) => [name, checkOutput(name, it)])),
@@ -145,6 +150,7 @@ export function storeSettingsOf(config: Config): StoreSettings {
 }
 
 /** Every setting that must never be shown. */
-export function secretsOf({ devices, outputs, tariff }: Config): (string | undefined)[] {
-  return [...devices.values(), ...outputs.values(), ...tariff?.feeds ?? []].flatMap((it) => it.secrets ?? []);
+export function secretsOf({ devices, outputs, tariff, forecast }: Config): (string | undefined)[] {
+  const holders = [...devices.values(), ...outputs.values(), ...tariff?.feeds ?? [], forecast?.feed];
+  return holders.flatMap((it) => it?.secrets ?? []);
 }

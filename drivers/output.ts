@@ -3,7 +3,7 @@ import type { Row, Step } from "../energy/calendar/calendar.ts";
 import type { Fields } from "../energy/fields.ts";
 import type { Instant, Minute, Span } from "../energy/time.ts";
 import type { BaseHost } from "./driver.ts";
-import type { LiveReport, PlugReport } from "./reports.ts";
+import type { LiveReport, OrderReport, PlugReport } from "./reports.ts";
 
 /** Something that happened in the hub. A minute's fields are named `<device>.<field>`. */
 export type HubEvent =
@@ -51,6 +51,8 @@ export interface OutputHost extends BaseHost {
   hasDevice(name: string): boolean;
   live(): Promise<LiveReport>;
   plugs(): Promise<PlugReport[]>;
+  /** Undefined if the config has no battery, and null while the planner cannot answer. */
+  batteryOrder?(): Promise<OrderReport | null | undefined>;
   /** The faults that have not ended, oldest first. */
   faults(): HubFault[];
   /** Switches a plug by hand, or gives it back to its rule. */

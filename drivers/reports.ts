@@ -1,5 +1,6 @@
 // The hub's state as the API and the outputs tell it. Times are ISO 8601, and null is stale or unknown.
 import type { Part } from "../energy/history/house_plan.ts";
+import type { BatteryOrder } from "../energy/planner/battery.ts";
 
 /** `waiting` has sent nothing since the start; `error` is a device that the hub fails to read. */
 export type DeviceStatus = "ok" | "waiting" | "stale" | "asleep" | "error";
@@ -39,4 +40,9 @@ export interface PlugReport {
   reason_kind: string;
   timer_s: number | null;
   fault: string | null;
+}
+
+/** What the battery should do now. */
+export interface OrderReport extends BatteryOrder {
+  reason: string;
 }

@@ -11,7 +11,7 @@ import { MINUTE } from "../energy/time.ts";
 import { historyFor } from "./history.ts";
 import { hubDestination } from "./importer.ts";
 import type { Services } from "./services.ts";
-import { readLive, readPlugs, type Watched } from "./views.ts";
+import { readBatteryOrder, readLive, readPlugs, type Watched } from "./views.ts";
 
 /** Readings that may wait for room in a mailbox. Beyond this, the device goes unsampled until there is room. */
 const MOST_HELD_BACK = 1000;
@@ -109,6 +109,7 @@ export function outputHost(hub: Services & Watched, name: string): OutputHost {
     hasDevice: (device) => ownerOf(hub.config, device) !== undefined,
     live: () => readLive(hub),
     plugs: () => readPlugs(hub),
+    batteryOrder: () => readBatteryOrder(hub),
     faults: () => [...hub.system.log.faults].map(([who, { message, since }]) => ({ who, message, since })),
     async setMode(plug, mode, forMs): Promise<void> {
       const until = forMs && { until: hub.system.clock.now() + forMs };

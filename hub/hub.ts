@@ -6,6 +6,8 @@ import type { ConfigEdit } from "../config/edit.ts";
 import type { Devices } from "./devices.ts";
 import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
+import type { Forecaster } from "../actors/forecast/forecast.ts";
+import type { Planner } from "../actors/planner/planner.ts";
 
 /** The running hub, as routes and commands see it. They read the store directly, and write only through the recorder. */
 export interface Hub extends Services {
@@ -16,6 +18,10 @@ export interface Hub extends Services {
   caretaker: Caretaker;
   /** There is none unless the tariff has a source. */
   prices?: PriceActor | undefined;
+  /** There is none unless the config has a `forecast`. */
+  forecaster?: Forecaster | undefined;
+  /** There is none unless the config has a `battery`. */
+  planner?: Planner | undefined;
   devices: Devices;
   outputs: Map<string, OutputActor>;
   /** Resolves once no pause is going on. */

@@ -1,6 +1,5 @@
 // What is stored about the house, in the equal slots that forecasts and plans go by.
 import { pacer } from "../actors/runtime/clock.ts";
-import type { ConfiguredForecast } from "../config/forecast.ts";
 import { readForecast } from "../db/forecasts.ts";
 import { readHouseFlows } from "../db/house_flows.ts";
 import type { Store } from "../db/store.ts";
@@ -20,15 +19,12 @@ const MINUTES_PER_SLICE = 720;
 /** So long before its first solar figure and after its last, a house is taken to have had panels that nobody heard. */
 const UNHEARD_SOLAR_MS = 28 * DAY;
 
-/** A `Reader` whose config may have a forecast. */
-export type HouseReader = Reader & { config: { forecast?: ConfiguredForecast | undefined } };
-
 /**
  * The slots that hold an interval. `slotMs` is whole minutes, and each slot starts at a multiple of it. `prices` are in
  * order. History must be up to date over the interval.
  */
 export async function houseSlots(
-  { store, config, system }: HouseReader,
+  { store, config, system }: Reader,
   interval: Interval,
   slotMs: number,
   prices: readonly PriceSlot[],

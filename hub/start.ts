@@ -27,6 +27,10 @@ import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
 import { stopActors } from "./stop.ts";
 import type { Storage } from "./storage.ts";
+import { FORECASTER } from "../actors/forecast/forecast.ts";
+import { PLANNER } from "../actors/planner/planner.ts";
+import { startForecasterFromStore } from "./forecast.ts";
+import { startPlannerIfNeeded } from "./planner.ts";
 
 /** The faults of the actors that go on. */
 const OUTLAST_A_PAUSE = [DAMAGED[0], "backup", "disk", "clock", "storage", "history"];
@@ -71,7 +75,7 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
     paused: Promise.resolve(),
     reconfigure: (edit: ConfigEdit) => reconfigure(hub, edit),
   });
-  hub.prices = startPricesIfNeeded(hub);
+  startLookingAhead(hub);
   startOutputs(hub);
   return hub;
 }
@@ -92,7 +96,7 @@ export function pauseHub(hub: Hub, job: () => Promise<void>): Promise<void> {
     } finally {
       hub.house = startHouseFromStore(hub.system, hub.config, hub.store);
       hub.diverter = startDiverterFromStore(hub);
-      hub.prices = startPricesIfNeeded(hub);
+      startLookingAhead(hub);
       await hub.devices.follow();
       startOutputs(hub);
     }
@@ -118,6 +122,32 @@ function startPricesIfNeeded(hub: Hub): Hub["prices"] {
   return hub.config.tariff?.feeds.length ? startPrices(hub, ({ key }) => baseHost(hub, key)) : undefined;
 }
 
+function startForecasterIfNeeded(hub: Hub): Hub["forecaster"] {
+  return startForecasterFromStore(hub, hub.config.forecast, baseHost(hub, FORECASTER));
+}
+
+function startLookingAhead(hub: Hub): void {
+  hub.planner = startPlannerIfNeeded(hub);
+  hub.prices = startPricesIfNeeded(hub);
+  hub.forecaster = startForecasterIfNeeded(hub);
+}
+
+async function followForecast(hub: Hub, before: Config): Promise<void> {
+  if (hub.config.forecast?.fingerprint === before.forecast?.fingerprint) return;
+  await hub.forecaster?.stop();
+  hub.system.log.forget(FORECASTER);
+  hub.forecaster = startForecasterIfNeeded(hub);
+}
+
+async function followBattery(hub: Hub): Promise<void> {
+  hub.planner ??= startPlannerIfNeeded(hub);
+  if (hub.config.battery) return;
+  const { planner } = hub;
+  hub.planner = undefined;
+  await planner?.stop();
+  hub.system.log.forget(PLANNER);
+}
+
 /** An actor that is running hears of an edit by itself. */
 async function followPrices(hub: Hub): Promise<void> {
   hub.prices ??= startPricesIfNeeded(hub);
@@ -141,11 +171,14 @@ async function reconfigure(hub: Hub, edit: ConfigEdit): Promise<void> {
   await hub.paused;
   const { configFile, environment } = hub.place;
   // The server and the outputs run as they were started, whatever else has been typed into the file since.
-  const { http, timeZone, outputs } = hub.config;
+  const before = hub.config;
+  const { http, timeZone, outputs } = before;
   hub.config = { ...editConfig(configFile, environment, edit), http, timeZone, outputs };
   hub.system.log.hide(secretsOf(hub.config));
   await hub.system.bus.publish("config", hub.config);
   await followPrices(hub);
+  await followForecast(hub, before);
+  await followBattery(hub);
   await hub.devices.follow();
 }
 

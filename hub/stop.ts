@@ -32,10 +32,12 @@ export async function stopHub(hub: Hub, storage: Storage, closeServer: () => Pro
 export async function stopActors(hub: Hub, meanwhile?: () => Promise<void>): Promise<void> {
   const { clock } = hub.system;
   await hub.diverter.stop();
+  await hub.planner?.stop();
   await Promise.all([meanwhile?.(), within(clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
   // Outputs go after the devices, so that they can still tell of the plugs going off.
   await within(clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values()]));
   await hub.prices?.stop();
+  await hub.forecaster?.stop();
   await hub.house.stop();
 }
 

@@ -2,10 +2,13 @@ import type { Diverter } from "../actors/diverter/diverter.ts";
 import { lockOutOf, relayOf } from "../actors/fault_names.ts";
 import type { House } from "../actors/house/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
-import type { LiveReport, PlugReport } from "../drivers/reports.ts";
+import type { LiveReport, OrderReport, PlugReport } from "../drivers/reports.ts";
 import { explain, timerEnd } from "../energy/diverter/reasons.ts";
 import { tidy } from "../energy/fields.ts";
 import { iso, SECOND } from "../energy/time.ts";
+import type { Planner } from "../actors/planner/planner.ts";
+import type { Config } from "../config/settings.ts";
+import { explainPlan } from "../energy/planner/reasons.ts";
 
 /** The actors that know the hub's present state. */
 export interface Watched {
@@ -13,6 +16,7 @@ export interface Watched {
   simulated: boolean;
   house: House;
   diverter: Diverter;
+  planner?: Planner | undefined;
 }
 
 /** The house and its devices now. */
@@ -55,4 +59,15 @@ export async function readPlugs({ diverter, system }: Watched): Promise<PlugRepo
     timer_s: secondsTo(timerEnd(reason)),
     fault: (faults.get(relayOf(name)) ?? faults.get(lockOutOf(name)) ?? faults.get(name))?.message ?? null,
   }));
+}
+
+/** What the battery should do now. Undefined if there is no planner, and null while it cannot answer. */
+export async function readBatteryOrder(
+  { planner, system, config }: Watched & { config: Config },
+): Promise<OrderReport | null | undefined> {
+  if (!planner) return undefined;
+  const view = await planner.ask("view").catch(() => undefined);
+  if (!view) return null;
+  const { order, reason } = view.steering;
+  return { ...order, reason: explainPlan(reason, system.clock.now(), config.tariff?.currency) };
 }

@@ -29,8 +29,13 @@ import { Problem, problemResponse } from "./problem.ts";
 import { addReplayRoute } from "./replay.ts";
 import { addRuleRoutes } from "./rules.ts";
 import { addSettingRoutes } from "./settings.ts";
+import { addPlanRoutes } from "./plan.ts";
+import { addBatteryReplayRoute } from "./battery_replay.ts";
 
 const REFUSAL_STATUS = { "bad request": 400, "not found": 404, conflict: 409 } as const;
+
+/** These are posted to, but change nothing. */
+const REPLAY_PATHS = ["/api/replay", "/api/replay/battery"];
 
 /** The whole API. `destinations` is where a search for devices may call. */
 export function createApp(hub: Hub, destinations?: Destinations): App {
@@ -57,7 +62,7 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
 
   // Those three check access themselves. Every route from here on is guarded by its method, so none can forget to be.
   app.use((c, next) => {
-    const reads = c.req.method === "GET" || c.req.method === "HEAD" || c.req.path === "/api/replay";
+    const reads = c.req.method === "GET" || c.req.method === "HEAD" || REPLAY_PATHS.includes(c.req.path);
     const refusal = reads ? access.read(c) : access.write(c);
     if (refusal) throw refusal;
     return next();
@@ -69,6 +74,8 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
   addPlugRoutes(app, hub);
   addRuleRoutes(app, hub);
   addReplayRoute(app, hub);
+  addPlanRoutes(app, hub);
+  addBatteryReplayRoute(app, hub);
   addImportRoutes(app, hub);
   addDeviceRoutes(app, hub, access);
   addDiscoverRoute(app, hub, destinations);

@@ -42,3 +42,14 @@ export function pacer(): () => Promise<void> {
     since = performance.now();
   };
 }
+
+/** Does all the steps of some work, and breathes between them. It throws if `signal` aborts meanwhile. */
+export async function finishPaced<Result>(steps: Generator<void, Result>, signal?: AbortSignal): Promise<Result> {
+  const pace = pacer();
+  for (;;) {
+    signal?.throwIfAborted();
+    const step = steps.next();
+    if (step.done) return step.value;
+    await pace();
+  }
+}

@@ -9,7 +9,8 @@ export interface Occasion {
 
 /** Why a slot has its order. `price` is that of a kWh in the slot itself. */
 export type PlanReason =
-  | { kind: "self-use" | "no-price" | "no-changes-left" | "top-up" }
+  | { kind: "self-use" | "no-price" | "no-changes-left" | "top-up" | "off-grid" | "no-charge-level" | "no-plan" }
+  | { kind: "by-hand"; until: Instant }
   // The order does nothing now, but to end it would cost a write.
   | { kind: "not-worth-a-change" }
   | { kind: "paid-to-charge"; price: number }
@@ -19,7 +20,8 @@ export type PlanReason =
 /** A reason in plain words. `currency` is a code such as GBP. */
 export function explainPlan(reason: PlanReason, now: Instant, currency?: string): string {
   const money = (price: number): string => `${Number(price.toFixed(3))}${currency ? ` ${currency}` : ""} a kWh`;
-  const wait = ({ at }: Occasion): string => formatDuration(Math.max(Math.round((at - now) / MINUTE), 1) * MINUTE);
+  const wait = ({ at }: Pick<Occasion, "at">): string =>
+    formatDuration(Math.max(Math.round((at - now) / MINUTE), 1) * MINUTE);
   const forUse = (use: Occasion | undefined): string =>
     use ? `for when power is worth ${money(use.price)}, in ${wait(use)}` : "for later";
   const untilRefill = (refill: Occasion | undefined): string =>
@@ -32,6 +34,14 @@ export function explainPlan(reason: PlanReason, now: Instant, currency?: string)
       return "Normal: the price of power is not known";
     case "no-changes-left":
       return "Normal: today's changes of mode are used up";
+    case "off-grid":
+      return "Normal: the house is off the grid";
+    case "no-charge-level":
+      return "Normal: the battery's charge level is not known";
+    case "no-plan":
+      return "Normal: there is no fresh plan";
+    case "by-hand":
+      return `Set by hand, for another ${wait({ at: reason.until })}`;
     case "top-up":
       return "Holding, so that the battery does not feed a top-up";
     case "not-worth-a-change":

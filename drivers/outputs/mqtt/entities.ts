@@ -2,7 +2,7 @@
 import { HOUSE, splitColumn } from "../../../energy/fields.ts";
 import { iso } from "../../../energy/time.ts";
 import type { HubFault } from "../../output.ts";
-import type { PlugReport } from "../../reports.ts";
+import type { OrderReport, PlugReport } from "../../reports.ts";
 
 /** One value. Its topic is `<prefix>/<device>/<path>`, and null is unknown. */
 export interface Entity {
@@ -78,6 +78,17 @@ export function plugEntities({ name: device, mode, reason }: PlugReport, command
   return [
     { device, path: "mode", value: mode, name: "Mode", component: commands ? "select" : "sensor", traits },
     { device, path: "reason", value: shortened(reason), name: "Reason", component: "sensor", traits: {} },
+  ];
+}
+
+/** What the battery plan wants now, for an automation to follow. */
+export function orderEntities(order: OrderReport | null): Entity[] {
+  const sensor = { device: HOUSE, component: "sensor", traits: {} } as const;
+  const power = { unit_of_measurement: "W", device_class: "power" };
+  return [
+    { ...sensor, path: "plan/mode", value: order?.mode ?? null, name: "Planned battery mode" },
+    { ...sensor, path: "plan/power_w", value: order?.watts ?? null, name: "Planned battery power", traits: power },
+    { ...sensor, path: "plan/reason", value: order && shortened(order.reason), name: "Battery plan reason" },
   ];
 }
 

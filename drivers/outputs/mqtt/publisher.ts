@@ -7,7 +7,7 @@ import type { OutputHost, OutputLink } from "../../output.ts";
 import { HOUSE_ENERGIES, type LiveReport } from "../../reports.ts";
 import { type Message, Session } from "../../wire/mqtt/session.ts";
 import { Commands } from "./commands.ts";
-import { type Entity, faultEntities, fieldEntity, plugEntities, totalEntity } from "./entities.ts";
+import { type Entity, faultEntities, fieldEntity, orderEntities, plugEntities, totalEntity } from "./entities.ts";
 import type { PublisherOptions } from "./options.ts";
 import { discoveryMessage, hubId, readTotal, stateMessages, statusTopic, subscriptions } from "./topics.ts";
 import { Totals } from "./totals.ts";
@@ -77,10 +77,12 @@ export function publishTo(options: PublisherOptions, host: OutputHost): OutputLi
   async function gather(): Promise<{ columns: string[]; entities: Entity[] }> {
     const [values, plugs] = [valuesOf(await host.live()), await host.plugs()];
     const columns = [...new Set([...published.columns, ...values.keys()])].filter(isHere);
+    const order = await host.batteryOrder?.();
     const entities = [
       ...columns.map((column) => fieldEntity(...splitColumn(column), values.get(column) ?? null)),
       ...Object.entries(totals.shownWh).filter(([series]) => isHere(series)).map((it) => totalEntity(...it)),
       ...plugs.flatMap((plug) => plugEntities(plug, options.commands)),
+      ...order === undefined ? [] : orderEntities(order),
       ...presentFaults(),
     ];
     return { columns, entities };
