@@ -30,6 +30,7 @@ export const check: Command = {
     for (const { name, report } of [...devices, ...services]) console.log(log.clean(`${name}: ${report}`));
     for (const { key, warnings } of feeds) warnings.forEach((warning) => console.log(`${key}: ${warning}`));
     for (const warning of warningsOf(config)) console.log(`rules: ${warning}`);
+    for (const warning of config.forecast?.warnings ?? []) console.log(`forecast: ${warning}`);
     for (const { name, posted } of config.devices.values()) {
       const warning = posted?.emoncms && keyWarning(name, posted.key);
       if (warning) console.log(`${name}: ${warning}`);

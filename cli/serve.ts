@@ -87,5 +87,6 @@ export async function serveHub(
   log.info("hub", `listening on ${url}${host === config.http.host ? "" : " and this machine's other addresses"}`);
   log.info("hub", `days follow ${config.timeZone}. The token is in ${storage.tokenOrigin}`);
   for (const warning of warningsOf(config)) log.warn("rules", warning);
+  for (const warning of config.forecast?.warnings ?? []) log.warn("forecast", warning);
   return { hub, app, url, stop: () => stopHub(hub, storage, () => server.close()) };
 }

@@ -5,9 +5,9 @@ import type { Config } from "./settings.ts";
 /** A three-phase car charger takes 22 kW, and hardly any load that is worth a rule takes under 25 W. */
 const LEAST_LIKELY_W = 25;
 
-/** Things that are allowed, but are unlikely to do what the owner meant. */
+/** Things in the rules that are allowed, but are unlikely to do what the owner meant. */
 export function warningsOf(config: Config): string[] {
-  return [...meterWarnings(config), ...kilowattWarnings(config), ...config.forecast?.warnings ?? []];
+  return [...meterWarnings(config), ...kilowattWarnings(config)];
 }
 
 /** What keeps a rule from ever running. */

@@ -38,7 +38,6 @@ export async function playStoredBattery(
   reader: Reader,
   replay: BatteryReplay,
   span: Span,
-  signal?: AbortSignal,
 ): Promise<BatteryScore> {
   const extent = extentOf(reader.store);
   const stored = extent && overlapOf(span, extent);
@@ -48,9 +47,9 @@ export async function playStoredBattery(
     const stretch = { from: start, to: Math.min(start + STRETCH_MS, to) };
     const prices = priceSlots(reader, { from: stretch.from, to: stretch.to + slotMs });
     const slots = await houseSlots(reader, stretch, slotMs, prices);
-    await finishPaced(replay.play(slots.filter((slot) => slot.to <= to)), signal);
+    await finishPaced(replay.play(slots.filter((slot) => slot.to <= to)));
   }
-  return await finishPaced(replay.end(), signal);
+  return await finishPaced(replay.end());
 }
 
 /** A finished replay's figures. */

@@ -25,7 +25,7 @@ const readsOf = (simulator) => simulator.received.map(({ address, count }) => [a
 
 Deno.test("the manual's Eastron examples read a meter, and ask for no register that it lacks", async () => {
   const page = Deno.readTextFileSync(new URL("../../../../docs/modbus.md", import.meta.url));
-  const { devices } = parse(/```yaml\n([^`]+)/.exec(page)[1], { schema: "failsafe" });
+  const { devices } = parse(/```yaml\n(devices:\n {2}sdm120:[^`]+)/.exec(page)[1], { schema: "failsafe" });
   const shared = { grid_hz: 49.98, grid_import_total_wh: 1234567, grid_export_total_wh: 89250 };
   const expected = {
     sdm120: { grid_v: 230.1, grid_w: -1500, ...shared },

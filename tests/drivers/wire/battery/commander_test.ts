@@ -388,6 +388,8 @@ Deno.test("in the hub, an order is followed until it lapses, the device is edite
   const keys = { driver: "sungrow", host: "127.0.0.1", port: simulator.listening.port, gap: "0", allow_writes: true };
   const battery = "{ device: hybrid, capacity: 10kWh, max_power: 3600W, control: command }";
   await using hub = await testHub(`devices:\n  hybrid: ${JSON.stringify(keys)}\nbattery: ${battery}\n`, { clock });
+  // The test gives the orders in its place.
+  await hub.running.hub.planner.stop();
   const { bus } = hub.running.hub.system;
   const statuses = [];
   bus.subscribe("batteryStatus", (status) => void statuses.push(status));
