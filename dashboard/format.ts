@@ -52,6 +52,13 @@ export function money(amount: Value | undefined, currency: string | null): Quant
   ];
 }
 
+/** The price of a kWh, which needs a digit more than a bill does. */
+export function price(amount: Value | undefined, currency: string | null): Quantity {
+  if (typeof amount !== "number") return UNKNOWN;
+  const style = currency ? { style: "currency", currency } as const : {};
+  return [amount.toLocaleString(undefined, { ...style, minimumFractionDigits: 2, maximumFractionDigits: 3 }), ""];
+}
+
 /** Any field's value, by the unit that its name ends in. */
 export function measure(field: string, value: Value | undefined): Quantity {
   if (typeof value !== "number") return UNKNOWN;

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Live } from "../routes/schemas/live.ts";
-import { get, Locked, request } from "./api.ts";
+import { ApiError, get, Locked, request } from "./api.ts";
 
 /** The hub sends every second. After this much silence the figures are stale, and the stream is opened again. */
 const SILENCE_MS = 5000;
@@ -12,6 +12,8 @@ export interface Fetched<T> {
   /** The path that `data` is the answer to. */
   path?: string;
   error?: string;
+  /** The hub answered that it has no such thing. */
+  isMissing?: boolean;
   reload(): void;
 }
 
@@ -25,8 +27,12 @@ export function useGet<T>(path: string | undefined, everyMs = 0): Fetched<T> {
     let wanted = true;
     const load = async (): Promise<void> => {
       const next = await get<T>(path).then(
-        (data) => ({ data, path, error: undefined }),
-        (error) => ({ error: error.message, locked: error instanceof Locked }),
+        (data) => ({ data, path, error: undefined, isMissing: false }),
+        (error) => ({
+          error: error.message,
+          locked: error instanceof Locked,
+          isMissing: error instanceof ApiError && error.problem.status === 404,
+        }),
       );
       if (!wanted) return;
       // An answer to another question must not stand in for one that failed.

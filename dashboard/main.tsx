@@ -12,10 +12,11 @@ import { TokenDialog } from "./parts/token_dialog.tsx";
 import { Devices } from "./views/devices.tsx";
 import { History } from "./views/history.tsx";
 import { Now } from "./views/now.tsx";
+import { Plan } from "./views/plan.tsx";
 import { Plugs } from "./views/plugs.tsx";
 import { Rules } from "./views/rules.tsx";
 
-const VIEWS = { now: Now, plugs: Plugs, history: History, rules: Rules, devices: Devices };
+const VIEWS = { now: Now, plan: Plan, plugs: Plugs, history: History, rules: Rules, devices: Devices };
 
 type ViewName = keyof typeof VIEWS;
 

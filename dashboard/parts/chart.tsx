@@ -7,6 +7,9 @@ import { drawBars, drawLanes, drawLines, type Layer, toneOf } from "./drawing.ts
 import { followGestures } from "./gestures.ts";
 import { bucketName, timeTicks } from "./time_axis.ts";
 
+/** The time that is pointed at, and the way to change it. */
+export type Cursor = [time: number | undefined, point: (time: number | undefined) => void];
+
 interface ChartProps {
   label: string;
   range: Range;
@@ -14,6 +17,12 @@ interface ChartProps {
   /** The start of each bucket, and their step. */
   time: number[];
   step: string;
+  /** The end of the last bucket, where the buckets differ in length. */
+  end?: number;
+  /** For a chart that stands on another, whose time axis it shares. */
+  hidesTimes?: boolean;
+  /** For charts that show their values for the same time, whichever of them is pointed at. */
+  cursor?: Cursor;
   layers: Layer[];
   show(value: Value | undefined): string;
   /** Without it, the chart stays as it is. */
@@ -23,10 +32,15 @@ interface ChartProps {
 const STEP_SECONDS: Readonly<Record<string, number>> = {
   "1m": 60,
   "15m": 900,
+  "30m": 1800,
   "1h": 3600,
   "1d": 86_400,
   "1mo": 2_629_800,
 };
+
+function endOf({ time, step, end }: ChartProps): number {
+  return end ?? (time.at(-1) ?? 0) + STEP_SECONDS[step]!;
+}
 
 function extremes(layers: Layer[], count: number): [number, number] {
   let [least, most] = [Infinity, -Infinity];
@@ -52,7 +66,8 @@ function extremes(layers: Layer[], count: number): [number, number] {
 export function Chart(props: ChartProps): JSX.Element {
   const { label, range, timeZone, time, step, layers, show } = props;
   const [holder, plot, latest] = [useRef<HTMLDivElement>(null), useRef<uPlot>(null), useRef(props)];
-  const [pointedAt, setPointedAt] = useState<number>();
+  const ownCursor = useState<number>();
+  const [pointedAt, setPointedAt] = props.cursor ?? ownCursor;
   const [off, setOff] = useState<string[]>([]);
   const shown = layers.filter((it) => !off.includes(it.label));
   latest.current = { ...props, layers: shown };
@@ -64,8 +79,8 @@ export function Chart(props: ChartProps): JSX.Element {
     const grid = { stroke: () => toneOf("line"), width: 1 };
     const ticks = (u: uPlot): [number, string][] => timeTicks(latest.current.range, u.width / 75, timeZone);
     const draw = (u: uPlot): void => {
-      const { time, step, layers } = latest.current;
-      const edges = [...time, (time.at(-1) ?? 0) + STEP_SECONDS[step]!];
+      const { time, layers } = latest.current;
+      const edges = [...time, endOf(latest.current)];
       for (const drawKind of [drawBars, drawLines, drawLanes]) drawKind(u, edges, layers);
     };
     const u = plot.current = new uPlot(
@@ -84,10 +99,10 @@ export function Chart(props: ChartProps): JSX.Element {
           {
             ...axis,
             grid,
-            size: 30 + 12 * lanes,
+            size: (props.hidesTimes ? 10 : 30) + 12 * lanes,
             gap: 8 + 12 * lanes,
             splits: (u) => ticks(u).map(([at]) => at),
-            values: (u) => ticks(u).map(([, text]) => text),
+            values: (u) => ticks(u).map(([, text]) => props.hidesTimes ? "" : text),
           },
           { ...axis, grid, size: 76, space: 36, values: (_, splits) => splits.map((it) => latest.current.show(it)) },
         ],
@@ -109,9 +124,7 @@ export function Chart(props: ChartProps): JSX.Element {
 
   useEffect(() => plot.current!.setData([[range.from, range.to], [0, 1]]), [range.from, range.to, layers, off]);
 
-  const index = pointedAt === undefined || pointedAt >= (time.at(-1) ?? 0) + STEP_SECONDS[step]!
-    ? -1
-    : time.findLastIndex((it) => it <= pointedAt);
+  const index = pointedAt === undefined || pointedAt >= endOf(props) ? -1 : time.findLastIndex((it) => it <= pointedAt);
   const isEmpty = layers.every(({ values }) => values.every((it) => it === null));
   return (
     <figure class="chart">

@@ -12,6 +12,8 @@ export interface Layer {
   /** So that colour is not the only thing that tells two layers apart. */
   pattern?: "dashed" | "dotted" | "hollow";
   sign?: 1 | -1;
+  /** It jumps from one bucket to the next, as a price does, however narrow they are. */
+  isStepped?: boolean;
 }
 
 const DASHES = { dashed: [6, 4], dotted: [1.5, 3.5], hollow: [] };
@@ -38,8 +40,9 @@ export function drawLines(u: uPlot, edges: readonly number[], layers: readonly L
   const xs = edges.map((time) => u.valToPos(time, "x", true));
   const zero = u.valToPos(0, "y", true);
   // Wide buckets are drawn as steps, since each is a mean over its whole width.
-  const stepped = xs[1]! - xs[0]! > 24 * devicePixelRatio;
+  const isWide = xs[1]! - xs[0]! > 24 * devicePixelRatio;
   for (const layer of layers.filter(({ kind }) => kind === "line" || kind === "area")) {
+    const stepped = layer.isStepped ?? isWide;
     const [line, area] = [new Path2D(), new Path2D()];
     layer.values.forEach((value, i) => {
       if (value === null || i + 1 >= xs.length) return;

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 
 const PATHS = {
   now: "M13 3 5 14h6l-1 7 9-12h-6z",
+  plan: "M4 6h16v14H4zm0 5h16M8 3v5m8-5v5",
   plugs: "M9 3v5m6-5v5M6 8h12v4a6 6 0 0 1-12 0zm6 10v3",
   history: "M4 20V10m5.3 10V4m5.4 16v-8M20 20V8",
   rules: "M4 7h9m4 0h3M4 17h3m4 0h9M15 4v6M9 14v6",

@@ -22,6 +22,8 @@ const LABELS: Readonly<Record<string, string>> = {
   guarantee: "Least in a day",
   by: "Deadline",
   top_up: "Top-up",
+  below_price: "Also run below this price",
+  prefer_export: "Export when that pays more",
   min_on: "Shortest run",
   min_off: "Shortest rest",
 } satisfies Partial<Record<RuleKey, string>>;
@@ -29,6 +31,7 @@ const LABELS: Readonly<Record<string, string>> = {
 const GROUPS: [name: string, keys: RuleKey[]][] = [
   ["Limits", ["window", "only_if", "daily_cap", "battery_above"]],
   ["Guarantee", ["guarantee", "by", "top_up"]],
+  ["Prices", ["below_price", "prefer_export"]],
   ["Timing", ["smoothing", "min_on", "min_off", "stale_after"]],
 ];
 
