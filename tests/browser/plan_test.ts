@@ -3,6 +3,7 @@ import { systemClock } from "../../actors/runtime/clock.ts";
 import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
 import { tablet } from "../support/browser.ts";
 import { AUTH, simulated, tempFolder, TOKEN } from "../support/hub.ts";
+import { table } from "../support/import.ts";
 import { spawnHub } from "../support/process.ts";
 
 const MIDNIGHT = Date.parse("2026-06-01T00:00Z") / 1000;
@@ -196,4 +197,34 @@ rules:
   await page.getByLabel("Also run below this price").fill("0.05");
   await page.button("Save rules").click();
   assert.deepEqual(await saved(), [2000, 0.05, "true"]);
+});
+
+Deno.test("the hub's own routes give a plan, take an override and replay a battery", async () => {
+  const config = `tariff: { currency: GBP, import: { "00:30": 0.08, "05:30": 0.28 }, export: 0.05 }
+devices:
+  hybrid: { driver: push }
+battery: { capacity: 10kWh, max_power: 3600W }
+`;
+  await using view = await planView({}, config);
+  const { page, hub } = view;
+  const post = (path, body) =>
+    fetch(`${hub.url}/api/${path}`, { method: "POST", headers: AUTH, body }).then((it) => it.text());
+  await page.shows("There is no plan yet");
+  await page.button("Work it out").click();
+  await page.region("Savings").getByRole("alert").waitFor();
+
+  const start = new Date(Date.now() - 10 * 86_400_000).toISOString().slice(0, 16) + "Z";
+  await post("import", table("hybrid.grid_w,hybrid.solar_w,hybrid.load_w", start, 300, 2800, () => "500,0,500"));
+  await post(
+    "readings/hybrid",
+    JSON.stringify({ grid_w: 500, solar_w: 0, load_w: 500, battery_w: 0, battery_pct: 50 }),
+  );
+  await page.button("Hold").click();
+  await unlock(page);
+  await page.shows("Set by hand: Hold until");
+  await page.shows("Expected charge");
+  await page.button("Work it out").click();
+  await page.shows(/Over \d+ days, this plan would have saved/);
+  await page.reload();
+  await page.shows("Use forecast");
 });
