@@ -127,6 +127,7 @@ function planReport({ config, system }: Hub, view: PlanView): PlanReport {
       import: figure(slot.importPrice, 6),
       export: figure(slot.exportPrice, 6),
       is_estimate: slot.isImportEstimate,
+      is_export_estimate: slot.isExportEstimate,
       solar_w: figure(slot.solarW),
       load_w: figure(slot.loadW),
       planned_w: rounded(slot.plannedW, 0),

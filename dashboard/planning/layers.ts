@@ -21,7 +21,14 @@ export function priceLayers(slots: Slots): Layer[] {
       pattern: "dashed",
       values: slots.map((it) => it.is_estimate ? it.import : null),
     },
-    { ...steps, label: "Export", tone: "export", values: slots.map((it) => it.export) },
+    { ...steps, label: "Export", tone: "export", values: slots.map((it) => it.is_export_estimate ? null : it.export) },
+    {
+      ...steps,
+      label: "Export, estimated",
+      tone: "export",
+      pattern: "dashed",
+      values: slots.map((it) => it.is_export_estimate ? it.export : null),
+    },
   ];
   return layers.filter(isKnown);
 }

@@ -1,5 +1,6 @@
 // Why the plan gives an order.
 import { formatDuration, type Instant, MINUTE } from "../time.ts";
+import type { Mode } from "./battery.ts";
 
 /** A later time that an order is given for, and the price of a kWh then. */
 export interface Occasion {
@@ -10,7 +11,7 @@ export interface Occasion {
 /** Why a slot has its order. `price` is that of a kWh in the slot itself. */
 export type PlanReason =
   | { kind: "self-use" | "no-price" | "no-changes-left" | "top-up" | "off-grid" | "no-charge-level" | "no-plan" }
-  | { kind: "by-hand"; until: Instant }
+  | { kind: "by-hand"; mode: Mode; until: Instant }
   // The order does nothing now, but to end it would cost a write.
   | { kind: "not-worth-a-change" }
   | { kind: "paid-to-charge"; price: number }
@@ -41,7 +42,7 @@ export function explainPlan(reason: PlanReason, now: Instant, currency?: string)
     case "no-plan":
       return "Normal: there is no fresh plan";
     case "by-hand":
-      return `Set by hand, for another ${wait({ at: reason.until })}`;
+      return `Set to ${reason.mode.replace("_", " ")} by hand, for another ${wait({ at: reason.until })}`;
     case "top-up":
       return "Holding, so that the battery does not feed a top-up";
     case "not-worth-a-change":

@@ -52,7 +52,7 @@ export function steer(moment: Moment): Steering {
   if (override && allowedModes(battery, moment.abilities).includes(override.mode)) {
     const { mode, until } = override;
     const watts = mode === "charge" || mode === "export" ? battery.maxPowerW : 0;
-    return { order: { mode, watts }, reason: { kind: "by-hand", until }, until };
+    return { order: { mode, watts }, reason: { kind: "by-hand", mode, until }, until };
   }
   const wanted = planned(moment);
   const leavesNormal = wanted.order.mode !== "normal" && !isSameOrder(wanted.order, moment.inForce);

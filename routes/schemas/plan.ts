@@ -32,6 +32,7 @@ export const planSchema = z.object({
     import: valueSchema,
     export: valueSchema,
     is_estimate: z.boolean().describe("The import price is not published, and is taken from like days"),
+    is_export_estimate: z.boolean(),
     solar_w: valueSchema,
     load_w: valueSchema.describe("Without the loads that the hub steers"),
     planned_w: z.number().describe("Top-ups and boosts"),

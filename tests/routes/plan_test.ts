@@ -3,6 +3,7 @@ import { OpenMeteoSimulator } from "../../drivers/feeds/solar/simulator.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../energy/time.ts";
 import { FakeClock, NOON, until } from "../support/clock.ts";
 import { AUTH, METERS, simulated, testHub } from "../support/hub.ts";
+import { runReplay } from "../support/replay_command.ts";
 
 const TARIFF = "tariff: { currency: GBP, import: 0.30, export: 0.05 }\n";
 const MIDNIGHT = NOON - 12 * HOUR;
@@ -69,4 +70,9 @@ Deno.test("a replay of stored history prices a battery that the owner does not h
   assert.match(await refusal({}), /give both capacity and max_power/);
   assert.match(await refusal({ capacity: 5, max_power: "3kW" }), /with its unit/);
   assert.match(await refusal({ capacity: "5kWh", max_power: "3kW", to: "2020-01-01" }), /nothing to replay/);
+
+  await hub.stop();
+  const flags = { capacity: "5kWh", "max-power": "3kW", to: "2026-06-21", json: true };
+  const { printed } = await runReplay([], `timezone: UTC\n${METERS}${TARIFF}`, flags, hub.dataFolder);
+  assert.deepEqual(JSON.parse(printed), report);
 });

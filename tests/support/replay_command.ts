@@ -2,7 +2,7 @@ import { replay } from "../../cli/replay.ts";
 import { tempFolder } from "./hub.ts";
 
 /** Runs `replay --battery` in this process, over files with these texts, on a hub whose time zone is far from theirs. */
-export async function runReplay(texts, config, flags = {}) {
+export async function runReplay(texts, config, flags = {}, dataFolder) {
   using folder = tempFolder();
   const [configFile, timeline] = [`${folder.path}/wattshed.yaml`, `${folder.path}/out.csv`];
   const positionals = texts.map((_, index) => `${folder.path}/${index}.csv`);
@@ -13,7 +13,13 @@ export async function runReplay(texts, config, flags = {}) {
   let printed;
   console.log = (text) => printed = text;
   try {
-    await replay.run({ positionals, flags: { battery: true, timeline, ...flags }, configFile, environment });
+    await replay.run({
+      positionals,
+      flags: { battery: true, timeline, ...flags },
+      configFile,
+      dataFolder,
+      environment,
+    });
   } finally {
     console.log = log;
   }
