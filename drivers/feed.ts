@@ -12,6 +12,9 @@ export class TryLater extends DeviceError {
   }
 }
 
+/** The service does not accept the key, the place or a roof. Only the owner can end that. */
+export class Refused extends DeviceError {}
+
 /** An option that cannot work, for a reason that its schema cannot see. The message follows the key's name. */
 export class BadOption extends Error {
   constructor(readonly key: string, message: string) {

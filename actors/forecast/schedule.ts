@@ -1,6 +1,5 @@
 // When the forecast is next fetched. All of it outlives a restart.
-import { type SolarFeed, TryLater } from "../../drivers/feed.ts";
-import { Refused } from "../../drivers/feeds/solar/refused.ts";
+import { Refused, type SolarFeed, TryLater } from "../../drivers/feed.ts";
 import { DAY, HOUR, type Instant, MINUTE } from "../../energy/time.ts";
 
 const FIRST_RETRY_MS = 10 * MINUTE;

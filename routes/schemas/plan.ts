@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { MODES } from "../../energy/planner/battery.ts";
 import { valueSchema } from "./value.ts";
+
+const MODES = ["normal", "hold", "no_charge", "charge", "export"] as const;
 
 const order = {
   mode: z.enum(MODES),

@@ -72,7 +72,7 @@ Deno.test("a replay of stored history prices a battery that the owner does not h
   assert.match(await refusal({ capacity: "5kWh", max_power: "3kW", to: "2020-01-01" }), /nothing to replay/);
 
   await hub.stop();
-  const flags = { capacity: "5kWh", "max-power": "3kW", to: "2026-06-21", json: true };
-  const { printed } = await runReplay([], `timezone: UTC\n${METERS}${TARIFF}`, flags, hub.dataFolder);
+  const flags = { capacity: "5kWh", "max-power": "3kW", to: "2026-06-21T00:00Z", json: true };
+  const { printed } = await runReplay([], METERS + TARIFF, flags, hub.dataFolder);
   assert.deepEqual(JSON.parse(printed), report);
 });

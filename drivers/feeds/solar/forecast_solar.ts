@@ -4,12 +4,11 @@ import { dayAround, isTimeZone, parseTime } from "../../../energy/calendar/calen
 import type { PowerSlot } from "../../../energy/planner/slots.ts";
 import { HOUR, type Instant, MINUTE, minuteOf } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
-import { type Roof, type Site, type SolarSource, TryLater } from "../../feed.ts";
+import { Refused, type Roof, type Site, type SolarSource, TryLater } from "../../feed.ts";
 import { badReply, type HttpReply } from "../../http.ts";
 import { label, measured, readJson } from "../../loose_json.ts";
 import { fetchJson } from "../fetch_json.ts";
 import { accessToken, addressOf, type Service, standInKey } from "../service.ts";
-import { Refused } from "./refused.ts";
 import { azimuthOf, locationOf, RoofAdder, type RoofForecast } from "./roofs.ts";
 
 /** Of the 12 that an address gets. Retries and neighbours need the rest. */

@@ -4,12 +4,11 @@ import { parseTime } from "../../../energy/calendar/calendar.ts";
 import type { PowerSlot } from "../../../energy/planner/slots.ts";
 import { HOUR, type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
-import type { Roof, Site, SolarSource } from "../../feed.ts";
+import { Refused, type Roof, type Site, type SolarSource } from "../../feed.ts";
 import { badReply, type HttpReply } from "../../http.ts";
 import { measured, readJson } from "../../loose_json.ts";
 import { fetchJson } from "../fetch_json.ts";
 import { addressOf, type Service, standInKey } from "../service.ts";
-import { Refused } from "./refused.ts";
 import { azimuthOf, locationOf, RoofAdder, type RoofForecast } from "./roofs.ts";
 
 /** Panels are rated in this light, with their cells at this temperature. */

@@ -4,13 +4,12 @@ import { parseTime } from "../../../energy/calendar/calendar.ts";
 import type { PowerSlot } from "../../../energy/planner/slots.ts";
 import { MINUTE } from "../../../energy/time.ts";
 import { type BaseHost, DeviceError } from "../../driver.ts";
-import { type SolarSource, TryLater } from "../../feed.ts";
+import { Refused, type SolarSource, TryLater } from "../../feed.ts";
 import type { HttpReply } from "../../http.ts";
 import { measured, readJson } from "../../loose_json.ts";
 import { listOf, setting } from "../../options.ts";
 import { fetchJson } from "../fetch_json.ts";
 import { accessToken, addressOf, type Service, standInKey } from "../service.ts";
-import { Refused } from "./refused.ts";
 import { RoofAdder } from "./roofs.ts";
 import {
   type Account,
