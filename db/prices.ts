@@ -20,12 +20,17 @@ const INSERT = sql`insert into prices values (?, ?, ?, ?, ?)`;
 
 type Row = [from: number, to: number, price: number, isEstimate: number];
 
-/** The prices that applied over an interval, by the tariffs that were in force. They are in order, with no gap. */
-export function slotsInForce(tables: Tables, within: Interval): PriceSlot[] {
+/**
+ * The prices that applied over an interval, by the tariffs that were in force. They are in order, with no gap. With
+ * `currency`, those in any other are unknown.
+ */
+export function slotsInForce(tables: Tables, within: Interval, currency?: string): PriceSlot[] {
   const read = feedReader(tables.db);
   return tariffsOver(tables, spanAround(within)).flatMap(({ value, ...span }) => {
     const part = overlapOf(intervalOf(span), within);
-    return part ? slotsOf(value ?? undefined, part, Zone.named(value?.timeZone ?? "UTC"), read) : [];
+    const isForeign = currency !== undefined && (value?.currency ?? currency) !== currency;
+    const tariff = isForeign ? undefined : value ?? undefined;
+    return part ? slotsOf(tariff, part, Zone.named(value?.timeZone ?? "UTC"), read) : [];
   });
 }
 

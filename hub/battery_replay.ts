@@ -7,7 +7,7 @@ import type { BatteryReplay, BatteryScore } from "../energy/planner/replay.ts";
 import { DAY, HOUR, overlapOf, type Span } from "../energy/time.ts";
 import { extentOf, type Reader } from "./history.ts";
 import { houseSlots } from "./knowledge.ts";
-import { priceSlots, slotLengthOf } from "./prices.ts";
+import { comparablePrices, slotLengthOf } from "./prices.ts";
 
 /** A replay of stored history covers this much unless it is told otherwise. */
 export const REPLAYED_MINUTES = 365 * 1440;
@@ -42,10 +42,10 @@ export async function playStoredBattery(
   const extent = extentOf(reader.store);
   const stored = extent && overlapOf(span, extent);
   const { from, to } = intervalOf(stored ?? { from: 0, to: 0 });
-  const slotMs = slotLengthOf(priceSlots(reader, { from: to - 7 * DAY, to }));
+  const slotMs = slotLengthOf(comparablePrices(reader, { from: to - 7 * DAY, to }));
   for (let start = Math.ceil(from / slotMs) * slotMs; start < to; start += STRETCH_MS) {
     const stretch = { from: start, to: Math.min(start + STRETCH_MS, to) };
-    const prices = priceSlots(reader, { from: stretch.from, to: stretch.to + slotMs });
+    const prices = comparablePrices(reader, { from: stretch.from, to: stretch.to + slotMs });
     const slots = await houseSlots(reader, stretch, slotMs, prices);
     await finishPaced(replay.play(slots.filter((slot) => slot.to <= to)));
   }

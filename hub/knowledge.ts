@@ -6,7 +6,7 @@ import type { Store } from "../db/store.ts";
 import type { Interval } from "../energy/calendar/zone.ts";
 import { columnOf, HOUSE, tidy } from "../energy/fields.ts";
 import { LOAD_SLACK_W } from "../energy/history/load.ts";
-import { addFlows, SlotSums } from "../energy/planner/measured.ts";
+import { addFlows, type HouseSums, SlotSums } from "../energy/planner/measured.ts";
 import { withNights } from "../energy/planner/nights.ts";
 import type { HouseSlot, PriceSlot } from "../energy/planner/slots.ts";
 import { equalSlots, timeMeans } from "../energy/planner/time_means.ts";
@@ -46,6 +46,7 @@ export async function houseSlots(
   const solarW = withNights(sums.solar.meansW(), forecastW, slotMs);
   await pace();
   const loadW = sums.load.meansW();
+  const netW = sums.net.meansW();
   const panels = timeWithPanels(store);
 
   const known: HouseSlot[] = [];
@@ -57,7 +58,7 @@ export async function houseSlots(
     known.push({
       from,
       to,
-      ...hasPanels ? withPanels(measured) : withoutPanels(measured, config.unseenGeneration),
+      ...hasPanels ? withPanels(measured) : withoutPanels(netW[index], config.unseenGeneration),
       forecastW: forecastW[index],
       importPrice: importPrices[index],
       exportPrice: exportPrices[index],
@@ -71,21 +72,21 @@ async function readSums(
   slots: readonly Interval[],
   slotMs: number,
   pace: () => Promise<void>,
-): Promise<{ solar: SlotSums; load: SlotSums }> {
+): Promise<HouseSums> {
   const span: Span = { from: minuteOf(slots[0]?.from ?? 0), to: minuteOf(slots.at(-1)?.to ?? 0) };
-  const solar = new SlotSums(span, slotMs / MINUTE);
-  const load = new SlotSums(span, slotMs / MINUTE);
+  const empty = (): SlotSums => new SlotSums(span, slotMs / MINUTE);
+  const sums = { solar: empty(), load: empty(), net: empty() };
   const history = store.minutes.span();
   // The last stored report can stand for the hour after it.
   const stored = history && overlapOf(span, { from: history.from, to: history.to + 60 });
-  if (!stored) return { solar, load };
+  if (!stored) return sums;
 
   const hours = hoursAround(stored);
   for (let from = hours.from; from < hours.to; from += MINUTES_PER_SLICE) {
     await pace();
-    addFlows(readHouseFlows(store, { from, to: Math.min(from + MINUTES_PER_SLICE, hours.to) }), solar, load);
+    addFlows(readHouseFlows(store, { from, to: Math.min(from + MINUTES_PER_SLICE, hours.to) }), sums);
   }
-  return { solar, load };
+  return sums;
 }
 
 function timeWithPanels(store: Store): Interval | undefined {
@@ -106,7 +107,12 @@ function withPanels({ solarW, loadW }: Measured): Measured {
   return { solarW, loadW: solarW === undefined ? undefined : loadW };
 }
 
-/** Time in which nothing was heard says nothing about the sun either. */
-function withoutPanels({ loadW }: Measured, hasUnseenGeneration: boolean): Measured {
-  return { solarW: loadW === undefined || hasUnseenGeneration ? undefined : 0, loadW };
+/**
+ * Time in which nothing was heard says nothing about the sun either. A house that exports has panels that nobody reads.
+ * Its export is taken as their power, which keeps its bills right.
+ */
+function withoutPanels(netW: number | undefined, hasUnseenGeneration: boolean): Measured {
+  const loadW = soundW(netW);
+  if (hasUnseenGeneration || netW === undefined || Number.isNaN(netW)) return { solarW: undefined, loadW };
+  return { solarW: tidy(Math.max(-netW, 0)), loadW: loadW ?? 0 };
 }

@@ -10,7 +10,7 @@ import { DAY, MINUTE, minuteOf } from "../energy/time.ts";
 import { baseHost } from "./hosts.ts";
 import type { Hub } from "./hub.ts";
 import { houseSlots } from "./knowledge.ts";
-import { priceSlots, slotLengthOf } from "./prices.ts";
+import { comparablePrices, slotLengthOf } from "./prices.ts";
 import type { Services } from "./services.ts";
 
 /** How far back forecasts look. */
@@ -34,7 +34,7 @@ export async function knowledgeNow(services: Services, slotMs?: number): Promise
   const tomorrow = dayAround(dayAround(minuteOf(now), timeZone).to, timeZone);
   const interval = { from: now - HISTORY_MS, to: tomorrow.to * MINUTE };
   await settle(services.recorder, spanAround({ from: interval.from, to: now }));
-  const prices = priceSlots(services, { from: interval.from - DAY, to: interval.to + DAY });
+  const prices = comparablePrices(services, { from: interval.from - DAY, to: interval.to + DAY });
   const lengthMs = slotMs ?? slotLengthOf(prices.filter(({ to }) => to > now - DAY));
   return { now, timeZone, slots: await houseSlots(services, interval, lengthMs, prices) };
 }

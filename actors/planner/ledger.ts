@@ -2,12 +2,16 @@ import type { BaseHost } from "../../drivers/driver.ts";
 import { dayAround } from "../../energy/calendar/calendar.ts";
 import { CHANGES_PER_DAY } from "../../energy/planner/plan.ts";
 import type { BatteryOverride } from "../../energy/planner/steering.ts";
-import { type Minute, minuteOf } from "../../energy/time.ts";
+import { type Instant, MINUTE, type Minute, minuteOf } from "../../energy/time.ts";
+import type { BatteryOrder } from "../../energy/planner/battery.ts";
+import { isSameOrder } from "../../energy/planner/course.ts";
 
 interface Kept {
   dayStart: Minute;
   changes: number;
-  override?: BatteryOverride | undefined;
+  /** The order that the last change was to. Taking it up again after a restart is no change. */
+  order?: BatteryOrder;
+  override?: BatteryOverride & { since: Instant; terms: string } | undefined;
 }
 
 const MEMORY = "ledger";
@@ -26,17 +30,23 @@ export class Ledger {
     return Math.max(CHANGES_PER_DAY - this.#changesToday(), 0);
   }
 
-  get override(): BatteryOverride | undefined {
+  /** An override lapses if the clock is set back past its start, or if it was given for other `terms`. */
+  overrideFor(terms: string): BatteryOverride | undefined {
     const { override } = this.#kept;
-    return override && override.until > this.#host.clock.now() ? override : undefined;
+    const now = this.#host.clock.now();
+    if (!override || now >= override.until) return undefined;
+    if (override.terms === terms && now >= override.since - MINUTE) return override;
+    this.#keep({ ...this.#kept, override: undefined });
+    return undefined;
   }
 
-  setOverride(override: BatteryOverride | undefined): void {
-    this.#keep({ ...this.#kept, override });
+  setOverride(override: BatteryOverride | undefined, terms: string): void {
+    this.#keep({ ...this.#kept, override: override && { ...override, since: this.#host.clock.now(), terms } });
   }
 
-  countChange(): void {
-    this.#keep({ ...this.#kept, dayStart: this.#today(), changes: this.#changesToday() + 1 });
+  countChangeTo(order: BatteryOrder): void {
+    if (this.#kept.order && isSameOrder(order, this.#kept.order)) return;
+    this.#keep({ ...this.#kept, order, dayStart: this.#today(), changes: this.#changesToday() + 1 });
   }
 
   #today(): Minute {

@@ -50,6 +50,18 @@ const NO_ABILITIES: Abilities = { modes: ["normal"], hold: "frozen" };
 /** An order stands for this long while the next plan is made, so that the wait costs no write. */
 const PATIENCE_MS = MINUTE;
 
+/** A charge level that moves this far between two steps has been recalibrated. */
+const LEAP_PCT = 5;
+
+function outdatesPlan(before: Sighting, after: Sighting): boolean {
+  const loadsOf = ({ plugsFromGrid, outlook }: Sighting): unknown[] => [
+    plugsFromGrid,
+    outlook?.loads.map(({ override }) => override),
+  ];
+  if (before.chargePct === undefined || after.chargePct === undefined) return true;
+  return Math.abs(after.chargePct - before.chargePct) > LEAP_PCT || !isDeepStrictEqual(loadsOf(before), loadsOf(after));
+}
+
 /** The planner's state. It outlasts a restart of the actor, since an inverter tells its status only when that changes. */
 export class Pilot {
   /** Goes on beside the mailbox, so that orders keep coming. It never rejects. */
@@ -90,15 +102,14 @@ export class Pilot {
   }
 
   takeOverride(override: BatteryOverride | undefined): void {
-    this.#ledger.setOverride(override);
+    this.#ledger.setOverride(override, this.#terms());
     this.outdate();
   }
 
   /** Looks at the house, starts a plan if one is due, and gives the order. `onPlanned` is called when that plan is made. */
   async step(signal: AbortSignal, onPlanned: () => void): Promise<void> {
     const sighting = await this.#parts.sight(this.#battery);
-    const hasOtherLoads = !isDeepStrictEqual(sighting.plugsFromGrid, this.#sighting.plugsFromGrid);
-    if (hasOtherLoads || sighting.chargePct === undefined) this.outdate();
+    if (outdatesPlan(this.#sighting, sighting)) this.outdate();
     this.#sighting = sighting;
     if (sighting.chargePct !== undefined && this.#isPlanDue()) {
       this.planning = this.#tryPlan(sighting.chargePct, signal).then(() => {
@@ -115,21 +126,29 @@ export class Pilot {
 
   view(): PlanView {
     const { chargePct } = this.#sighting;
-    const slots = chargePct === undefined ? [] : this.#plan?.slots.filter(({ to }) => to > this.#now()) ?? [];
+    const override = this.#ledger.overrideFor(this.#terms());
+    const slots = chargePct === undefined || this.isOffGrid
+      ? []
+      : this.#plan?.slots.filter(({ to }) => to > this.#now()) ?? [];
     return {
       battery: this.#battery,
       abilities: this.#abilities(),
       steering: this.#steering,
       slots,
-      saving: slots.some(({ cost }) => cost !== undefined) ? this.#plan?.saving : undefined,
+      saving: !override && slots.some(({ cost }) => cost !== undefined) ? this.#plan?.saving : undefined,
       chargePct,
-      override: this.#ledger.override,
+      override,
       status: this.#status,
     };
   }
 
   #now(): Instant {
     return this.#parts.system.clock.now();
+  }
+
+  /** An override that was only advice must not become a command, nor go to another inverter. */
+  #terms(): string {
+    return `${this.#battery.control} ${this.#battery.device}`;
   }
 
   #abilities(): Abilities {
@@ -196,7 +215,7 @@ export class Pilot {
 
   #steer(): void {
     const now = this.#now();
-    const override = this.#ledger.override;
+    const override = this.#ledger.overrideFor(this.#terms());
     const isChargeKnown = this.#sighting.chargePct !== undefined;
     const followsPlan = isChargeKnown && !this.isOffGrid && !override;
     if (followsPlan && this.planning && this.#isRecentlyTried()) return;
@@ -216,7 +235,7 @@ export class Pilot {
     });
     const { order, reason } = this.#steering;
     if (isSameOrder(order, before.order)) return;
-    if (reason.kind !== "by-hand") this.#ledger.countChange();
+    if (reason.kind !== "by-hand") this.#ledger.countChangeTo(order);
     if (this.#battery.control === "command") this.#parts.host.note(`${order.mode}. ${explainPlan(reason, now)}.`);
   }
 }

@@ -17,7 +17,7 @@ export function Timeline({ plan, timeZone }: { plan: PlanReport; timeZone: strin
   if (!first || !last) {
     return (
       <section class="card blank" aria-label="The plan ahead">
-        <p>There is no plan yet. It needs a reading of the battery's charge.</p>
+        <p>There is no plan yet. It needs the grid, and a reading of the battery's charge.</p>
       </section>
     );
   }

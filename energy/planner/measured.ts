@@ -61,8 +61,16 @@ export class SlotSums {
   }
 }
 
-/** Adds some minutes to the sums of the solar, and of the load less what the hub steers. */
-export function addFlows(flows: HouseFlows, solar: SlotSums, load: SlotSums): void {
+/** The loads that the hub steers are left out. */
+export interface HouseSums {
+  solar: SlotSums;
+  load: SlotSums;
+  /** For a house whose panels nobody reads: its load, or its export as less than nothing. */
+  net: SlotSums;
+}
+
+/** Adds some minutes to the sums. */
+export function addFlows(flows: HouseFlows, { solar, load, net }: HouseSums): void {
   for (let index = 0; index < flows.solarWh.length; index++) {
     const solarW = flows.solarW[index] ?? NaN;
     const hasGrid = !Number.isNaN(flows.gridW[index]);
@@ -75,5 +83,9 @@ export function addFlows(flows: HouseFlows, solar: SlotSums, load: SlotSums): vo
     if (flows.unmeteredOn.some((on) => (on[index] ?? 0) > 0)) continue;
     const ownLoadWh = (flows.loadWh[index] ?? NaN) - (flows.divertedWh[index] || 0);
     load.add(minute, ownLoadWh, flows.isFromReports || hasGrid || hasLoad);
+    const gridW = flows.gridW[index] ?? NaN;
+    const isUnexplainedExport = Number.isNaN(ownLoadWh) && gridW < 0;
+    const netWh = isUnexplainedExport ? gridW / 60 - (flows.divertedWh[index] || 0) : ownLoadWh;
+    net.add(minute, netWh, flows.isFromReports || hasGrid || hasLoad);
   }
 }

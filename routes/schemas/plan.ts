@@ -22,7 +22,7 @@ export const planSchema = z.object({
   next: z.object({ time: z.string(), ...order, reason: z.string() }).nullable().describe("The next change of order"),
   modes: z.array(z.enum(MODES)).describe("Those that this battery can be given"),
   charge_pct: valueSchema,
-  saving: valueSchema.describe("Against normal mode, over all the slots"),
+  saving: valueSchema.describe("Against normal mode, over all the slots. Null during an override"),
   currency: z.string().nullable(),
   slots: z.array(z.object({
     time: z.int().describe("Its start, in Unix seconds"),
@@ -39,7 +39,9 @@ export const planSchema = z.object({
     planned_w: z.number().describe("Top-ups and boosts"),
     cost: valueSchema.describe("Import, less export, plus wear"),
     at_stake: z.number().describe("What normal mode would cost more, from here until the order ends"),
-  })).describe("To the end of tomorrow. There are none while the battery's charge is unknown"),
+  })).describe(
+    "To the end of tomorrow. They take no override into account. There are none off the grid, or while the charge is unknown",
+  ),
   credit,
 }).meta({ id: "Plan" });
 export type PlanReport = z.infer<typeof planSchema>;

@@ -96,7 +96,8 @@ Deno.test("with no price, no charge level or no grid, the order is normal", asyn
   await using it = await house();
   await it.hub.post("/api/readings/meter", { off_grid: 1 });
   await it.run(10 * SECOND);
-  assert.equal((await it.plan()).reason, "Normal: the house is off the grid");
+  const offGrid = await it.plan();
+  assert.deepEqual([offGrid.reason, offGrid.next, offGrid.saving], ["Normal: the house is off the grid", null, null]);
   assert.equal(it.hybrid.order.mode, "normal");
   await it.hub.post("/api/readings/meter", { off_grid: 0 });
   await it.run(10 * SECOND);
@@ -129,4 +130,40 @@ Deno.test("an override needs the token and a mode that the battery has, outlasts
   await it.run(MINUTE);
   assert.equal(it.hybrid.order.mode, "normal");
   assert.equal((await it.plan()).override, null);
+});
+
+Deno.test("an override lapses when advice becomes command, and when the clock is set back", async () => {
+  await using it = await house({ tariff: FLAT, control: "advise" });
+  const { hub } = it;
+  await hub.put("/api/plan", { mode: "charge" });
+  Deno.writeTextFileSync(hub.configFile, Deno.readTextFileSync(hub.configFile).replace("advise", "command"));
+  await hub.restart();
+  await it.run(20 * SECOND);
+  assert.equal(it.hybrid.writeCounts.size, 0);
+
+  assert.equal((await (await hub.put("/api/plan", { mode: "charge" })).json()).saving, null);
+  hub.clock.jump(-5 * HOUR);
+  assert.equal((await it.plan()).override, null);
+});
+
+Deno.test("restarts during one charge do not use up the day's changes", async () => {
+  await using it = await house({ control: "advise" });
+  for (let restarts = 0; restarts < 12; restarts++) {
+    await it.hub.restart();
+    await it.hub.idle();
+    assert.equal((await it.plan()).mode, "charge");
+  }
+});
+
+Deno.test("the plan is made again within a slot if the charge level leaps, or a boost is cut short", async () => {
+  await using it = await house();
+  it.hybrid.storedWh = 10_000;
+  await it.run(30 * SECOND);
+  assert.ok((await it.plan()).slots[0].charge_pct > 90);
+
+  const boostedSlots = async () => (await it.plan()).slots.filter((slot) => slot.planned_w > 0).length;
+  await it.hub.put("/api/plugs/heater", { mode: "on", for: "6h" });
+  assert.equal(await boostedSlots(), 13);
+  await it.hub.put("/api/plugs/heater", { mode: "on", for: "1m" });
+  assert.equal(await boostedSlots(), 1);
 });

@@ -10,12 +10,12 @@ const MIDNIGHT = NOON - 12 * HOUR;
 const isSunny = (time) => time % DAY >= 10 * HOUR && time % DAY < 14 * HOUR;
 
 /** Three days and a morning of a 500 W house, whose roof gives 2 kW from 10:00 to 14:00. `lastW` is today's sun. */
-async function withHistory(config, lastW = 2000) {
+async function withHistory(config, { lastW = 2000, hasInverter = true } = {}) {
   const hub = await testHub(METERS + config, { environment: { WATTSHED_TIMEZONE: "UTC" } });
-  const rows = ["time,solar_w,grid_w"];
+  const rows = [hasInverter ? "time,solar_w,grid_w" : "time,grid_w"];
   for (let time = MIDNIGHT - 3 * DAY; time < NOON; time += 10 * MINUTE) {
     const solarW = isSunny(time) ? (time < MIDNIGHT ? 2000 : lastW) : 0;
-    rows.push(`${new Date(time).toISOString()},${solarW},${500 - solarW}`);
+    rows.push([new Date(time).toISOString(), ...hasInverter ? [solarW] : [], 500 - solarW].join());
   }
   const reply = await hub.request("/api/import?device=meter", { method: "POST", headers: AUTH, body: rows.join("\n") });
   assert.equal(reply.status, 200, await reply.text());
@@ -23,7 +23,7 @@ async function withHistory(config, lastW = 2000) {
 }
 
 Deno.test("a forecast from history is shown beside what happened, and has not seen it", async () => {
-  await using hub = await withHistory("", 300);
+  await using hub = await withHistory("", { lastW: 300 });
   const report = await hub.get("/api/forecast");
   const at = (time) => {
     const index = report.time.indexOf(time / SECOND);
@@ -75,4 +75,31 @@ Deno.test("a replay of stored history prices a battery that the owner does not h
   const flags = { capacity: "5kWh", "max-power": "3kW", to: "2026-06-21T00:00Z", json: true };
   const { printed } = await runReplay([], METERS + TARIFF, flags, hub.dataFolder);
   assert.deepEqual(JSON.parse(printed), report);
+});
+
+const TRIAL = { capacity: "5kWh", max_power: "3kW", to: "2026-06-21" };
+
+Deno.test("a house with only a grid meter gets the same bills as with its inverter", async () => {
+  const billsOf = async (hasInverter) => {
+    await using hub = await withHistory(TARIFF, { hasInverter });
+    return (await (await hub.post("/api/replay/battery", TRIAL)).json()).bills;
+  };
+  assert.deepEqual(await billsOf(false), await billsOf(true));
+});
+
+Deno.test("history that was priced in another currency is not replayed in today's", async () => {
+  await using hub = await withHistory("tariff: { currency: HUF, import: 100, export: 5 }\n");
+  assert.equal((await hub.post("/api/replay/battery", TRIAL)).status, 200);
+  Deno.writeTextFileSync(hub.configFile, METERS + TARIFF);
+  await hub.restart();
+  assert.equal((await hub.post("/api/replay/battery", TRIAL)).status, 400);
+});
+
+Deno.test("where prices change at a quarter past, no slot has a blend of two", async () => {
+  const config = `${METERS}battery: { capacity: 10kWh, max_power: 3kW }
+tariff: { import: { "01:00": 5, "18:00": 40 }, export: 0 }`;
+  await using hub = await testHub(config, { environment: { WATTSHED_TIMEZONE: "Asia/Kathmandu" } });
+  await hub.post("/api/readings/meter", { battery_w: 0, battery_pct: 20 });
+  const { slots } = await hub.get("/api/plan");
+  assert.deepEqual(new Set(slots.map((slot) => slot.import)), new Set([5, 40]));
 });
