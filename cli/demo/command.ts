@@ -6,7 +6,7 @@ import { consoleLog } from "../process.ts";
 import { type RunningHub, runUntilSignal } from "../serve.ts";
 
 const SETTINGS = `http: { host: 127.0.0.1 }
-tariff: { currency: GBP, import: { "00:00": 0.12, "05:00": 0.28 }, export: 0.12 }
+battery: { device: powerwall, capacity: 13.5kWh, max_power: 3kW, reserve: 10%, may_export: true }
 dashboard:
   tiles: [{ field: sensors.hot_water_c }, { field: sensors.outside_c }]
 `;
@@ -22,25 +22,31 @@ export const demo: Command = {
   flags: ["port"],
   async run({ flags, environment: { WATTSHED_TOKEN, WATTSHED_PORT } }): Promise<void> {
     // Loaded here, so that a real hub does not carry the simulators.
-    const [{ startDemoHouse }, { demoHistory }] = await Promise.all([import("./house.ts"), import("./history.ts")]);
+    const { startDemoHouse } = await import("./house.ts");
+    const { demoHistory } = await import("./history.ts");
+    const { startDemoPrices } = await import("./prices.ts");
     const log = consoleLog();
     const timeZone = noonZone(log.clock.now());
     const days = demoHistory(minuteOf(log.clock.now()), timeZone);
     const today = days.next().value!;
     const house = await startDemoHouse(log.clock, { stores: today.stores });
+    const prices = await startDemoPrices(log.clock, timeZone);
     const dataFolder = await Deno.makeTempDir({ prefix: "wattshed-demo-" });
 
     async function fill({ hub }: RunningHub): Promise<void> {
       const { write } = hubDestination(hub);
       await write(today);
       await hub.devices.get("shed")!.ask("caughtUp").then(house.callHub);
-      for (const day of days) await write(day);
+      for (const day of days) {
+        await prices.store(hub, day.frame);
+        await write(day);
+      }
       log.info("demo", "a year of history is in");
     }
 
     try {
       const configFile = join(dataFolder, "wattshed.yaml");
-      await Deno.writeTextFile(configFile, `timezone: ${timeZone}\n${SETTINGS}${house.config}`);
+      await Deno.writeTextFile(configFile, `timezone: ${timeZone}\n${SETTINGS}${prices.config}${house.config}`);
       const environment = { WATTSHED_TOKEN: WATTSHED_TOKEN ?? "demo", WATTSHED_PORT };
       log.info(
         "demo",
@@ -49,6 +55,7 @@ export const demo: Command = {
       await runUntilSignal({ positionals: [], flags, configFile, dataFolder, environment }, log, { simulate: fill });
     } finally {
       await house.stop();
+      await prices.stop();
       await Deno.remove(dataFolder, { recursive: true });
     }
   },
