@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { MODES } from "../../energy/planner/battery.ts";
 import { valueSchema } from "./value.ts";
+
+const MODES = ["normal", "hold", "no_charge", "charge", "export"] as const;
 
 const order = {
   mode: z.enum(MODES),
@@ -32,6 +33,7 @@ export const planSchema = z.object({
     import: valueSchema,
     export: valueSchema,
     is_estimate: z.boolean().describe("The import price is not published, and is taken from like days"),
+    is_export_estimate: z.boolean(),
     solar_w: valueSchema,
     load_w: valueSchema.describe("Without the loads that the hub steers"),
     planned_w: z.number().describe("Top-ups and boosts"),
