@@ -51,8 +51,8 @@ export function addPlanRoutes(app: App, hub: Hub): void {
     responses: { 200: json("`in_force` says whether the inverter has followed yet", planSchema), ...problems },
   });
   app.put("/api/plan", async (c) => {
-    const planner = plannerOf(hub);
     const { mode, for: forMs } = check(overrideOptions, await readJson(c), []);
+    const planner = plannerOf(hub);
     if (mode === "auto" && forMs) throw new Problem(400, "for goes with a mode of the battery, not with auto.");
     const { battery, abilities } = await planner.ask("view");
     const modes = allowedModes(battery, abilities);

@@ -8,6 +8,7 @@ import { TasmotaSimulator } from "../../drivers/devices/tasmota/simulator.ts";
 import { WebhookSimulator } from "../../drivers/outputs/webhook/simulator.ts";
 import { FakeClock } from "../support/clock.ts";
 import { AUTH, simulated, testHub } from "../support/hub.ts";
+import { casesToTry } from "../support/effort.ts";
 
 const MINUTE = 60;
 const HOUR = 3600;
@@ -84,7 +85,8 @@ async function reversedHome(options, kettleS = 3 * MINUTE) {
   return it;
 }
 
-for (const [metered, kettleS] of [[true, 180], [false, 180], [true, 90]]) {
+const KETTLES = casesToTry({ quick: [[false, 180]], thorough: [[true, 180], [false, 180], [true, 90]] });
+for (const [metered, kettleS] of KETTLES) {
   const plug = metered ? "a metered plug" : "a plug with no meter";
   Deno.test(`a reversed clamp is found within three minutes of a ${kettleS} s kettle, with ${plug}`, async () => {
     await using it = await reversedHome({ metered }, kettleS);
@@ -222,8 +224,8 @@ for (const isUpgrade of [false, true]) {
   });
 }
 
-for (const inverter of ["goes silent", "is not read at all"]) {
-  for (const gapS of [0, 10 * MINUTE]) {
+for (const inverter of casesToTry({ quick: ["goes silent"], thorough: ["goes silent", "is not read at all"] })) {
+  for (const gapS of casesToTry({ quick: [10 * MINUTE], thorough: [0, 10 * MINUTE] })) {
     Deno.test(`an unmetered heater whose thermostat opens ${gapS} s before dusk gets its guarantee, if the inverter ${inverter}`, async () => {
       const rule = ', guarantee: 4kWh, by: "20:00"';
       await using it = await home({

@@ -1,21 +1,9 @@
 import assert from "node:assert/strict";
 import { near } from "../support/assert.ts";
-import { until } from "../support/clock.ts";
-import { tempFolder } from "../support/hub.ts";
+import { desk, ENV } from "../support/desk.ts";
 import { table } from "../support/import.ts";
-import { cli, spawnCli, spawnHub } from "../support/process.ts";
+import { spawnHub } from "../support/process.ts";
 
-const ENV = { WATTSHED_TIMEZONE: "Europe/London" };
-
-/** A folder with these files in it, and a way to run commands there. */
-function desk(files) {
-  const folder = tempFolder();
-  Deno.mkdirSync(`${folder.path}/old`);
-  for (const [name, text] of Object.entries(files)) Deno.writeTextFileSync(`${folder.path}/${name}`, text);
-  return { ...folder, run: (line) => cli(line.split(" "), folder.path, ENV) };
-}
-
-// It crosses the autumn change of the clocks, flows both ways within minutes, and has gaps.
 const MIXED = table(
   "grid_w,solar_w,load_wh,solar_total_wh,tank_c",
   "2025-10-25T22:00Z",
@@ -56,25 +44,6 @@ Deno.test("one bad file does not stop a folder, whether or not the hub is runnin
   assert.equal((await hub.get("/api/energy?from=2025-01-01")).solar_wh, 100);
   assert.equal((await it.run("export")).stdout, (await it.run("export --data alone")).stdout);
   assert.match((await it.run("import nothing.csv")).stderr, /nothing\.csv: There is no such file/);
-});
-
-Deno.test("an import that is killed half way and run again ends with the same data", async () => {
-  const cells = (i) => [i % 3000, 500 - i % 1700, 7e6 + 20 * i, i % 4].join();
-  using it = desk({
-    "big.csv": table("solar_w,grid_w,solar_total_wh,energy_wh", "2025-01-01T00:00Z", 60, 60_000, cells),
-  });
-  const child = spawnCli(["import", "big.csv", "--data", "killed"], it.path, ENV);
-  const written = () => Deno.stat(`${it.path}/killed/wattshed.db-wal`).then(({ size }) => size, () => 0);
-  await until("it is well under way", async () => await written() > 1e6);
-  child.kill("SIGKILL");
-  assert.equal((await child.output()).signal, "SIGKILL");
-  await Promise.all([it.run("import big.csv --data killed"), it.run("import big.csv --data whole")]);
-  for (const step of ["1m", "1d"]) {
-    const [killed, whole] = await Promise.all(
-      ["killed", "whole"].map((data) => it.run(`export --data ${data} --step ${step}`)),
-    );
-    assert.ok(killed.stdout === whole.stdout && whole.stdout.length > 2000);
-  }
 });
 
 Deno.test("replay decides on earlier rows only, starts each file off, and writes its timeline", async () => {

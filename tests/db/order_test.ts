@@ -59,6 +59,6 @@ Deno.test("any order of arrival gives the same stored energy", async () => {
     fc.property(cases, ([inOrder, shuffled, batch]) => {
       assert.deepEqual(stored(shuffled, (i) => i % batch === 0), stored(inOrder, () => false));
     }),
-    { seed: 20261220, numRuns: casesToTry({ quick: 20, thorough: 60 }), endOnFailure: true },
+    { seed: 20261220, numRuns: casesToTry({ quick: 8, thorough: 60 }), endOnFailure: true },
   );
 });

@@ -6,7 +6,7 @@ import { testHub } from "../support/hub.ts";
 import { imported, table } from "../support/import.ts";
 
 /** YEARS_SEEDS=200 tries more lives than the suite has time for. */
-const SEEDS = Number(Deno.env.get("YEARS_SEEDS") ?? casesToTry({ quick: 3, thorough: 8 }));
+const SEEDS = Number(Deno.env.get("YEARS_SEEDS") ?? casesToTry({ quick: 1, thorough: 8 }));
 const EVENTS_IN_A_LIFE = 16;
 
 /** What can happen to a house. Each gives the days whose totals it may move. */

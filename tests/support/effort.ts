@@ -1,4 +1,4 @@
-/** How many random cases a slow test tries. `deno task faults` sets THOROUGH, and so runs the full number. */
+/** Which cases a slow test tries, or how many. `deno task faults` sets THOROUGH, and so runs them all. */
 export function casesToTry({ quick, thorough }) {
   return Deno.env.get("THOROUGH") ? thorough : quick;
 }

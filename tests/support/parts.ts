@@ -9,8 +9,8 @@ const OTHER_SUITES = ["browser", "conformance", "faults", "interop"];
 
 /** About how many seconds each takes. This only balances the parts. */
 const SLOW_FILES = {
-  "actors/doubts_test.ts": 35,
-  "cli/history_test.ts": 22,
+  "actors/doubts_test.ts": 20,
+  "cli/history_test.ts": 15,
   "cli/commands_test.ts": 15,
   "cli/import_test.ts": 11,
   "routes/oversized_test.ts": 11,
@@ -22,7 +22,6 @@ const SLOW_FILES = {
   "drivers/contributing_test.ts": 7,
   "actors/clock_test.ts": 6,
   "cli/settings_test.ts": 6,
-  "hub/years_test.ts": 6,
   "e2e/hang_up_test.ts": 6,
   "e2e/surplus_test.ts": 6,
   "actors/diverter_test.ts": 5,
