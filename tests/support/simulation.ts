@@ -43,6 +43,15 @@ export async function simulation({ poll = "10s", sun = daysAndNights, stores } =
       if (!done) clock.stride(1000);
     }
   }
+
+  /** On a busy machine the clock moves during the wait, which starts polls. A long stride would make those look hung. */
+  async function catchUp() {
+    for (let tries = 0, before; tries < 3 && before !== clock.now(); tries++) {
+      before = clock.now();
+      // A reading can lead to a switch, and that to another reading.
+      await through(hub.idle().then(hub.idle));
+    }
+  }
   const callHub = () => through(hub.running.hub.devices.get("shed").ask("caughtUp")).then(house.callHub);
   await callHub();
   return {
@@ -53,11 +62,10 @@ export async function simulation({ poll = "10s", sun = daysAndNights, stores } =
     async stride(ms) {
       clock.stride(ms);
       await breathe();
-      // A reading can lead to a switch, and that to another reading.
-      if (hub.running) await through(hub.idle().then(hub.idle));
+      if (hub.running) await catchUp();
     },
     stop: () => through(hub.stop().catch(() => {})),
-    start: () => hub.restart().then(callHub).then(() => through(hub.idle())),
+    start: () => hub.restart().then(callHub).then(catchUp),
     async [Symbol.asyncDispose]() {
       await through(hub[Symbol.asyncDispose]());
       await house.stop();
