@@ -1,5 +1,5 @@
 // The source's solar forecast as it was given, in whole watts for each quarter of an hour.
-import type { PowerSlot } from "../energy/planner/slots.ts";
+import { HISTORY_MS, type PowerSlot } from "../energy/planner/slots.ts";
 import { equalSlots, timeMeans } from "../energy/planner/time_means.ts";
 import { DAY, type Instant, MINUTE } from "../energy/time.ts";
 import type { Connection } from "./sqlite.ts";
@@ -7,7 +7,6 @@ import { readState, writeState } from "./state.ts";
 
 const KEY = "solar forecast";
 const STEP_MS = 15 * MINUTE;
-const PAST_MS = 28 * DAY;
 const AHEAD_MS = 7 * DAY;
 
 interface StoredForecast {
@@ -29,7 +28,7 @@ export function readForecast(db: Connection, identity: string): PowerSlot[] {
 
 /** The stored forecast with a reply laid over it. In time that has begun, the reply only fills gaps. */
 export function withReply(stored: readonly PowerSlot[], reply: readonly PowerSlot[], now: Instant): PowerSlot[] {
-  const quarters = equalSlots({ from: now - PAST_MS, to: now + AHEAD_MS }, STEP_MS);
+  const quarters = equalSlots({ from: now - HISTORY_MS, to: now + AHEAD_MS }, STEP_MS);
   const storedW = timeMeans(quarters, stored, (it) => it.watts);
   const replyW = timeMeans(quarters, reply, (it) => it.watts);
   return quarters.flatMap((quarter, index) => {

@@ -74,6 +74,11 @@ export function screen(values: Readonly<Record<string, number | undefined>>): { 
   return { fields, skipped };
 }
 
+/** Rounds for a report, to some decimal places. It never gives -0. */
+export function rounded(value: number, digits: number): number {
+  return Number(value.toFixed(digits)) + 0;
+}
+
 /** Rounds to a millionth. Sums of such values come out the same in any order. */
 export function tidy(value: number): number {
   // From 1e9 up, a count of millionths nears the limit of a double. Adding zero turns -0 into 0.

@@ -5,16 +5,13 @@ import { settle } from "../actors/recorder/recorder.ts";
 import type { ConfiguredBattery } from "../config/battery.ts";
 import { dayAround } from "../energy/calendar/calendar.ts";
 import { spanAround } from "../energy/calendar/intervals.ts";
-import type { Knowledge } from "../energy/planner/slots.ts";
+import { HISTORY_MS, type Knowledge } from "../energy/planner/slots.ts";
 import { DAY, MINUTE, minuteOf } from "../energy/time.ts";
 import { baseHost } from "./hosts.ts";
 import type { Hub } from "./hub.ts";
 import { houseSlots } from "./knowledge.ts";
 import { comparablePrices, slotLengthOf } from "./prices.ts";
 import type { Services } from "./services.ts";
-
-/** How far back forecasts look. */
-const HISTORY_MS = 28 * DAY;
 
 /** Starts the planner, if the config has a battery. */
 export function startPlannerIfNeeded(hub: Hub): Planner | undefined {

@@ -2,7 +2,7 @@
 import { pacer } from "../actors/runtime/clock.ts";
 import { intervalOf } from "../energy/calendar/intervals.ts";
 import type { Replay } from "../energy/diverter/replay.ts";
-import { columnOf, HOUSE } from "../energy/fields.ts";
+import { columnOf, HOUSE, rounded } from "../energy/fields.ts";
 import { DAY, HOUR, type Instant, MINUTE, type Minute, SECOND, type Span } from "../energy/time.ts";
 import { type Reader, readRows } from "./history.ts";
 import { priceSlots } from "./prices.ts";
@@ -76,24 +76,23 @@ function givePrices(reader: Reader, replay: Replay, from: Minute): Instant {
 
 /** A finished replay's figures. */
 export function reportOf(replay: Replay, { tariff }: Pick<Reader["config"], "tariff">): ReplayReport {
-  const round = (value: number, digits = 1): number => Number(value.toFixed(digits)) + 0;
   const days = replay.coveredMs / DAY;
   const isPriced = tariff && replay.results.every(({ cost, saving }) => !Number.isNaN(cost + saving));
   return {
-    days: round(days, 3),
+    days: rounded(days, 3),
     currency: tariff?.currency ?? null,
     plugs: replay.results.map((it, i) => ({
       plug: replay.rules[i]!.plug,
-      solar_wh: round(it.solarWh),
-      grid_wh: round(it.gridWh),
-      on_hours: round(it.onMs / HOUR, 2),
+      solar_wh: rounded(it.solarWh, 1),
+      grid_wh: rounded(it.gridWh, 1),
+      on_hours: rounded(it.onMs / HOUR, 2),
       switches: it.switches,
-      switches_per_day: round(it.switches / Math.max(days, 1)),
-      cost: isPriced ? round(it.cost, 2) : null,
-      saving: isPriced ? round(it.saving, 2) : null,
-      score: round(it.score),
-      optimum: round(it.optimum),
-      share: it.optimum > 0 ? round(it.score / it.optimum, 4) : null,
+      switches_per_day: rounded(it.switches / Math.max(days, 1), 1),
+      cost: isPriced ? rounded(it.cost, 2) : null,
+      saving: isPriced ? rounded(it.saving, 2) : null,
+      score: rounded(it.score, 1),
+      optimum: rounded(it.optimum, 1),
+      share: it.optimum > 0 ? rounded(it.score / it.optimum, 4) : null,
     })),
   };
 }

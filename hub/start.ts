@@ -29,7 +29,7 @@ import { stopActors } from "./stop.ts";
 import type { Storage } from "./storage.ts";
 import { FORECASTER } from "../actors/forecast/forecast.ts";
 import { PLANNER } from "../actors/planner/planner.ts";
-import { startForecasterFromStore } from "./forecast.ts";
+import { startForecasterIfNeeded } from "./forecast.ts";
 import { startPlannerIfNeeded } from "./planner.ts";
 
 /** The faults of the actors that go on. */
@@ -120,10 +120,6 @@ function startDiverterFromStore({ system, config, store }: Services): Diverter {
 
 function startPricesIfNeeded(hub: Hub): Hub["prices"] {
   return hub.config.tariff?.feeds.length ? startPrices(hub, ({ key }) => baseHost(hub, key)) : undefined;
-}
-
-function startForecasterIfNeeded(hub: Hub): Hub["forecaster"] {
-  return startForecasterFromStore(hub, hub.config.forecast, baseHost(hub, FORECASTER));
 }
 
 function startLookingAhead(hub: Hub): void {

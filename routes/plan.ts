@@ -3,6 +3,7 @@ import type { PlanView } from "../actors/planner/pilot.ts";
 import { freshPlan, type Planner } from "../actors/planner/planner.ts";
 import { check } from "../config/check.ts";
 import { duration, oneOf } from "../drivers/options.ts";
+import { rounded } from "../energy/fields.ts";
 import { MODES } from "../energy/planner/battery.ts";
 import type { PlanSlot } from "../energy/planner/plan.ts";
 import { explainPlan } from "../energy/planner/reasons.ts";
@@ -70,10 +71,6 @@ function plannerOf({ planner }: Hub): Planner {
   throw new Problem(404, "There is no plan, because the config has no battery section.");
 }
 
-function rounded(value: number, digits: number): number {
-  return Number(value.toFixed(digits)) + 0;
-}
-
 function figure(value: number | undefined, digits = 0): number | null {
   return value === undefined ? null : rounded(value, digits);
 }
@@ -98,10 +95,8 @@ function planReport({ config, system }: Hub, view: PlanView): PlanReport {
   const now = system.clock.now();
   const currency = config.tariff?.currency;
   const reasonOf = (slot: PlanSlot): string => explainPlan(slot.reason, Math.max(slot.from, now), currency);
-  const next = nextChange(
-    slots.filter(({ to }) => to > steering.until).filter(({ from }) => from > now),
-    steering.order,
-  );
+  const laterSlots = slots.filter(({ from, to }) => from > now && to > steering.until);
+  const next = nextChange(laterSlots, steering.order);
   const isCommanded = battery.control === "command";
   const silence = isCommanded && !status ? `${battery.device} has not yet said what it can be told.` : null;
   const sources = [...config.tariff?.feeds ?? [], config.forecast?.source];

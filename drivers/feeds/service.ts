@@ -26,12 +26,6 @@ export const standInKey: z.ZodType<string | undefined> = setting(
   },
 ).optional().describe("An address to ask in place of the service's own, such as a proxy's");
 
-/** A secret that can go in a header. */
-export const accessToken: z.ZodType<string> = setting(
-  "the token alone, with no spaces in it",
-  (text) => /^[!-~]+$/.test(text.trim()) ? text.trim() : undefined,
-).meta({ writeOnly: true });
-
 /** The address of one of a service's paths. `url` may already end with the start of that path, or all of it. */
 export function addressOf(service: Service, path: string, query: Record<string, string | number> = {}): URL {
   const address = new URL(service.url ?? service.ownUrl);

@@ -1,7 +1,5 @@
 // Long work on a whole file, cut into steps so that the hub can get on with other things between them.
 
-export { finish } from "../../energy/steps.ts";
-
 /** Work that pauses now and then, and ends with a result. */
 export type Steps<Result> = Generator<void, Result>;
 

@@ -6,7 +6,7 @@ import { Bills, type BillTotals } from "./bills.ts";
 import { isSameOrder } from "./course.ts";
 import type { Groundwork } from "./groundwork.ts";
 import { CHANGES_PER_DAY, firstOrder } from "./plan.ts";
-import { type HouseSlot, wallOf } from "./slots.ts";
+import { HISTORY_MS, type HouseSlot, wallOf } from "./slots.ts";
 
 /** What a replay tries. */
 export interface ReplaySetup {
@@ -27,8 +27,6 @@ export interface BatteryScore extends BillTotals {
   changesPerDay: number;
   mostChangesInADay: number;
 }
-
-const HISTORY_MS = 28 * DAY;
 
 /** Tomorrow's prices are known from this time of day. */
 const PUBLISHED_AT = 16 * HOUR;

@@ -1,6 +1,9 @@
 // Stretches of time with what is known of them. A day has 23, 24 or 25 hours, so nothing is indexed by the hour.
 import type { Interval, WallTime, Zone } from "../calendar/zone.ts";
-import type { Instant } from "../time.ts";
+import { DAY, type Instant } from "../time.ts";
+
+/** How far back a forecast or a plan looks. */
+export const HISTORY_MS = 28 * DAY;
 
 /** One direction's price of a kWh, for a stretch of time. */
 export interface PricedInterval extends Interval {

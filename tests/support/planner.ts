@@ -1,4 +1,4 @@
-import { finish } from "../../drivers/files/steps.ts";
+import { finish } from "../../energy/steps.ts";
 import { BatteryReplay } from "../../energy/planner/replay.ts";
 import { DAY, HOUR } from "../../energy/time.ts";
 

@@ -7,7 +7,8 @@ import type { HttpReply } from "../../http.ts";
 import { label } from "../../loose_json.ts";
 import { setting } from "../../options.ts";
 import { FETCH_MS, fetchJson } from "../fetch_json.ts";
-import { accessToken, addressOf, type Service, standInKey } from "../service.ts";
+import { headerTokenKey } from "../../wire/http_token.ts";
+import { addressOf, type Service, standInKey } from "../service.ts";
 import { AMBER_BOUNDS, type AmberInterval, amberInterval, rowsOf } from "./amber_intervals.ts";
 import { gather, soundPrices } from "./rows.ts";
 
@@ -27,7 +28,7 @@ export const amber = definePriceSource({
     "Controlled load and demand charges are not included.",
   kind: "retail",
   options: z.strictObject({
-    token: accessToken.describe("Your API token, from app.amber.com.au/developers"),
+    token: headerTokenKey.describe("Your API token, from app.amber.com.au/developers"),
     site: setting("a site's id", (text) => SITE_ID.exec(text)?.[0]).optional()
       .describe("The site's id, if the account has several. The hub lists them when it needs one"),
     url: standInKey,

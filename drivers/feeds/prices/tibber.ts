@@ -6,7 +6,8 @@ import { badReply, type HttpReply } from "../../http.ts";
 import { label, measured, readJson } from "../../loose_json.ts";
 import { text } from "../../options.ts";
 import { fetchJson, secretRefused } from "../fetch_json.ts";
-import { accessToken, addressOf, type Service, standInKey } from "../service.ts";
+import { headerTokenKey } from "../../wire/http_token.ts";
+import { addressOf, type Service, standInKey } from "../service.ts";
 import { CURRENCIES, marketBounds, publishedUntil, withEnds } from "./day_ahead.ts";
 import { soundPrices, stamp } from "./rows.ts";
 
@@ -28,7 +29,7 @@ type Price = z.output<typeof price>;
 type Home = z.output<typeof home>;
 
 const options = z.strictObject({
-  token: accessToken.describe("Your access token, from developer.tibber.com"),
+  token: headerTokenKey.describe("Your access token, from developer.tibber.com"),
   home: text.optional().describe("The home's id, if the account has several. The hub lists them when it needs one"),
   url: standInKey,
 });

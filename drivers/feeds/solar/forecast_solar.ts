@@ -8,7 +8,8 @@ import { Refused, type Roof, type Site, type SolarSource, TryLater } from "../..
 import { badReply, type HttpReply } from "../../http.ts";
 import { label, measured, readJson } from "../../loose_json.ts";
 import { fetchJson } from "../fetch_json.ts";
-import { accessToken, addressOf, type Service, standInKey } from "../service.ts";
+import { headerTokenKey } from "../../wire/http_token.ts";
+import { addressOf, type Service, standInKey } from "../service.ts";
 import { azimuthOf, locationOf, RoofAdder, type RoofForecast } from "./roofs.ts";
 
 /** Of the 12 that an address gets. Retries and neighbours need the rest. */
@@ -80,7 +81,7 @@ function refusalIn(
 }
 
 const options = z.strictObject({
-  api_key: accessToken.refine((it) => /^[\w-]+$/.test(it), "must be the key alone").meta({ writeOnly: true })
+  api_key: headerTokenKey.refine((it) => /^[\w-]+$/.test(it), "must be the key alone").meta({ writeOnly: true })
     .optional().describe("The key of a paid account. The free service needs none"),
   url: standInKey,
 });

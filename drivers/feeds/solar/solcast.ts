@@ -9,7 +9,8 @@ import type { HttpReply } from "../../http.ts";
 import { measured, readJson } from "../../loose_json.ts";
 import { listOf, setting } from "../../options.ts";
 import { fetchJson } from "../fetch_json.ts";
-import { accessToken, addressOf, type Service, standInKey } from "../service.ts";
+import { headerTokenKey } from "../../wire/http_token.ts";
+import { addressOf, type Service, standInKey } from "../service.ts";
 import { RoofAdder } from "./roofs.ts";
 import {
   type Account,
@@ -95,7 +96,7 @@ const siteId = setting(
 );
 
 const options = z.strictObject({
-  api_key: accessToken.describe("The key of the account"),
+  api_key: headerTokenKey.describe("The key of the account"),
   site: listOf(siteId).refine((ids) => ids.length <= 2 && ids[0] !== ids[1], "must be one site, or two that differ")
     .describe("The resource id of the rooftop site, or a list of two"),
   url: standInKey,

@@ -3,7 +3,8 @@ import { quote } from "../../../energy/text/text.ts";
 import { DAY } from "../../../energy/time.ts";
 import { BadFile, type FileOptions, type Findings } from "../../import.ts";
 import { type DateOrder, isTimeOfDay, orderOf, readStamp } from "../csv/times.ts";
-import { finish, mapInSteps, type Steps } from "../steps.ts";
+import { finish } from "../../../energy/steps.ts";
+import { mapInSteps, type Steps } from "../steps.ts";
 
 /** The day or the month that a file is named after. */
 export interface NamedDate {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { finish } from "../../../drivers/files/steps.ts";
+import { finish } from "../../../energy/steps.ts";
 import { ALL_ABILITIES, MODES, NORMAL } from "../../../energy/planner/battery.ts";
 import { forecastHouse } from "../../../energy/planner/forecast.ts";
 import { firstOrder, planBattery } from "../../../energy/planner/plan.ts";
