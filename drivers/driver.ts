@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { Levels, Unattended } from "../energy/diverter/levels.ts";
 import type { Fields, Reading } from "../energy/fields.ts";
 import type { Clock, Instant } from "../energy/time.ts";
 import type { BatteryPort, Commanding } from "./battery_control.ts";
@@ -84,6 +85,18 @@ export interface Link {
   switchTo?(on: boolean): Promise<void>;
   /** For a plug with an off timer of its own: called after each poll while it is on by order, to restart that timer. */
   keepOn?(): Promise<void>;
+  /**
+   * For a heater with `levels`: switches it on at a power above 0, with its off timer, reads it back and emits that.
+   * `fullW` is what it takes at full power, by its rule. `keepOn` repeats this power, and `switchTo(true)` is full power.
+   */
+  setPower?(watts: number, fullW: number): Promise<void>;
+  /**
+   * For a car charger, in place of `switchTo`: offers a current, or pauses with 0. It is called at each change and after
+   * each poll, so the link sends only what has changed or is due for renewal.
+   */
+  setCurrent?(amps: number): Promise<void>;
+  /** For a car charger: leaves it at its fallback current, when the hub stops or has no more orders for it. */
+  fallBack?(): Promise<void>;
   /** For a plug: how long it had been running at its last reading, if it says. It tells a power cut from a trip. */
   uptimeMs?(): number | undefined;
   /** What the `check` command runs in place of `poll`. It gives a line for the owner, and may emit too. */
@@ -121,6 +134,10 @@ export interface Setup {
   secrets?: (string | undefined)[];
   /** Whether the config lets the hub change the device's settings. */
   allowWrites?: boolean;
+  /** Set if its link has `setPower` or `setCurrent`. */
+  levels?: Levels | undefined;
+  /** For a load: what it does if the hub dies. Its card says so, and a rule needs the consent that this asks for. */
+  unattended?: Unattended | undefined;
   /** Set if its link has `battery`. */
   commanding?: Commanding | undefined;
   /** For a device that the hub reads or listens to. `target` is what it talks to: no two devices can have the same. */
