@@ -18,3 +18,13 @@ export function relayOf(plug: string): string {
 export function meterFaultOf(meter: string, kind: MeterFault["kind"]): string {
   return `${meter} (${kind})`;
 }
+
+/** A variable heater takes far more than it is set to. */
+export function notFollowingOf(plug: string): string {
+  return `${plug} (power)`;
+}
+
+/** A car cannot charge as asked without the house battery feeding it. */
+export function batteryInTheWayOf(plug: string): string {
+  return `${plug} (house battery)`;
+}

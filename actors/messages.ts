@@ -1,6 +1,7 @@
 import type { Config } from "../config/settings.ts";
 import type { LoggedDecision } from "../db/decisions.ts";
 import type { KeptPlug } from "../energy/diverter/kept.ts";
+import type { Level } from "../energy/diverter/levels.ts";
 import type { KeptMeter } from "../energy/diverter/meter/watch.ts";
 import type { Situation } from "../energy/diverter/situation.ts";
 import type { Reading } from "../energy/fields.ts";
@@ -15,6 +16,9 @@ export interface KeptHouse {
   batteries: string[];
   faults: Record<string, Fault>;
 }
+
+/** On, off, or on at a level. */
+export type LoadOrder = boolean | Level;
 
 /** Everything that travels on the bus, by topic. */
 export interface Topics {
@@ -33,8 +37,8 @@ export interface Topics {
   sleep: { device: string; asleep: boolean };
   /** The house as the diverter needs it. Sent after new readings, and every second. */
   balance: Omit<Situation, "overrides">;
-  /** Whether each plug that the hub controls should be on. Sent every second: a plug that stops hearing it goes off. */
-  orders: ReadonlyMap<string, boolean>;
+  /** What each plug that the hub controls should do. Sent every second: a plug that stops hearing it goes off. */
+  orders: ReadonlyMap<string, LoadOrder>;
   /** The prices from the start of yesterday to the end of what is known. Sent at the start, and when they change. */
   prices: readonly PriceSlot[];
   /** The solar forecast has changed. It is stored by then. */

@@ -30,6 +30,7 @@ export const FLAGS = {
   fields: valued("LIST", "Such as house.grid_w,lux.battery_v"),
   output: { ...valued("FILE", "Write to a file, not to standard output"), short: "o" },
   watts: valued("N", "Try one load of this size with the default settings, in place of the config's rules"),
+  "min-watts": valued("N", "With --watts: the load follows the surplus, from this power up"),
   battery: plain("Replay the battery plan. A file also needs import_price and export_price"),
   capacity: valued("SIZE", "With --battery, try another capacity, such as 10kWh"),
   "max-power": valued("POWER", "With --battery, try another power, such as 3600W"),

@@ -1,5 +1,6 @@
 import { ruleOptions, toRule } from "../config/rules.ts";
 import type { Config } from "../config/settings.ts";
+import { defaultsFor } from "../config/variable_rules.ts";
 import { readAllRows } from "../drivers/files/csv/all_rows.ts";
 import { findColumns } from "../drivers/files/csv/columns.ts";
 import { findLayout } from "../drivers/files/csv/layout.ts";
@@ -7,6 +8,7 @@ import { writeCsv } from "../drivers/files/csv/writing.ts";
 import { describeFailure } from "../drivers/files/report.ts";
 import { BadFile, type FileOptions, Findings } from "../drivers/import.ts";
 import type { Row } from "../energy/calendar/calendar.ts";
+import { isCar } from "../energy/diverter/car/choice.ts";
 import { Replay } from "../energy/diverter/replay.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import { tidy } from "../energy/fields.ts";
@@ -26,6 +28,7 @@ export const replay: Command = {
   positionals: ["[FILE…]"],
   flags: [
     "watts",
+    "min-watts",
     "battery",
     "capacity",
     "max-power",
@@ -67,7 +70,7 @@ export const replay: Command = {
     if (flags.timeline) {
       await Deno.writeFile(
         flags.timeline,
-        ReadableStream.from(writeCsv(rules.map(({ plug }) => plug), [timeline], config.timeZone)),
+        ReadableStream.from(writeCsv(replay.rules.map(({ plug }) => plug), [timeline], config.timeZone)),
       );
     }
     const report = reportOf(replay, config);
@@ -87,15 +90,21 @@ function checkFlags({ flags, positionals }: Invocation): void {
   }
 }
 
-function rulesOf({ flags: { watts } }: Invocation, { rules }: Config): readonly Rule[] {
-  if (watts === undefined && rules.length > 0) return rules;
-  const keys = ruleOptions.safeParse({ plug: "load", watts });
-  if (keys.success) return [toRule(keys.data)];
-  throw new Error(
-    watts
-      ? `--watts ${keys.error.issues[0]!.message}.`
-      : "The config has no rules. Add one, or try a load with --watts 3000.",
-  );
+function rulesOf({ flags: { watts, "min-watts": minWatts } }: Invocation, { rules }: Config): readonly Rule[] {
+  if (watts === undefined) {
+    if (minWatts !== undefined) throw new Error("--min-watts goes with --watts.");
+    if (!rules.every(isCar)) return rules;
+    const lacking = rules.length > 0 ? "has only cars, which a replay leaves out. Add a rule" : "has no rules. Add one";
+    throw new Error(`The config ${lacking}, or try a load with --watts 3000.`);
+  }
+  const levels = minWatts === undefined ? undefined : { kind: "any" } as const;
+  const keys = ruleOptions.safeParse({ ...defaultsFor(levels), plug: "load", watts, min_watts: minWatts });
+  if (!keys.success) {
+    const [{ path, message } = { path: [], message: "" }] = keys.error.issues;
+    throw new Error(`${path[0] === "min_watts" ? "--min-watts" : "--watts"} ${message}.`);
+  }
+  if ((keys.data.min_watts ?? 0) > keys.data.watts) throw new Error("--min-watts must not be more than --watts.");
+  return [toRule(keys.data, levels)];
 }
 
 async function playFile(replay: Replay, path: string, options: FileOptions): Promise<void> {

@@ -4,7 +4,7 @@ import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import type { DashboardSettings } from "./dashboard.ts";
 import { configOf, readConfigText } from "./load.ts";
-import { ruleOptions, toKeys, toRule } from "./rules.ts";
+import { toKeys, unwrittenKeys } from "./rules.ts";
 import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
 import { valueOf } from "./yaml.ts";
@@ -101,9 +101,9 @@ export function setRules(rules: readonly Rule[]): ConfigEdit {
         const index = before.findIndex(({ plug }) => plug === rule.plug);
         const written = list.items[index];
         const node = isMap(written) ? written : Object.assign(new YAMLMap(), { flow: true });
-        const was: Record<string, unknown> = isMap(written)
-          ? toKeys(before[index]!)
-          : { ...toKeys(toRule(ruleOptions.parse({ plug: rule.plug, watts: 1 }))), plug: "", watts: "" };
+        // What is not written has the default of the kind of load that it is now.
+        const had = Object.entries(isMap(written) ? toKeys(before[index]!) : {}).filter(([key]) => node.has(key));
+        const was: Record<string, unknown> = { ...unwrittenKeys(rule), ...Object.fromEntries(had) };
         update(node, was, toKeys(rule));
         return node;
       });

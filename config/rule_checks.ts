@@ -10,6 +10,7 @@ import { check, checkSize, SettingError } from "./check.ts";
 import { type Device, ownerOf } from "./devices.ts";
 import { looksLikeCents } from "./prices.ts";
 import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
+import { defaultsFor, impliedRules, levelsUsed, rangeFlaws } from "./variable_rules.ts";
 
 /** The rest of the config that rules are checked against. */
 interface Setting {
@@ -20,24 +21,34 @@ interface Setting {
 /** A key, and why it cannot be so. */
 type Flaw = [key: keyof RuleKeys, problem: string];
 
-/** Checks a list of rules, each by itself and against the devices and the tariff. */
+/** Checks a list of rules, each by itself and against the devices and the tariff. A charger with none is given one. */
 export function checkRules(raw: unknown, config: Setting): Rule[] {
   if (!Array.isArray(raw)) throw new SettingError(["rules"], "must be a list of rules");
   checkSize(raw, ["rules"]);
   const plugs = [...config.devices.values()].filter((it) => it.driver.switches).map((it) => it.name);
   const taken = new Set<string>();
-  return raw.map((entry, i) => {
-    const keys = check(ruleOptions, entry, ["rules", i]);
+  function checkRule(entry: unknown, i: number): Rule {
+    const written = check(ruleOptions, entry, ["rules", i]);
+    const device = config.devices.get(written.plug);
+    const levels = levelsUsed(device, written.min_watts !== undefined);
+    const keys = levels ? check(ruleOptions, { ...defaultsFor(levels), ...givenIn(entry) }, ["rules", i]) : written;
     const [flaw] = [
       ...plugFlaws(keys.plug, plugs, taken),
+      ...device ? rangeFlaws(keys, device) : [],
       ...conditionFlaws(keys, config),
       ...timeFlaws(keys),
       ...priceFlaws(keys, config),
     ];
     if (flaw) throw new SettingError(["rules", i, flaw[0]], flaw[1]);
     taken.add(keys.plug);
-    return toRule(keys);
-  });
+    return toRule(keys, levels);
+  }
+  const rules = raw.map(checkRule);
+  return [...rules, ...impliedRules(config.devices.values(), rules).map(checkRule)];
+}
+
+function givenIn(entry: unknown): object {
+  return Object.fromEntries(Object.entries(entry ?? {}).filter(([, value]) => value !== undefined && value !== null));
 }
 
 function* plugFlaws(plug: string, plugs: string[], taken: ReadonlySet<string>): Generator<Flaw> {

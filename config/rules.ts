@@ -1,11 +1,13 @@
 import { z } from "zod";
 import { duration, flag, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
 import { formatTimeOfDay, parseTimeOfDay } from "../energy/calendar/day_times.ts";
+import type { Levels } from "../energy/diverter/levels.ts";
 import type { Amount, Condition, Rule } from "../energy/diverter/rules.ts";
 import { tidy } from "../energy/fields.ts";
 import { parseNumber } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, parseDuration, SECOND } from "../energy/time.ts";
 import { kwhPrice } from "./prices.ts";
+import { defaultsFor, variableOf } from "./variable_rules.ts";
 
 const share = setting("a share from 1% to 200%, such as 67%", (it) => {
   const percent = it.trim().endsWith("%");
@@ -44,7 +46,10 @@ const condition = setting<Condition>("like arduino.hot_water_c below 60, with be
 /** A rule's keys, in the config file and in the API. */
 export const ruleOptions = z.strictObject({
   plug: text.describe("The device to switch"),
-  watts: number(1, 50_000).describe("What the load draws when it is on"),
+  watts: number(1, 50_000).describe("What the load draws when it is on. With `min_watts`, the most that it is given"),
+  min_watts: number(1, 50_000).optional().describe(
+    "The least that it is given. With this it follows the surplus, and the next four keys have other defaults",
+  ),
   solar_share: share.prefault("67%").describe("The share of `watts` that surplus must cover for the load to start"),
   smoothing: duration(0, HOUR).prefault("30s").describe("How long readings are averaged before they count"),
   min_on: duration(0, DAY).prefault("1m").describe("The shortest run"),
@@ -74,12 +79,13 @@ export const ruleOptions = z.strictObject({
 /** A rule's checked keys. */
 export type RuleKeys = z.output<typeof ruleOptions>;
 
-/** A rule from its checked keys. */
-export function toRule(keys: RuleKeys): Rule {
+/** A rule from its checked keys. `levels` are its device's, if it sets them. */
+export function toRule(keys: RuleKeys, levels?: Levels): Rule {
   const { battery_above: batteryAbovePct, guarantee, by = 0 } = keys;
   return {
     plug: keys.plug,
     watts: keys.watts,
+    ...levels && { variable: variableOf(levels, keys.min_watts) },
     solarShare: keys.solar_share,
     smoothingMs: keys.smoothing,
     minOnMs: keys.min_on,
@@ -95,6 +101,13 @@ export function toRule(keys: RuleKeys): Rule {
   };
 }
 
+/** The keys that a rule like this one has without their being written. */
+export function unwrittenKeys({ plug, variable }: Rule): ReturnType<typeof toKeys> {
+  const levels = variable?.levels;
+  const bare = toRule(ruleOptions.parse({ ...defaultsFor(levels), plug, watts: 1 }), levels);
+  return { ...toKeys(bare), plug: "", watts: "" };
+}
+
 /** A rule as its keys are written, defaults included. */
 export function toKeys(rule: Rule): Partial<Record<keyof RuleKeys, string | number | string[]>> {
   const { batteryAbovePct, windows, conditions, dailyCap, guarantee } = rule;
@@ -103,6 +116,7 @@ export function toKeys(rule: Rule): Partial<Record<keyof RuleKeys, string | numb
   return {
     plug: rule.plug,
     watts: rule.watts,
+    ...rule.variable && { min_watts: rule.variable.minWatts },
     solar_share: `${tidy(rule.solarShare * 100)}%`,
     smoothing: formatDuration(rule.smoothingMs),
     min_on: formatDuration(rule.minOnMs),

@@ -7,7 +7,7 @@ const LEAST_LIKELY_W = 25;
 
 /** Things in the rules that are allowed, but are unlikely to do what the owner meant. */
 export function warningsOf(config: Config): string[] {
-  return [...meterWarnings(config), ...kilowattWarnings(config)];
+  return [...meterWarnings(config), ...kilowattWarnings(config), ...minimumWarnings(config)];
 }
 
 /** What keeps a rule from ever running. */
@@ -30,5 +30,15 @@ function kilowattWarnings({ rules }: Config): string[] {
   return rules.filter((rule) => rule.watts < LEAST_LIKELY_W).map(({ plug, watts }) =>
     `${plug} has watts: ${watts}, which looks like kilowatts, so it would start on almost no surplus. ` +
     `For ${watts} kW, write watts: ${tidy(watts * 1000)}.`
+  );
+}
+
+function minimumWarnings({ rules }: Config): string[] {
+  return rules.flatMap(({ plug, variable }) =>
+    variable && variable.minWatts < LEAST_LIKELY_W
+      ? [
+        `${plug} has min_watts: ${variable.minWatts}. That is in watts, not kilowatts, amps or percent. 100 suits most heaters.`,
+      ]
+      : []
   );
 }

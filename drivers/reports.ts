@@ -42,6 +42,14 @@ export interface PlugReport {
   fault: string | null;
 }
 
+/** One plug now, with what only some have. */
+export interface LoadReport extends PlugReport {
+  level_w: number | null;
+  most_w: number | null;
+  without_hub: "stops" | "stays" | "falls-back" | null;
+  fallback_a: number | null;
+}
+
 /** What the battery should do now. */
 export interface OrderReport extends BatteryOrder {
   reason: string;

@@ -67,14 +67,14 @@ export class Devices {
 
   /** The device's own actor comes first. */
   #start(
-    { name: device, polled, companions = {}, driver }: Device,
+    { name: device, polled, companions = {}, driver, levels }: Device,
     batteryPolicy: ControlPolicy | undefined,
   ): DeviceActor[] {
     const services = this.#services;
     const makeHost: DeviceStart["makeHost"] = (signal, watch) => deviceHost(services, device, signal, watch);
     const starts: DeviceStart[] = [];
     const takesOrders = driver.switches ?? false;
-    if (polled) starts.push({ name: device, device, polled, takesOrders, batteryPolicy, makeHost });
+    if (polled) starts.push({ name: device, device, polled, takesOrders, levels, batteryPolicy, makeHost });
     for (const [key, companion] of Object.entries(companions)) {
       starts.push({ name: `${device} (${key})`, device, polled: companion, takesOrders: false, makeHost });
     }

@@ -5,7 +5,7 @@ import type { Replay } from "../energy/diverter/replay.ts";
 import { columnOf, HOUSE, rounded } from "../energy/fields.ts";
 import { DAY, HOUR, type Instant, MINUTE, type Minute, SECOND, type Span } from "../energy/time.ts";
 import { type Reader, readRows } from "./history.ts";
-import { priceSlots } from "./prices.ts";
+import { comparablePrices } from "./prices.ts";
 
 /** What some rules would have done. `share` is the score as a share of the optimum, and money is null if a price is unknown. */
 export interface ReplayReport {
@@ -33,7 +33,7 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
   const asked = [...new Set(replay.rules.flatMap((rule) => rule.conditions ?? []).map(({ field }) => field))];
   const names = [
     ...["grid_w", "load_w", "solar_w", "battery_w", "battery_pct"].map((field) => columnOf(HOUSE, field)),
-    ...plugs.flatMap(([plug]) => [columnOf(plug, "power_w"), columnOf(plug, "on")]),
+    ...plugs.flatMap(([plug]) => ["power_w", "set_w", "on"].map((field) => columnOf(plug, field))),
     ...asked,
   ];
   const hasSource = Boolean(reader.config.tariff?.feeds.length);
@@ -47,7 +47,10 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
       const [measuredW, loadW, solarW, batteryW, batteryPct] = all;
       const gridW = measuredW ?? (loadW ?? NaN) - (solarW ?? NaN) - (batteryW ?? 0);
       if (Number.isNaN(gridW)) continue;
-      const divertedW = plugs.reduce((sum, [, watts], i) => sum + (all[5 + 2 * i] ?? (all[6 + 2 * i] ?? 0) * watts), 0);
+      const divertedW = plugs.reduce((sum, [, watts], i) => {
+        const [powerW, setW, on] = all.slice(5 + 3 * i, 8 + 3 * i);
+        return sum + (powerW ?? setW ?? (on ?? 0) * watts);
+      }, 0);
       const values = asked.length > 0
         ? new Map(asked.map((name, i) => [name, all.at(i - asked.length) ?? undefined]))
         : undefined;
@@ -70,7 +73,7 @@ export async function playStored(reader: Reader, replay: Replay, span: Span): Pr
 /** Gives a replay the prices for a month from a minute, with the days around that its rules look at. Says until when. */
 function givePrices(reader: Reader, replay: Replay, from: Minute): Instant {
   const month = intervalOf({ from, to: from + 30 * 1440 });
-  replay.takePrices(priceSlots(reader, { from: month.from - 2 * DAY, to: month.to + 3 * DAY }));
+  replay.takePrices(comparablePrices(reader, { from: month.from - 2 * DAY, to: month.to + 3 * DAY }));
   return month.to;
 }
 

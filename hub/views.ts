@@ -2,7 +2,8 @@ import type { Diverter } from "../actors/diverter/diverter.ts";
 import { lockOutOf, relayOf } from "../actors/fault_names.ts";
 import type { House } from "../actors/house/house.ts";
 import type { HubSystem } from "../actors/messages.ts";
-import type { LiveReport, OrderReport, PlugReport } from "../drivers/reports.ts";
+import type { Fault } from "../actors/runtime/log.ts";
+import type { LiveReport, LoadReport, OrderReport } from "../drivers/reports.ts";
 import { explain, timerEnd } from "../energy/diverter/reasons.ts";
 import { tidy } from "../energy/fields.ts";
 import { iso, SECOND } from "../energy/time.ts";
@@ -41,24 +42,36 @@ export async function readLive({ house, simulated }: Watched): Promise<LiveRepor
 }
 
 /** Every plug now. */
-export async function readPlugs({ diverter, system }: Watched): Promise<PlugReport[]> {
+export async function readPlugs({ diverter, system, config }: Watched & { config: Config }): Promise<LoadReport[]> {
   const { plugs } = await diverter.ask("view");
   const now = system.clock.now();
-  const { faults } = system.log;
   const secondsTo = (end: number | undefined): number | null =>
     end === undefined ? null : Math.max(Math.ceil((end - now) / SECOND), 0);
-  return plugs.map(({ name, on, reason, state, override }) => ({
-    name,
-    mode: override ? (override.on ? "on" : "off") : "auto",
-    until: override?.until ? iso(override.until) : null,
-    on: state?.on ?? null,
-    wanted: on ?? null,
-    power_w: state?.powerW ?? null,
-    reason: explain(reason, now),
-    reason_kind: reason.kind,
-    timer_s: secondsTo(timerEnd(reason)),
-    fault: (faults.get(relayOf(name)) ?? faults.get(lockOutOf(name)) ?? faults.get(name))?.message ?? null,
-  }));
+  return plugs.map(({ name, on, reason, state, override, range }) => {
+    const unattended = config.devices.get(name)?.unattended;
+    return {
+      name,
+      mode: override ? (override.on ? "on" : "off") : "auto",
+      until: override?.until ? iso(override.until) : null,
+      on: state?.on ?? null,
+      wanted: on ?? null,
+      power_w: state?.powerW ?? null,
+      reason: explain(reason, now),
+      reason_kind: reason.kind,
+      timer_s: secondsTo(timerEnd(reason)),
+      fault: faultOf(name, system.log.faults)?.message ?? null,
+      level_w: range ? Math.round(range.levelW) : null,
+      most_w: range ? Math.round(range.mostW) : null,
+      without_hub: unattended?.kind ?? null,
+      fallback_a: unattended?.kind === "falls-back" ? unattended.amps : null,
+    };
+  });
+}
+
+/** The gravest of a plug's faults. */
+function faultOf(plug: string, faults: ReadonlyMap<string, Fault>): Fault | undefined {
+  const other = [...faults.keys()].find((who) => who.startsWith(`${plug} (`)) ?? plug;
+  return faults.get(relayOf(plug)) ?? faults.get(lockOutOf(plug)) ?? faults.get(plug) ?? faults.get(other);
 }
 
 /** What the battery should do now. Undefined if there is no planner, and null while it cannot answer. */

@@ -9,6 +9,7 @@ import type { Hub } from "../hub/hub.ts";
 import { Refusal } from "../hub/mend/workshop.ts";
 import { Access } from "./access.ts";
 import { addBackupRoute } from "./backup.ts";
+import { addCarRoutes } from "./cars.ts";
 import { addDashboardRoutes } from "./dashboard.ts";
 import { addDeviceRoutes } from "./devices.ts";
 import { addDiscoverRoute } from "./discover.ts";
@@ -72,6 +73,7 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
   addPricesRoute(app, hub);
   addMendRoutes(app, hub);
   addPlugRoutes(app, hub);
+  addCarRoutes(app, hub);
   addRuleRoutes(app, hub);
   addReplayRoute(app, hub);
   addPlanRoutes(app, hub);

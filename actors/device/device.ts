@@ -1,12 +1,14 @@
 import type { BatteryPort, ControlPolicy } from "../../drivers/battery_control.ts";
 import type { Host, Link, Polled } from "../../drivers/driver.ts";
 import { BadSetting, type Controls } from "../../drivers/settings.ts";
+import type { Levels } from "../../energy/diverter/levels.ts";
 import type { Fields } from "../../energy/fields.ts";
 import { pause, SECOND } from "../../energy/time.ts";
 import type { HubSystem, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
 import { closeOnce } from "../runtime/close_once.ts";
 import { BATTERY_STEP_MS, BatteryKeeper, needsKeeper } from "./battery_keeper.ts";
+import { ChargerKeeper } from "./charger_keeper.ts";
 import { LinkHealth } from "./link_health.ts";
 import { PlugKeeper } from "./plug_keeper.ts";
 import { watchRelay } from "./stuck_relay.ts";
@@ -40,6 +42,7 @@ export interface DeviceStart {
   device: string;
   polled: Polled;
   takesOrders: boolean;
+  levels?: Levels | undefined;
   /** For a device that can command a battery. */
   batteryPolicy?: ControlPolicy | undefined;
   /** Makes the host for one run of the actor. `watch` is to see each of the device's own readings. */
@@ -55,10 +58,13 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
   const { name, polled, batteryPolicy } = start;
   // These outlive a restart of the actor, so that a plug's order does too.
   const plug = new PlugKeeper(system, name, polled.everyMs);
+  const charger = start.levels?.kind === "currents" ? new ChargerKeeper(system, start.levels) : undefined;
+  const keeper = charger ?? plug;
   const health = new LinkHealth(system, name, start.device);
   const checkRelay = watchRelay(system, name);
 
   function watch(fields: Fields): void {
+    if (charger) return;
     if (fields.on !== undefined) plug.saw(fields.on > 0);
     checkRelay(fields);
   }
@@ -97,16 +103,16 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
   const actor = system.spawn<Handlers>({
     name,
     start(context) {
-      plug.loseSight();
+      plug.reconnected();
       health.reconnected();
       const { link, battery } = connect(context.signal);
       const close = closeOnce(link, context.signal);
-      context.every(polled.everyMs, () => health.attempt(() => plug.poll(link)));
+      context.every(polled.everyMs, () => health.attempt(() => keeper.poll(link)));
       if (battery) context.every(BATTERY_STEP_MS, () => battery.step());
       return {
         async orders(orders): Promise<void> {
-          const mustSwitch = plug.takeOrder(orders.get(name));
-          if (mustSwitch) await health.attempt(() => plug.enforce(link));
+          const mustSwitch = keeper.takeOrder(orders.get(name));
+          if (mustSwitch) await health.attempt(() => keeper.enforce(link));
         },
         batteryOrder: async (order) => await battery?.takeOrder(order),
         caughtUp(): void {},
@@ -116,6 +122,7 @@ export function startDevice(system: HubSystem, start: DeviceStart): DeviceActor 
         },
         async stop(): Promise<void> {
           if (plug.hasOrder) await switchOffForShutdown(link);
+          if (charger) await health.attempt(() => charger.letGo(link));
           await battery?.stop();
           await close();
         },

@@ -1,19 +1,23 @@
 import type { Link } from "../../drivers/driver.ts";
 import { mustLockOut, withTrip } from "../../energy/diverter/faults.ts";
+import type { Level } from "../../energy/diverter/levels.ts";
 import { type Instant, SECOND } from "../../energy/time.ts";
-import type { HubSystem } from "../messages.ts";
+import type { HubSystem, LoadOrder } from "../messages.ts";
 
 /** What the diverter has told a plug to be. */
 type Order =
   | { kind: "none" }
   | { kind: "off" }
-  | { kind: "on"; repeatedAt: Instant; overduePolls: number };
+  | { kind: "on"; power: Power | undefined; repeatedAt: Instant; overduePolls: number };
+
+/** The level of a variable heater. Without one, on is full power. */
+type Power = Extract<Level, { kind: "power" }>;
 
 /** What a plug last said of its relay. */
 type Relay = "on" | "off" | "unknown";
 
 /** An order to be on lapses if it is not repeated, so that a fault in the diverter cannot leave a heater on. */
-const ORDER_LASTS_MS = 30 * SECOND;
+export const ORDER_LASTS_MS = 30 * SECOND;
 
 /** It lapses at the second overdue poll, so that a pause of the process or a step of the clock does not flick the relay. */
 const OVERDUE_POLLS = 2;
@@ -32,6 +36,8 @@ export class PlugKeeper {
   readonly #pollMs: number;
   #order: Order = { kind: "none" };
   #relay: Relay = "unknown";
+  /** The power that it was last set to with success. */
+  #sentW: number | "full" | "unknown" = "unknown";
   /** It was switched on, or seen on, and has not been seen off since. */
   #mayBeOn = false;
   /** When it last said how its relay is, and how many times it has. */
@@ -63,29 +69,37 @@ export class PlugKeeper {
     this.#sightings++;
   }
 
-  /** Forgets the relay's state, until the plug says it again. */
-  loseSight(): void {
+  /** Takes note that the link is a new one, which knows nothing of the plug. */
+  reconnected(): void {
     this.#relay = "unknown";
+    this.#sentW = "unknown";
   }
 
   /** Takes the diverter's order, or undefined if it gave none. Returns whether that calls for a switch now. */
-  takeOrder(on: boolean | undefined): boolean {
+  takeOrder(order: LoadOrder | undefined): boolean {
     const before = this.#order;
-    if (on) {
-      this.#order = { kind: "on", repeatedAt: this.#system.clock.now(), overduePolls: 0 };
+    if (order) {
+      const power = order !== true && order.kind === "power" ? order : undefined;
+      this.#order = { kind: "on", power, repeatedAt: this.#system.clock.now(), overduePolls: 0 };
     } else {
       // A plug that drops out of the orders while it is on, as when it is removed, is not left so.
-      this.#order = { kind: on === false || this.mayBeOn ? "off" : "none" };
+      this.#order = { kind: order === false || this.mayBeOn ? "off" : "none" };
     }
-    return this.#order.kind !== before.kind && this.#differsFromOrder();
+    const hasChanged = this.#order.kind !== before.kind || wattsOf(this.#order) !== wattsOf(before);
+    return hasChanged && (this.#differsFromOrder() || this.#needsNewPower());
   }
 
   /** Switches the plug, unless it is known to be as ordered. */
   async enforce(link: Link): Promise<void> {
-    if (!this.#differsFromOrder()) return;
-    if (this.#order.kind === "off") return await link.switchTo?.(false);
+    const order = this.#order;
+    if (!this.#differsFromOrder() && !this.#needsNewPower()) return;
+    if (order.kind !== "on") return await link.switchTo?.(false);
+    const { power } = order;
     this.#mayBeOn = true;
-    await this.#closeRelay(() => link.switchTo?.(true));
+    // After a failure it may be at either power, so the next poll sets it again and does not only renew its timer.
+    this.#sentW = "unknown";
+    await this.#closeRelay(() => power ? link.setPower?.(power.watts, power.fullW) : link.switchTo?.(true));
+    this.#sentW = wattsOf(order);
   }
 
   /** Reads the device. A plug that differs from its order is put right, and one that is rightly on has its timer restarted. */
@@ -100,7 +114,8 @@ export class PlugKeeper {
       const news = `was found ${this.#relay}, as after a power cut or its button, and is being switched back.`;
       this.#system.log.info(this.#name, news);
     }
-    if (this.#order.kind === "on" && this.#relay === "on") await this.#closeRelay(() => link.keepOn?.());
+    const isRightlyOn = this.#order.kind === "on" && this.#relay === "on" && !this.#needsNewPower();
+    if (isRightlyOn) await this.#closeRelay(() => link.keepOn?.());
     else await this.enforce(link);
   }
 
@@ -134,7 +149,7 @@ export class PlugKeeper {
   }
 
   async #read(link: Link): Promise<void> {
-    this.loseSight();
+    this.#relay = "unknown";
     try {
       await link.poll();
     } catch (error) {
@@ -148,6 +163,10 @@ export class PlugKeeper {
     return this.hasOrder && this.#relay !== this.#order.kind;
   }
 
+  #needsNewPower(): boolean {
+    return this.#order.kind === "on" && wattsOf(this.#order) !== this.#sentW;
+  }
+
   #lapseUnrepeatedOrder(): void {
     const { clock, log } = this.#system;
     const order = this.#order;
@@ -158,4 +177,8 @@ export class PlugKeeper {
     log.warn(this.#name, "switching off, because the diverter has stopped giving orders.");
     this.#order = { kind: "off" };
   }
+}
+
+function wattsOf(order: Order): number | "full" {
+  return (order.kind === "on" ? order.power?.watts : undefined) ?? "full";
 }

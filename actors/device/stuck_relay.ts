@@ -13,10 +13,11 @@ const PERSISTS_MS = 2 * MINUTE;
 export function watchRelay({ clock, log }: HubSystem, plug: string): (fields: Fields) => void {
   const relay = relayOf(plug);
   let flowingSince: Instant | undefined;
-  return ({ on, power_w: powerW }) => {
+  return ({ on, power_w: powerW, boost = 0 }) => {
     if (on === undefined || powerW === undefined) return;
     const now = clock.now();
-    if (on > 0 || powerW <= FLOWING_W) {
+    // A heater with a controller of its own may run by itself.
+    if (on > 0 || boost > 0 || powerW <= FLOWING_W) {
       flowingSince = undefined;
       // A reading while it is on proves nothing either way.
       if (on <= 0) log.recovered(relay);

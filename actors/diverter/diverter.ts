@@ -2,30 +2,22 @@ import { isDeepStrictEqual } from "node:util";
 import type { Config } from "../../config/settings.ts";
 import { decide } from "../../energy/diverter/decide.ts";
 import type { Outlook } from "../../energy/diverter/expected.ts";
-import { LOCK_OUT_ADVICE } from "../../energy/diverter/faults.ts";
 import { keptPlug, restoredPlug } from "../../energy/diverter/kept.ts";
-import { isOnFromGrid } from "../../energy/diverter/load_state.ts";
 import { currentOverrides } from "../../energy/diverter/overrides.ts";
-import { type Memory, withDecision } from "../../energy/diverter/plug_memory.ts";
+import { type Memory, NEW_PLUG, withDecision } from "../../energy/diverter/plug_memory.ts";
 import { explain } from "../../energy/diverter/reasons.ts";
 import type { Rule } from "../../energy/diverter/rules.ts";
-import { type Decision, off, type Override, type RelayReport } from "../../energy/diverter/situation.ts";
+import { type Decision, off, type Override } from "../../energy/diverter/situation.ts";
+import { forgiven } from "../../energy/diverter/variable/dial.ts";
 import { type Instant, SECOND } from "../../energy/time.ts";
-import { lockOutOf } from "../fault_names.ts";
-import type { HubSystem, Topics } from "../messages.ts";
+import { lockOutOf, notFollowingOf } from "../fault_names.ts";
+import type { HubSystem, LoadOrder, Topics } from "../messages.ts";
 import type { Actor } from "../runtime/actor.ts";
-import type { Fault } from "../runtime/log.ts";
 import { OwnedFaults } from "../runtime/owned_faults.ts";
+import { type CarChange, Garage } from "./garage.ts";
+import { loadFaults } from "./load_faults.ts";
 import { MeterGuard } from "./meter_guard.ts";
-
-/** One plug: what it should do and why, and what it last said. */
-export interface PlugView extends Decision {
-  name: string;
-  state: RelayReport | undefined;
-  override: Override | undefined;
-  /** It is ordered on whatever the sun does: for a top-up, at a low price or by hand. */
-  isFromGrid: boolean;
-}
+import { expectedLoad, type Known, orderFor, type PlugView, viewOf } from "./views.ts";
 
 interface Handlers {
   balance(message: Topics["balance"]): void;
@@ -35,6 +27,7 @@ interface Handlers {
   release(message: Topics["release"]): void;
   /** Sets a plug's override. Without one, it releases the plug from that and from a lock-out. */
   override(message: { plug: string; override: Override | undefined }): void;
+  chooseForCar(message: { plug: string; change: CarChange }): void;
   /** `outlook` is what `expectedTopUps` takes. */
   view(): { plugs: PlugView[]; rules: readonly Rule[]; outlook: Outlook };
   stop(): void;
@@ -54,11 +47,11 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
   const { clock, log, bus } = system;
   const { timeZone } = config;
   // These outlive a restart of the actor.
-  let rules = config.rules;
   let plugs = plugsOf(config);
   let kept = start.plugs;
   let prices: Topics["prices"] | undefined;
   const guard = new MeterGuard(system, config, start.meters);
+  const garage = new Garage(start.plugs);
   const faults = new OwnedFaults(log);
 
   return system.spawn<Handlers>({
@@ -78,26 +71,29 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
       }
       let memory: Memory = new Map(stored.map(([plug, it]) => [plug, restoredPlug(it)]));
       let decisions = new Map<string, Decision>();
+      let rules = config.rules;
 
       function cycle(): void {
         const now = clock.now();
         overrides = currentOverrides(overrides, house.plugs, now);
+        rules = garage.rulesFor(config, house.plugs, now);
         const situation = { ...house, prices, overrides, lockedOut: new Set(lockedOutAt.keys()) };
         const findings = guard.meters.check(rules, situation, memory, now);
         const outcome = decide(rules, { ...situation, ...findings }, memory, now);
         memory = outcome.memory;
         keep();
         order(outcome.decisions);
-        faults.set({ ...guard.faults, ...lockOutFaults(lockedOutAt) });
+        faults.set({ ...guard.faults, ...loadFaults({ lockedOutAt, memory, decisions }, log.faults, now) });
       }
 
       function keep(): void {
         guard.keep();
         const next: Topics["kept"] = {};
         for (const [name, plug] of memory) {
+          const car = garage.choiceOf(name);
           next[name] = keptPlug(
             plug,
-            { override: overrides.get(name), lockedOutAt: lockedOutAt.get(name) },
+            { override: overrides.get(name), lockedOutAt: lockedOutAt.get(name), ...car && { car } },
             kept[name],
           );
         }
@@ -107,10 +103,11 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
       }
 
       function order(next: Map<string, Decision>): void {
-        const orders = new Map<string, boolean>();
+        const orders = new Map<string, LoadOrder>();
         for (const [plug, decision] of next) {
           tellOfChange(plug, decision);
-          if (decision.on !== undefined) orders.set(plug, decision.on);
+          const order = orderFor(known(plug, decision));
+          if (order !== undefined) orders.set(plug, order);
         }
         decisions = next;
         bus.publish("orders", orders);
@@ -133,23 +130,38 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
         lockedOutAt.delete(plug);
       }
 
-      function viewOf(name: string, decision: Decision): PlugView {
-        const override = decision.reason.kind === "manual" ? overrides.get(name) : undefined;
-        const plug = memory.get(name);
-        const isFromGrid = plug !== undefined && isOnFromGrid(plug.state);
-        return { name, ...decision, state: house.plugs.get(name), override, isFromGrid };
+      function known(name: string, decision: Decision): Known {
+        return {
+          name,
+          decision,
+          rule: rules.find(({ plug }) => plug === name),
+          memory: memory.get(name) ?? NEW_PLUG,
+          state: house.plugs.get(name),
+          override: overrides.get(name),
+          choice: garage.choiceOf(name),
+        };
       }
 
       function outlook(): Outlook {
-        const loads = rules.filter(({ plug }) => !lockedOutAt.has(plug))
-          .map((rule) => ({ rule, usage: memory.get(rule.plug)?.progress.usage, override: overrides.get(rule.plug) }));
+        const loads = [...decisions].filter(([plug]) => !lockedOutAt.has(plug))
+          .flatMap(([plug, decision]) => expectedLoad(known(plug, decision)) ?? []);
         return { loads, timeZone, tariff: house.tariff, prices };
       }
 
-      /** Orders off every plug that is under orders, and starts the rest of those that were on. */
+      /** Lets a variable heater that did not follow be tried afresh. */
+      function forgive(name: string): void {
+        const plug = memory.get(name);
+        if (!plug?.progress.dial) return;
+        memory = new Map(memory).set(name, {
+          ...plug,
+          progress: { ...plug.progress, dial: forgiven(plug.progress.dial) },
+        });
+      }
+
+      /** Orders off every plug that is under orders, and starts the rest of those that were on. A car goes to its fallback. */
       function shutDown(): void {
         const shutdown = off({ kind: "shutdown" });
-        const underOrders = [...decisions].filter(([, { on }]) => on !== undefined);
+        const underOrders = [...decisions].filter(([plug, { on }]) => on !== undefined && !garage.choiceOf(plug));
         order(new Map(underOrders.map(([plug]) => [plug, shutdown])));
         const stopped = new Map(memory);
         for (const [name, plug] of memory) {
@@ -166,8 +178,8 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
           house = message;
           cycle();
         },
-        config(config): void {
-          rules = config.rules;
+        config(next): void {
+          config = next;
           plugs = plugsOf(config);
           if (!config.tariff?.feeds.length) prices = undefined;
           guard.follow(config);
@@ -185,6 +197,11 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
           else release(plug);
           cycle();
         },
+        chooseForCar({ plug, change }): void {
+          const rule = rules.find((it) => it.plug === plug);
+          if (rule) garage.change(rule, change, memory.get(plug)?.progress.usage, timeZone, clock.now());
+          cycle();
+        },
         lockOut({ plug }): void {
           lockedOutAt.set(plug, clock.now());
           overrides.delete(plug);
@@ -192,14 +209,15 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
         },
         release({ who }): void {
           guard.release(who);
-          for (const plug of lockedOutAt.keys()) {
-            if (lockOutOf(plug) === who) release(plug);
+          for (const plug of plugs) {
+            if (lockOutOf(plug) === who && lockedOutAt.has(plug)) release(plug);
+            if (notFollowingOf(plug) === who) forgive(plug);
           }
           cycle();
         },
         view: () => ({
-          rules,
-          plugs: [...decisions].map(([name, decision]) => viewOf(name, decision)),
+          rules: config.rules,
+          plugs: [...decisions].map(([name, decision]) => viewOf(known(name, decision), clock.now())),
           outlook: outlook(),
         }),
         stop: shutDown,
@@ -210,12 +228,4 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
 
 function plugsOf({ devices }: Config): string[] {
   return [...devices.values()].filter(({ driver }) => driver.switches).map(({ name }) => name);
-}
-
-function lockOutFaults(lockedOutAt: ReadonlyMap<string, Instant>): Record<string, Fault> {
-  const faults: Record<string, Fault> = {};
-  for (const [plug, since] of lockedOutAt) {
-    faults[lockOutOf(plug)] = { message: LOCK_OUT_ADVICE, since, release: "Release" };
-  }
-  return faults;
 }

@@ -9,6 +9,7 @@ import { comesBeforeBattery, type Rule } from "./rules.ts";
 import { type Decision, type GridReading, off, on } from "./situation.ts";
 import { isConfirmed, type Surplus } from "./surplus.ts";
 import { nextTopUp, runningIntoTopUp } from "./top_up.ts";
+import { takesNothing } from "./variable/dial.ts";
 
 /** The surplus as one load meets it, after the loads before it have had their turn. */
 export interface Offer {
@@ -36,6 +37,9 @@ const HYSTERESIS = 0.05;
 // feeds the load nor goes short because of it.
 const START_BESIDE_BATTERY = 1.05;
 const KEEP_BESIDE_BATTERY = 1.01;
+
+/** What a variable load needs beyond its lowest level. That can be so small that a share of it would be lost in noise. */
+const BEYOND_LOWEST_W = { toStart: 60, toKeep: 10 };
 
 /** Decides by the surplus. In each list, the first reason that applies wins. */
 export function bySurplus(load: Load, offer: Offer, now: Instant): Decision {
@@ -113,14 +117,22 @@ function waiting(load: Load, offer: Offer, now: Instant): Decision {
 /** The surplus that a load needs in order to start. */
 function startLevelW(load: Load, { hasBattery }: Offer): number {
   const { solarShare } = load.rule;
+  if (load.dial) return lowestCoveredW(load, hasBattery) + BEYOND_LOWEST_W.toStart;
   return startingSizeW(load) * (hasBattery ? Math.max(solarShare, START_BESIDE_BATTERY) : solarShare);
 }
 
 /** The surplus that a load needs in order to stay on. */
 function keepLevelW(load: Load, { hasBattery }: Offer, now: Instant): number {
+  if (load.dial) return lowestCoveredW(load, hasBattery) + BEYOND_LOWEST_W.toKeep;
   if (isIdle(load, now)) return IDLE_SHARE * load.rule.watts;
   const share = keepShare(load.rule);
   return sizeW(load, now) * (hasBattery ? Math.max(share, KEEP_BESIDE_BATTERY) : share);
+}
+
+/** The part of a variable load's lowest level that the surplus must cover. */
+function lowestCoveredW(load: Load, hasBattery: boolean): number {
+  const { solarShare } = load.rule;
+  return startingSizeW(load) * (hasBattery ? Math.max(solarShare, 1) : solarShare);
 }
 
 /** A very small `solar_share` is halved instead, so that some surplus is always needed. */
@@ -129,5 +141,6 @@ function keepShare({ solarShare }: Rule): number {
 }
 
 function isIdle(load: Load, now: Instant): boolean {
+  if (load.dial) return takesNothing(load.dial);
   return sizeW(load, now) < IDLE_SHARE * load.rule.watts;
 }

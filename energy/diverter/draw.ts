@@ -3,12 +3,17 @@
 //   drawOf         How much of the grid reading is this load?    What its meter says now, else `watts`
 //   sizeW          How much surplus does it use up while on?     What its meter says once settled, else startingSizeW
 //   startingSizeW  How much will it take when it starts?         `watts`, unless it was seen to take much more
+//
+// A variable load's dial answers the first. For the other two it gives its lowest level: variable/soaking.ts adds the rest.
 import { type Instant, MINUTE, SECOND } from "../time.ts";
-import { isOrderedOn, type Load } from "./load.ts";
+import { isOrderedOn, isVariable, type Load } from "./load.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
 import type { Situation } from "./situation.ts";
 import type { Draw } from "./surplus.ts";
+import { drawAt, levelAt, shownFrom } from "./variable/dial.ts";
+import { leastSetW } from "./variable/setting.ts";
+import { spreadSince } from "./variable/trail.ts";
 
 /** Some plugs take most of a minute to show a load. So soon after an on, a low figure may not be the thermostat. */
 const SLOW_METER_MS = MINUTE;
@@ -24,7 +29,11 @@ const OVERSIZE = 1.1;
 
 /** What a load draws now, to be added back to the surplus. */
 export function drawOf(rule: Rule, plug: PlugMemory, house: Situation, now: Instant): Draw {
-  const { switchedAt } = plug;
+  const { switchedAt, progress: { dial } } = plug;
+  if (dial) {
+    const spread = spreadSince(dial.draws, house.grid ? shownFrom(dial, house.grid) : now);
+    return { ...spread, ratedW: rule.watts, switchedAt: undefined };
+  }
   const isOn = house.plugs.get(rule.plug)?.on === true;
   if (!isOn || ignoresOff(plug, now) || isUnmeteredAndIdle(rule, plug, house)) {
     return { leastW: 0, mostW: 0, ratedW: rule.watts, switchedAt };
@@ -39,13 +48,16 @@ export function drawOf(rule: Rule, plug: PlugMemory, house: Situation, now: Inst
 
 /** What a load takes of the surplus if it is on after this decision. */
 export function sizeW(load: Load, now: Instant): number {
+  if (isVariable(load)) return isOrderedOn(load) ? drawAt(load.rule, load.dial, leastSetW(load)) : startingSizeW(load);
   if (isOrderedOn(load) && load.seemsIdle) return 0;
   const meteredW = isOrderedOn(load) ? trustedMeteredW(load.rule, load.plug, now) : undefined;
   return meteredW ?? startingSizeW(load);
 }
 
 /** What a load will take when it starts. One that takes more than its `watts` would otherwise start and stop for ever. */
-export function startingSizeW({ rule, plug }: Load): number {
+export function startingSizeW(load: Load): number {
+  if (isVariable(load)) return levelAt(load.rule, load.dial, leastSetW(load));
+  const { rule, plug } = load;
   const seenW = plug.lastMeteredW ?? 0;
   return seenW > OVERSIZE * rule.watts ? seenW : rule.watts;
 }

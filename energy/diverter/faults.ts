@@ -28,6 +28,16 @@ export const LOCK_OUT_ADVICE =
   "does not stay on, so it is locked out. It is most likely too hot or overloaded, unless its button, its own lock " +
   "or another controller keeps it off. Check the plug, its socket and its load, then release it by setting it to Auto.";
 
+/** The likely cause and the cure for a variable heater that overdraws, to follow its name. */
+export const NOT_FOLLOWING_ADVICE =
+  "does not follow: it takes far more than it is set to, so it is kept off. Most likely its control wire is loose, " +
+  "its controller is bypassed, or its rule's watts are far too low. Put that right, then choose Test again.";
+
+/** The cure for a car that the house battery would feed, to follow its name. */
+export const BATTERY_IN_THE_WAY_ADVICE =
+  "is not charging as you asked, because the house battery would feed it. Allow that on its card, " +
+  "have the inverter hold its charge at these times, or let the hub command the battery.";
+
 /** The likely cause and the cure of a meter's fault, to follow the meter's name. */
 export function meterAdvice(fault: MeterFault): string {
   if (fault.kind === "reversed") {

@@ -1,5 +1,6 @@
 // What must outlive the process for each plug. It is stored as JSON, so its keys stay as they are.
 import { type Instant, MINUTE } from "../time.ts";
+import type { CarChoice } from "./car/choice.ts";
 import { NEW_PLUG, type PlugMemory } from "./plug_memory.ts";
 import type { Usage } from "./rule_day.ts";
 import type { Override } from "./situation.ts";
@@ -11,6 +12,9 @@ export interface KeptPlug {
   offSince?: Instant | undefined;
   usage?: Usage | undefined;
   lockedOutAt?: Instant | undefined;
+  car?: CarChoice | undefined;
+  /** How fast its car charges. */
+  fullW?: number | undefined;
 }
 
 // Each change is a flush to disk, so a running load's usage is kept by the minute, and less often where nothing needs it.
@@ -18,14 +22,14 @@ const STEP_WITH_LIMIT_MS = MINUTE;
 const STEP_WITHOUT_LIMIT_MS = 10 * MINUTE;
 
 /** A plug's memory after a restart. */
-export function restoredPlug({ owedOff = false, offSince, usage }: KeptPlug): PlugMemory {
-  return { ...NEW_PLUG, state: { kind: "no-orders", since: offSince }, owedOff, progress: { usage } };
+export function restoredPlug({ owedOff = false, offSince, usage, fullW }: KeptPlug): PlugMemory {
+  return { ...NEW_PLUG, state: { kind: "no-orders", since: offSince }, owedOff, progress: { usage, keptFullW: fullW } };
 }
 
 /** What to keep of a plug now. `stored` is what was kept last time. */
 export function keptPlug(
   plug: PlugMemory,
-  overruling: Pick<KeptPlug, "override" | "lockedOutAt">,
+  overruling: Pick<KeptPlug, "override" | "lockedOutAt" | "car">,
   stored: KeptPlug = {},
 ): KeptPlug {
   return {
@@ -33,7 +37,14 @@ export function keptPlug(
     owedOff: plug.owedOff,
     offSince: plug.state.kind === "on" ? undefined : plug.state.since,
     usage: isWorthStoring(plug, stored) ? plug.progress.usage : stored.usage,
+    ...overruling.car && { fullW: steadyFullW(plug.progress.dial?.fullW, stored.fullW) },
   };
+}
+
+/** Mains voltage moves it a little at each reading. */
+function steadyFullW(seenW: number | undefined, storedW: number | undefined): number | undefined {
+  if (seenW === undefined || storedW === undefined) return seenW ?? storedW;
+  return Math.abs(seenW - storedW) > 0.05 * storedW ? seenW : storedW;
 }
 
 function isWorthStoring({ state, progress: { day, usage } }: PlugMemory, stored: KeptPlug): boolean {

@@ -34,7 +34,9 @@ function holds({ side, limit }: Condition, value: number): boolean {
 function capReached({ rule, plug, usage, day }: Load, wantedMs: number): Decision | undefined {
   const cap = rule.dailyCap;
   if (!cap) return undefined;
-  const leftMs = runMs(amountLeft(cap, usage), plug.meteredW ?? rule.watts) - usage.unseenMs;
+  // A variable load may be turned right up before the next decision.
+  const drawW = rule.variable ? rule.watts : plug.meteredW ?? rule.watts;
+  const leftMs = runMs(amountLeft(cap, usage), drawW) - usage.unseenMs;
   // The next decision may come as late as this one did.
   const neededMs = Math.max(wantedMs, plug.cycleMs) - ROUNDING_MS;
   const hasRoom = leftMs > 0 && leftMs >= neededMs;

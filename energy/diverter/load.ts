@@ -2,9 +2,12 @@
 import { HOUR, type Instant } from "../time.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import { isCurrent, type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
-import type { Rule } from "./rules.ts";
+import type { Rule, VariableRule } from "./rules.ts";
 import type { Situation } from "./situation.ts";
 import { type Draw, type Surplus, updateSurplus } from "./surplus.ts";
+import { owedToBatteryW } from "./variable/battery_first.ts";
+import { type Dial, shownFrom } from "./variable/dial.ts";
+import { newestW } from "./variable/trail.ts";
 
 /** A plug and its rule, brought up to this moment. */
 export interface Load {
@@ -17,6 +20,18 @@ export interface Load {
   surplus: Surplus | undefined;
   /** Its plug has no meter, and the grid's shows that it draws nothing. */
   seemsIdle: boolean;
+  dial: Dial | undefined;
+}
+
+/** A load whose power is set. */
+export interface VariableLoad extends Load {
+  rule: VariableRule;
+  dial: Dial;
+}
+
+/** Whether a load's power is set. */
+export function isVariable(load: Load): load is VariableLoad {
+  return load.dial !== undefined;
 }
 
 /** Brings a rule's day, usage and surplus up to now. `draws` are the loads that are added back to the surplus. */
@@ -28,8 +43,23 @@ export function loadOf(rule: Rule, plug: PlugMemory, house: Situation, draws: re
     day: current.day,
     usage: usageOf(rule, plug, current.day, house, now),
     seemsIdle: seemsIdle(rule, house),
-    surplus: house.grid && updateSurplus(rule, plug.progress.surplus, house.grid, draws),
+    surplus: surplusOf(rule, plug, house, draws),
+    dial: plug.progress.dial,
   };
+}
+
+function surplusOf(
+  rule: Rule,
+  { progress }: PlugMemory,
+  house: Situation,
+  draws: readonly Draw[],
+): Surplus | undefined {
+  const { grid, hasBattery } = house;
+  const { surplus, dial } = progress;
+  if (!grid) return undefined;
+  if (!dial) return updateSurplus(rule, surplus, grid, draws);
+  const withheldW = hasBattery ? owedToBatteryW(rule, dial.appetite, grid) : 0;
+  return updateSurplus(rule, surplus, grid, draws, { withheldW, lagMs: grid.time - shownFrom(dial, grid) });
 }
 
 /** Whether the hub's last order was for it to be on. */
@@ -81,10 +111,14 @@ function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, house: Situation, n
   // That it is idle is only a belief, so the time still counts towards a cap on its energy.
   const idleMs = seemsIdle(rule, house) ? onMs : 0;
   const idleCountsAsUnseen = rule.dailyCap?.unit === "wh";
+  // An hour at half power counts as half an hour.
+  const { dial } = plug.progress;
+  const shareOfFull = dial ? newestW(dial.settings) / rule.watts : 1;
+  const drawW = plug.meteredW ?? (dial ? newestW(dial.draws) : rule.watts);
   return {
     until: day.to,
-    wh: soFar.wh + (plug.meteredW ?? rule.watts) * (onMs - idleMs) / HOUR,
-    ms: soFar.ms + onMs,
+    wh: soFar.wh + drawW * (onMs - idleMs) / HOUR,
+    ms: soFar.ms + onMs * shareOfFull,
     unseenMs: soFar.unseenMs + (mayBeOnUnseen ? passedMs : 0) + (idleCountsAsUnseen ? idleMs : 0),
   };
 }

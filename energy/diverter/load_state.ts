@@ -1,7 +1,7 @@
 import type { Instant } from "../time.ts";
 import type { Decision } from "./situation.ts";
 
-/** Why a load is on. A run at a low price counts as a top-up: it too is meant to draw on the grid. */
+/** Why a load is on. A run at a low price, or a car's minimum, counts as a top-up: it too is meant to draw on the grid. */
 export type Cause = "surplus" | "top-up" | "hand";
 
 /**
@@ -18,7 +18,7 @@ export function stateAfter({ on, reason }: Decision, since: Instant | undefined)
   if (on === undefined) return { kind: "no-orders", since };
   if (!on) return { kind: "off", since };
   if (reason.kind === "manual") return { kind: "on", since, cause: "hand" };
-  const isFromGrid = reason.kind === "topping-up" || reason.kind === "low-price";
+  const isFromGrid = reason.kind === "topping-up" || reason.kind === "low-price" || reason.kind === "minimum";
   return { kind: "on", since, cause: isFromGrid ? "top-up" : "surplus" };
 }
 

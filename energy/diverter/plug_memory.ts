@@ -4,12 +4,14 @@ import { type LoadState, stateAfter } from "./load_state.ts";
 import type { RuleDay, Usage } from "./rule_day.ts";
 import type { Decision, RelayReport } from "./situation.ts";
 import { SETTLE_MS, type Surplus } from "./surplus.ts";
+import type { Dial } from "./variable/dial.ts";
 
 /** What `decide` remembers of one plug. */
 export interface PlugMemory {
   state: LoadState;
   /** It was ordered on, and has not been seen off since. */
   owedOff: boolean;
+  isAnswering: boolean;
   /** Whether it was on when it last answered. */
   seenOn: boolean | undefined;
   /** The later of the last order and the last change that the plug reported. */
@@ -36,6 +38,20 @@ export interface RuleProgress {
   conditionUnmetAt?: Instant | undefined;
   /** Since when the battery has been seen discharging while the house exports. */
   batteryExportingSince?: Instant | undefined;
+  /** For a variable load. */
+  dial?: Dial | undefined;
+  /** Its dial's `fullW` in the hub's last run. */
+  keptFullW?: number | undefined;
+  /** For a car that the house battery must not feed. */
+  feeding?: Feeding | undefined;
+}
+
+/** How the house battery has behaved beside a car. */
+export interface Feeding {
+  /** Since when it has been discharging while the car draws. */
+  since?: Instant | undefined;
+  /** When a charge that was meant for the grid last had to stop for that. */
+  stoppedAt?: Instant | undefined;
 }
 
 /** What `decide` carries from one call to the next, by plug. Start with an empty map. */
@@ -45,6 +61,7 @@ export type Memory = ReadonlyMap<string, PlugMemory>;
 export const NEW_PLUG: PlugMemory = {
   state: { kind: "no-orders", since: undefined },
   owedOff: false,
+  isAnswering: false,
   seenOn: undefined,
   switchedAt: undefined,
   meteredW: undefined,
@@ -69,6 +86,7 @@ export function observe(before: PlugMemory, report: RelayReport | undefined, now
   return {
     state: since === before.state.since ? before.state : { ...before.state, since },
     owedOff: before.owedOff && !isConfirmedOff(before.state, report, now),
+    isAnswering: report !== undefined,
     seenOn: report?.on ?? before.seenOn,
     switchedAt,
     meteredW: meteredW === undefined ? undefined : Math.max(meteredW, 0),

@@ -12,6 +12,8 @@ type ReasonToRun =
   | { kind: "riding-out"; spareW: number; neededW: number }
   // The surplus has gone, but `min_on` is not over.
   | { kind: "running-out"; spareW: number; until: Instant }
+  // A car in Sun with a minimum, with too little sun for that.
+  | { kind: "minimum"; spareW: number }
   | { kind: "topping-up"; owed: Amount; by: Instant }
   | { kind: "low-price"; price: number; belowPrice: number };
 
@@ -33,6 +35,9 @@ type ReasonToStop =
   | { kind: "slow-meter"; paceMs: number; staleAfterMs: number }
   | { kind: "import-only"; device: string }
   | { kind: "meter-reversed" | "meter-frozen"; device: string }
+  // The battery fed the car in a dip. Or it would feed a charge that the owner asked for.
+  | { kind: "battery-feeds" | "battery-in-the-way" }
+  | { kind: "no-car" | "not-following" }
   | { kind: "locked-out" | "off-grid" | "forced-discharge" | "unreachable" | "shutdown" };
 
 type OtherReason =
@@ -88,6 +93,16 @@ export function explain(reason: Reason, now: Instant): string {
       return `Resting for ${length(reason.until - now)} more, with ${power(reason.spareW)} spare`;
     case "measuring":
       return `Waiting: ${power(reason.spareW)} spare, until more readings bear that out`;
+    case "minimum":
+      return `On at its lowest current, with ${power(reason.spareW)} spare`;
+    case "no-car":
+      return "No car is plugged in";
+    case "battery-feeds":
+      return "Paused: the house battery was feeding the car";
+    case "battery-in-the-way":
+      return "Waiting for sun: the house battery would feed the car";
+    case "not-following":
+      return "Off: it takes far more than it is set to";
     case "topping-up":
       return `Topping up: ${amount(reason.owed)} to go, with ${length(reason.by - now)} left`;
     case "low-price":

@@ -3,6 +3,7 @@ import { slotAt } from "../planner/prices.ts";
 import type { PriceSlot } from "../planner/slots.ts";
 import { isFixed, priceAt, type Tariff } from "../planner/tariff.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
+import { isCar } from "./car/choice.ts";
 import { decide } from "./decide.ts";
 import type { Memory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
@@ -29,15 +30,16 @@ export interface PlugResult {
   cost: number;
   saving: number;
   score: number;
-  /** The best score with the surplus known in advance, switching on whole minutes. */
+  /** The best score with the surplus known in advance, switching on whole minutes. A variable load follows it exactly. */
   optimum: number;
 }
 
-/** One plug's running state: its results so far, and this minute's score if on and time on. */
+/** One plug's running state: its results so far, what it draws, and this minute's score if on and time at full power. */
 interface Track {
   rule: Rule;
   result: PlugResult;
   state: RelayReport;
+  drawW: number;
   optimum: Optimum;
   minuteScore: number;
   minuteOnMs: number;
@@ -55,7 +57,10 @@ export class Replay {
   #minute: Minute | undefined;
   #ended: ReplayRow | undefined;
 
-  /** `onMinute` hears the share of each minute that each rule's plug was on. */
+  /**
+   * `onMinute` hears the share of its `watts` that each rule's plug took in each minute. Cars are left out, as nothing
+   * says how much they would have had room for.
+   */
   constructor(
     rules: readonly Rule[],
     { timeZone, tariff }: { timeZone: string; tariff: Tariff | undefined },
@@ -63,11 +68,15 @@ export class Replay {
   ) {
     this.#zone = Zone.named(timeZone);
     // A row of a minute stands for readings that came more often than that.
-    this.rules = rules.map((rule) => ({ ...rule, staleAfterMs: Math.max(rule.staleAfterMs, MINUTE) }));
+    this.rules = rules.filter((rule) => !isCar(rule)).map((rule) => ({
+      ...rule,
+      staleAfterMs: Math.max(rule.staleAfterMs, MINUTE),
+    }));
     this.#tracks = this.rules.map((rule) => ({
       rule,
       result: { solarWh: 0, gridWh: 0, onMs: 0, switches: 0, cost: 0, saving: 0, score: 0, optimum: 0 },
       state: { on: false, powerW: undefined, time: 0 },
+      drawW: 0,
       optimum: new Optimum(),
       minuteScore: 0,
       minuteOnMs: 0,
@@ -108,9 +117,9 @@ export class Replay {
   /** Ends a recording. The next one starts afresh, with the plugs off. */
   end(): void {
     this.#closeMinute();
-    for (const { result, optimum, state } of this.#tracks) {
-      result.score = scoreOf(result.solarWh, result.gridWh, result.switches);
-      result.optimum = optimum.end();
+    for (const { rule, result, optimum, state } of this.#tracks) {
+      result.score = scoreOf(result.solarWh, result.gridWh, rule.variable ? 0 : result.switches);
+      if (!rule.variable) result.optimum = optimum.end();
       state.on = false;
     }
     this.#memory = new Map();
@@ -128,8 +137,11 @@ export class Replay {
   #switch(now: Instant): void {
     const { decisions, memory } = decide(this.rules, this.#house, this.#memory, now);
     this.#memory = memory;
-    for (const { rule, state, result } of this.#tracks) {
-      if (decisions.get(rule.plug)?.on === state.on) continue;
+    for (const track of this.#tracks) {
+      const { rule, state, result } = track;
+      const decision = decisions.get(rule.plug);
+      track.drawW = decision?.on ? decision.setW ?? rule.watts : 0;
+      if (decision?.on === state.on) continue;
       state.on = !state.on;
       state.time = now;
       result.switches++;
@@ -142,12 +154,14 @@ export class Replay {
     for (const track of this.#tracks) {
       const { rule, result } = track;
       const spareW = exportableW(rule, { gridW, batteryW, batteryPct }) - drawW;
-      const solarWh = Math.min(rule.watts, Math.max(spareW, 0)) * ms / HOUR;
-      const gridWh = rule.watts * ms / HOUR - solarWh;
-      track.minuteScore += scoreOf(solarWh, gridWh, 0);
+      const watts = rule.variable ? track.drawW : rule.watts;
+      const solarWh = Math.min(watts, Math.max(spareW, 0)) * ms / HOUR;
+      const gridWh = watts * ms / HOUR - solarWh;
+      if (rule.variable) result.optimum += Math.min(rule.watts, Math.max(spareW, 0)) * ms / HOUR;
+      else track.minuteScore += scoreOf(solarWh, gridWh, 0);
       if (!track.state.on) continue;
-      drawW += rule.watts;
-      track.minuteOnMs += ms;
+      drawW += watts;
+      track.minuteOnMs += ms * watts / rule.watts;
       result.solarWh += solarWh;
       result.gridWh += gridWh;
       result.onMs += ms;

@@ -1,5 +1,6 @@
 import type { TimeOfDay, Window } from "../calendar/day_times.ts";
 import { HOUR } from "../time.ts";
+import type { Levels } from "./levels.ts";
 
 /** So much running: as energy in Wh, or as time in milliseconds. */
 export interface Amount {
@@ -17,9 +18,13 @@ export interface Condition {
 /** When a plug should run on surplus. Rules are kept in priority order, highest first. */
 export interface Rule {
   plug: string;
-  /** What the load draws when it is on. */
+  /** What the load draws when it is on. For a variable load, the most that it is given. */
   watts: number;
-  /** The share of `watts`, from 0 to 1, that surplus must cover to switch the load on. */
+  /** Set for a load that is given a power, from `minWatts` up to `watts`. */
+  variable?: { minWatts: number; levels: Levels } | undefined;
+  /** Set by `carRule`. */
+  car?: { phases: number; keepsMinimum: boolean; mayUseBattery: boolean; batteryCanBeHeld: boolean } | undefined;
+  /** The share of `watts`, or of `minWatts`, from 0 to 1, that surplus must cover to switch the load on. */
   solarShare: number;
   /** The time constant of the moving average of surplus. */
   smoothingMs: number;
@@ -38,6 +43,14 @@ export interface Rule {
   belowPrice?: number | undefined;
   /** The surplus is exported while that pays more than the load would cost at its cheapest other time. */
   prefersExport?: boolean | undefined;
+}
+
+/** The rule of a load whose power is set. */
+export type VariableRule = Rule & { variable: NonNullable<Rule["variable"]> };
+
+/** Whether a rule sets a power, and not only a state. */
+export function setsPower(rule: Rule): rule is VariableRule {
+  return rule.variable !== undefined;
 }
 
 /** Whether the battery has reached the rule's `battery_above`, so that the load may have the power that would charge it. */

@@ -1,7 +1,8 @@
 // The states of the house in which no automatic load may run, whatever its rule says.
-import { type Instant, SECOND } from "../time.ts";
+import { type Instant, MINUTE, SECOND } from "../time.ts";
 import { isOrderedOn, type Load } from "./load.ts";
 import { type Decision, type GridReading, off, type Situation } from "./situation.ts";
+import { doesNotFollow } from "./variable/evidence.ts";
 
 /** A battery that gives this much while the house exports as much is being emptied on purpose. */
 const BATTERY_EXPORT_W = 300;
@@ -12,6 +13,9 @@ const BATTERY_EXPORT_MS = 15 * SECOND;
 /** After this many readings in a row that each came later than `stale_after`, the meter is too slow for the rule. */
 const TOO_MANY_LATE = 2;
 
+/** A hob can mimic a heater that does not follow, so that verdict is tested again after this long. */
+const TRY_AGAIN_MS = 30 * MINUTE;
+
 /** Switches a load off if the house is in such a state. */
 export function unsafe(load: Load, house: Situation, now: Instant): Decision | undefined {
   return meterAtFault(house) ?? gridUnusable(load, house, now) ?? batteryBeingEmptied(load, house) ??
@@ -21,6 +25,13 @@ export function unsafe(load: Load, house: Situation, now: Instant): Decision | u
 /** Keeps a plug off that has tripped again and again. This beats even the owner's hand, which may be an old order. */
 export function lockedOut(plug: string, house: Situation): Decision | undefined {
   return house.lockedOut?.has(plug) ? off({ kind: "locked-out" }) : undefined;
+}
+
+/** Keeps a variable heater off that takes far more than it is set to, but for a try now and then. */
+export function notFollowing({ dial, plug: { state } }: Load, now: Instant): Decision | undefined {
+  if (!dial || !doesNotFollow(dial)) return undefined;
+  const isOnTrial = state.kind === "on" ? !dial.overdrawn.inThisRun : now - (state.since ?? 0) >= TRY_AGAIN_MS;
+  return isOnTrial ? undefined : off({ kind: "not-following" });
 }
 
 /** Pauses a load, or runs it for a moment, to see whether a meter that is in doubt shows that. */

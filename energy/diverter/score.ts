@@ -1,4 +1,4 @@
-// How well a load was switched: solar Wh, less twice the grid Wh, less 5 Wh a switch.
+// How well a load was switched: solar Wh, less twice the grid Wh, less 5 Wh for each switch of a plain load.
 
 const GRID_WEIGHT = 2;
 const SWITCH_WH = 5;

@@ -49,6 +49,10 @@ export interface RelayReport {
   /** Unknown where the plug has no meter. */
   powerW: number | undefined;
   time: Instant;
+  /** A heater is on a run of its own, such as one against legionella. */
+  isBoosting?: boolean | undefined;
+  /** What a charger says of its car. */
+  car?: { isConnected: boolean; phases: number | undefined } | undefined;
 }
 
 /** The owner's own choice for a plug. Without `until` it stands until released. */
@@ -94,6 +98,8 @@ export interface Situation extends MeterFindings, Pricing {
 export interface Decision {
   on: boolean | undefined;
   reason: Reason;
+  /** What a variable load that is on is set to. */
+  setW?: number | undefined;
 }
 
 /** The decision that a plug is to be on. */

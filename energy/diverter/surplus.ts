@@ -5,7 +5,7 @@ import type { GridReading } from "./situation.ts";
 
 /** What a diverted load draws, and when it was last switched. */
 export interface Draw {
-  /** The two differ while the plug's own meter may have yet to catch up. */
+  /** The two differ while a meter may have yet to catch up. */
   leastW: number;
   mostW: number;
   ratedW: number;
@@ -34,6 +34,14 @@ export interface Surplus {
   recent: readonly [Sample, ...Sample[]];
 }
 
+/** What a variable load's rule allows for, since it acts on single readings. */
+interface Allowance {
+  /** How late the meter is known to be. */
+  lagMs: number;
+  /** The part of the reading that belongs to the battery. */
+  withheldW: number;
+}
+
 /** A meter read this soon after a switch may or may not show it yet. A slow logger gets a fifth of its interval. */
 export const SETTLE_MS = 5 * SECOND;
 
@@ -55,11 +63,12 @@ export function updateSurplus(
   before: Surplus | undefined,
   grid: GridReading,
   draws: readonly Draw[],
+  { lagMs, withheldW }: Allowance = { lagMs: 0, withheldW: 0 },
 ): Surplus {
   const { time } = grid;
   if (before?.time === time) return before;
-  const settleMs = Math.max(SETTLE_MS, (before?.intervalMs ?? 0) / 5);
-  const { leastW, mostW } = possibleSurplus(rule, grid, draws, settleMs);
+  const settleMs = Math.max(SETTLE_MS, (before?.intervalMs ?? 0) / 5, lagMs);
+  const { leastW, mostW } = possibleSurplus(exportableW(rule, grid) - withheldW, grid.time, draws, settleMs);
 
   const clockWentBack = before !== undefined && time < before.time;
   if (!before || clockWentBack) return startAverage(leastW, time, 0, 0);
@@ -67,7 +76,8 @@ export function updateSurplus(
   if (elapsedMs > rule.staleAfterMs) return startAverage(leastW, time, elapsedMs, before.lateReadings + 1);
 
   // While a switch settles, believe the smallest change that fits. Otherwise one surplus could be spent twice.
-  const readW = Math.min(Math.max(before.averageW, leastW), mostW);
+  const lastW = rule.variable ? before.recent[0].readW : before.averageW;
+  const readW = Math.min(Math.max(lastW, leastW), mostW);
   // One bright reading after a silence stands for the meter's usual interval. A dull one stands for the whole silence.
   const usualMs = withoutSilence(before, elapsedMs);
   const standsForMs = readW > before.averageW ? usualMs : elapsedMs;
@@ -109,15 +119,15 @@ export function exportableW(rule: Rule, { gridW, batteryW, batteryPct }: Omit<Gr
 
 /** The export plus the loads' draw. It is a range, since a load that has just switched may or may not be in the reading. */
 function possibleSurplus(
-  rule: Rule,
-  grid: GridReading,
+  exportW: number,
+  time: Instant,
   draws: readonly Draw[],
   settleMs: number,
 ): { leastW: number; mostW: number } {
-  let leastW = exportableW(rule, grid);
+  let leastW = exportW;
   let mostW = leastW;
   for (const draw of draws) {
-    const hasSettled = draw.switchedAt === undefined || grid.time >= draw.switchedAt + settleMs;
+    const hasSettled = draw.switchedAt === undefined || time >= draw.switchedAt + settleMs;
     leastW += hasSettled ? draw.leastW : 0;
     mostW += hasSettled ? draw.mostW : Math.max(draw.leastW, draw.ratedW);
   }

@@ -9,6 +9,12 @@ import { type Decision, on } from "./situation.ts";
 /** A top-up aims to finish this much early, since switching takes a moment and a replay steps by the minute. */
 const LEAD_MS = MINUTE;
 
+/** Until a car has been seen at full current, it is taken to be as slow as the slowest that are common: 16 A on one phase. */
+const SLOW_CAR_W = 3680;
+
+/** A car takes a while to wake, and slows down as it fills. */
+const CAR_PACE = 0.95;
+
 /** Switches a load on if its top-up is due, or has begun. */
 export function toppingUp(load: Load, now: Instant): Decision | undefined {
   const owed = stillOwed(load);
@@ -40,10 +46,10 @@ export function topUpEnd(load: Load, now: Instant): Instant | undefined {
   return Math.max(rememberedEnd ?? due.to, due.to);
 }
 
-/** The planned run, if it is time for it. A rest is served out first. */
+/** The planned run, if it is time for it. A rest is served out first, unless it is only a car's. */
 function dueTopUp(load: Load, now: Instant): Interval | undefined {
   const run = nextTopUp(load, now);
-  const isDue = run !== undefined && run.from <= now && restingUntil(load, now) === undefined;
+  const isDue = run !== undefined && run.from <= now && (load.rule.car || restingUntil(load, now) === undefined);
   return isDue ? run : undefined;
 }
 
@@ -69,14 +75,15 @@ export function topUpRuns(slots: readonly Interval[], owedMs: number, minOnMs: n
 }
 
 /** Undefined if the rule has no guarantee, or has met it. */
-export function stillOwed({ rule, usage }: Load): Amount | undefined {
+export function stillOwed({ rule, usage }: Pick<Load, "rule" | "usage">): Amount | undefined {
   const owed = rule.guarantee && amountLeft(rule.guarantee.amount, usage);
   return owed && owed.value > 0 ? owed : undefined;
 }
 
 /** A heater takes less than its rating on a low voltage, so the plan goes by the lower of the two. */
-function topUpW({ rule, plug }: Load): number {
-  const seenW = plug.lastMeteredW ?? 0;
+export function topUpW({ rule, plug, dial }: Pick<Load, "rule" | "plug" | "dial">): number {
+  if (rule.car) return CAR_PACE * Math.min(dial?.fullW ?? SLOW_CAR_W, rule.watts);
+  const seenW = (dial ? dial.fullW : plug.lastMeteredW) ?? 0;
   const wasHeating = seenW > rule.watts / 2;
   return wasHeating ? Math.min(seenW, rule.watts) : rule.watts;
 }

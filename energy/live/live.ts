@@ -146,7 +146,15 @@ export class Live {
     const power = this.values.fresh(device, "power_w", now);
     // A figure from an earlier reading may be from before a switch.
     const powerW = power?.time === relay.time ? power.value : undefined;
-    return { on: relay.value > 0, powerW, time: relay.time };
+    const fresh = (field: string): number | undefined => this.values.fresh(device, field, now)?.value;
+    const connected = fresh("car_connected");
+    return {
+      on: relay.value > 0,
+      powerW,
+      time: relay.time,
+      ...fresh("boost") === 1 && { isBoosting: true },
+      ...connected !== undefined && { car: { isConnected: connected > 0, phases: fresh("phases") } },
+    };
   }
 
   /** A further unit sleeps with the device that it is behind. */

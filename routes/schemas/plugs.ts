@@ -12,6 +12,10 @@ export const plugSchema = z.object({
   reason_kind: z.string(),
   timer_s: z.int().nullable().describe("The seconds left on the timer that the reason names"),
   fault: z.string().nullable(),
+  level_w: z.number().nullable().describe("The power that a variable load is given now. Null for a plain one"),
+  most_w: z.number().nullable().describe("The most that it is ever given"),
+  without_hub: z.enum(["stops", "stays", "falls-back"]).nullable().describe("What it does if the hub dies"),
+  fallback_a: z.number().nullable().describe("The current that a charger falls back to"),
 }).meta({ id: "Plug" });
 export type Plug = z.infer<typeof plugSchema>;
 

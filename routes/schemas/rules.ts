@@ -4,6 +4,7 @@
 export type RuleKey =
   | "plug"
   | "watts"
+  | "min_watts"
   | "solar_share"
   | "smoothing"
   | "min_on"

@@ -1,12 +1,14 @@
 // What the checks on the meter look at: a reading, and the loads as the last decision left them.
 import { Zone } from "../../calendar/zone.ts";
-import { DAY, HOUR, type Instant } from "../../time.ts";
+import { DAY, HOUR, type Instant, SECOND } from "../../time.ts";
 import { DARK_W, trustedMeteredW } from "../draw.ts";
 import type { LoadState } from "../load_state.ts";
 import type { Memory } from "../plug_memory.ts";
 import { amountLeft } from "../rule_day.ts";
 import type { Rule } from "../rules.ts";
 import type { GridReading, MeterSigns, Situation } from "../situation.ts";
+import { usualLagMs } from "../variable/echo.ts";
+import { isSteadySince, newestW } from "../variable/trail.ts";
 
 /** A plug with a rule. */
 export interface WatchedLoad {
@@ -17,6 +19,12 @@ export interface WatchedLoad {
   switchedAt: Instant | undefined;
   /** What it should add to the house while it is on. */
   sizeW: number;
+  /** Its level changed so lately that the reading may not show `sizeW`. */
+  isChanging: boolean;
+  /** It is a variable load, and has seen the meter show its start. */
+  sawItsStart: boolean;
+  /** Or it is still waiting for that, and the meter has not moved either way. */
+  awaitsItsStart: boolean;
   /** What its own meter says. Undefined if it has none, or is off. */
   meteredW: number | undefined;
   hasMeter: boolean;
@@ -47,6 +55,9 @@ const UNEXPLAINED_W = 500;
 
 /** Where no inverter says so, these local hours count as dark. */
 const NIGHT = { from: 21 * HOUR, to: 5 * HOUR };
+
+/** A little less than the time that a meter has to show a switch. */
+const SHOWN_WITHIN_MS = 18 * SECOND;
 
 /** Undefined without a reading from a meter. */
 export function sceneOf(rules: readonly Rule[], house: Situation, memory: Memory, now: Instant): Scene | undefined {
@@ -87,14 +98,18 @@ function watchedLoad(rule: Rule, house: Situation, memory: Memory, now: Instant)
   const plug = memory.get(rule.plug);
   if (!plug) return undefined;
   const report = house.plugs.get(rule.plug);
-  const { usage } = plug.progress;
+  const { usage, dial } = plug.progress;
   const owed = rule.guarantee && usage && amountLeft(rule.guarantee.amount, usage);
   return {
     rule,
     state: plug.state,
     hasFollowed: report?.on === (plug.state.kind === "on"),
     switchedAt: plug.switchedAt,
-    sizeW: trustedMeteredW(rule, plug, now) ?? rule.watts,
+    sizeW: dial ? newestW(dial.draws) : trustedMeteredW(rule, plug, now) ?? rule.watts,
+    isChanging: dial !== undefined &&
+      !isSteadySince(dial.draws, now - Math.min(usualLagMs(dial.lagsMs), SHOWN_WITHIN_MS)),
+    sawItsStart: plug.state.kind === "on" && dial?.start?.isShown === true,
+    awaitsItsStart: dial?.change?.fromSetW === 0,
     meteredW: plug.meteredW,
     hasMeter: report?.powerW !== undefined,
     isOwedEnergy: owed?.unit === "wh" && owed.value > 0,

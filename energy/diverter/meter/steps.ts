@@ -106,17 +106,29 @@ function judge(
   const plugs = switched.map(({ rule }) => rule.plug);
   const wereOn = before.loads.filter((load) => isOn(load) && plugs.includes(load.rule.plug));
   const areOn = switched.filter(isOn);
-  const expectedW = totalW(areOn) - totalW(wereOn);
+  const expectedW = totalW(areOn) - totalW(wereOn) + othersTurnedUpW(before, after, plugs);
   // A plug that was not as ordered, before or after, made some other step than this.
-  const canTell = Math.abs(expectedW) >= SMALLEST_STEP_W && [...wereOn, ...switched].every((load) => load.hasFollowed);
+  const haveFollowed = [...wereOn, ...switched].every((load) => load.hasFollowed);
+  const areSteady = ![...before.loads, ...after.loads].some((load) => load.isChanging);
+  const canTell = Math.abs(expectedW) >= SMALLEST_STEP_W && haveFollowed && areSteady;
   const isMeasured = [...wereOn, ...areOn].some(({ meteredW = 0 }) => meteredW >= SMALLEST_STEP_W);
+  // A variable load may have moved on by now. It cannot tell the grid's share from a battery's.
+  const wasSeen = switched.length === 1 && areOn[0]?.sawItsStart === true &&
+    before.grid.batteryW === after.grid.batteryW;
   return {
-    direction: expectedW > 0 ? "start" : "stop",
+    direction: expectedW > 0 || wasSeen ? "start" : "stop",
     plugs,
-    answer: canTell ? answerTo(expectedW, before, after, experience) : "unclear",
+    answer: wasSeen ? "right" : canTell ? answerTo(expectedW, before, after, experience) : "unclear",
     movedW: Math.abs(after.grid.gridW - before.grid.gridW),
     isMeasured,
   };
+}
+
+/** A variable load gives way to a load that starts, so the meter shows only the difference. */
+function othersTurnedUpW(before: Scene, after: Scene, switched: readonly string[]): number {
+  const othersIn = ({ loads }: Scene): WatchedLoad[] =>
+    loads.filter(({ rule }) => rule.variable && !switched.includes(rule.plug));
+  return totalW(othersIn(after)) - totalW(othersIn(before));
 }
 
 function answerTo(expectedW: number, before: Scene, after: Scene, { jumps, isSizeKnown }: Experience): Answer {

@@ -105,6 +105,8 @@ export class Suspicions {
   #neverShownASwitch(loads: readonly WatchedLoad[], scene: Scene): TrialPlan | undefined {
     const answer = this.#start?.answer;
     if (isProven(this.trust) || answer === "absorbed" || answer === "still") return undefined;
+    // A variable load times the meter by itself, however late that is.
+    if (loads.some((load) => load.sawItsStart || load.awaitsItsStart)) return undefined;
     return this.#hasWaited(this.#retrialMs, scene) ? this.#planOnceSettled(loads, scene) : undefined;
   }
 

@@ -152,6 +152,7 @@ function isSunless({ grid: { solarW }, solarSilent }: Scene): boolean {
   return solarW === undefined ? solarSilent : solarW < DARK_W;
 }
 
-function isUnmeteredAndOn({ state, hasFollowed, hasMeter }: WatchedLoad): boolean {
-  return state.kind === "on" && hasFollowed && !hasMeter;
+/** A variable load is left out: each change of its level shows whether it is heating. */
+function isUnmeteredAndOn({ rule, state, hasFollowed, hasMeter }: WatchedLoad): boolean {
+  return state.kind === "on" && hasFollowed && !hasMeter && !rule.variable;
 }
