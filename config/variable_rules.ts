@@ -7,7 +7,7 @@ import type { Device } from "./devices.ts";
 const DEFAULTS: Record<Levels["kind"], Readonly<Record<string, string>>> = {
   any: { solar_share: "100%", smoothing: "0s", min_on: "10s", min_off: "10s" },
   steps: { solar_share: "100%" },
-  currents: { solar_share: "100%", smoothing: "1m", min_on: "5m", min_off: "5m" },
+  currents: { solar_share: "100%", smoothing: "2m", min_on: "5m", min_off: "5m" },
 };
 
 const MOST_PHASES = 3;

@@ -131,7 +131,7 @@ export function steeredHouse(
       const { on, setW = watts, reason } = outcome.decisions.get(plug);
       if (on !== (it.decisions.get(plug)?.on ?? false)) it.switches.push([it.seconds, plug, on, reason.kind]);
       // A charger that is out of reach keeps its limit.
-      settings[plug].push(loads[plug]?.isAway ? settings[plug].at(-1) : on ? setW : 0);
+      settings[plug].push(loads[plug]?.car && !plugs.get(plug) ? settings[plug].at(-1) : on ? setW : 0);
     }
     it.decisions = outcome.decisions;
   }

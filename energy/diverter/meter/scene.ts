@@ -25,6 +25,8 @@ export interface WatchedLoad {
   sawItsStart: boolean;
   /** Or it is still waiting for that, and the meter has not moved either way. */
   awaitsItsStart: boolean;
+  /** The meter has answered several of its changes in a row the wrong way. */
+  isRunningAway: boolean;
   /** What its own meter says. Undefined if it has none, or is off. */
   meteredW: number | undefined;
   hasMeter: boolean;
@@ -58,6 +60,9 @@ const NIGHT = { from: 21 * HOUR, to: 5 * HOUR };
 
 /** A little less than the time that a meter has to show a switch. */
 const SHOWN_WITHIN_MS = 18 * SECOND;
+
+/** A rising sun can make one or two changes look wrong. */
+const RUNAWAY_CHANGES = 3;
 
 /** Undefined without a reading from a meter. */
 export function sceneOf(rules: readonly Rule[], house: Situation, memory: Memory, now: Instant): Scene | undefined {
@@ -110,6 +115,7 @@ function watchedLoad(rule: Rule, house: Situation, memory: Memory, now: Instant)
       !isSteadySince(dial.draws, now - Math.min(usualLagMs(dial.lagsMs), SHOWN_WITHIN_MS)),
     sawItsStart: plug.state.kind === "on" && dial?.start?.isShown === true,
     awaitsItsStart: dial?.change?.fromSetW === 0,
+    isRunningAway: (dial?.timesContrary ?? 0) >= RUNAWAY_CHANGES,
     meteredW: plug.meteredW,
     hasMeter: report?.powerW !== undefined,
     isOwedEnergy: owed?.unit === "wh" && owed.value > 0,

@@ -63,6 +63,7 @@ export class Suspicions {
     if (loads.length === 0) return undefined;
     return this.#standingStill(scene) ??
       this.#wrongWay(scene) ??
+      this.#runningAway(loads, scene) ??
       this.#neverShownASwitch(loads, scene) ??
       this.#unexplainedSurplus(loads, scene) ??
       this.#thermostat(loads, scene);
@@ -99,6 +100,12 @@ export class Suspicions {
   #wrongWay(scene: Scene): TrialPlan | undefined {
     if (this.#start?.answer !== "wrong" || this.trust.isLate) return undefined;
     return this.#hasWaited(Math.min(this.#retrialMs, WRONG_START_MS), scene) ? this.#plan(false, scene) : undefined;
+  }
+
+  /** With a reversed clamp, each rise of a variable load looks like more surplus. Its start may have been too small to tell. */
+  #runningAway(loads: readonly WatchedLoad[], scene: Scene): TrialPlan | undefined {
+    const isSuspect = !isProven(this.trust) && loads.some((load) => load.isRunningAway && !load.isChanging);
+    return isSuspect && this.#hasWaited(MINUTE, scene) ? this.#plan(false, scene) : undefined;
   }
 
   /** A start that was absorbed is explained, and one with no sign at all is left to `standingStill`. */

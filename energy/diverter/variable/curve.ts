@@ -32,7 +32,7 @@ const FADING = 0.75;
 const SIGHTINGS_KEPT = 8;
 
 /** How strongly the scale is pulled towards 1, and the bend towards 0, where the sightings leave them open. */
-const PULL = { scale: 0.002, bend: 0.0002 };
+const PULL = { scale: 0.002, bend: 0.001 };
 
 /** Two sightings whose settings are this close say the same thing. */
 const SAME_SETTING = 0.03;

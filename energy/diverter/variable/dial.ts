@@ -24,6 +24,8 @@ export interface Dial {
   change: Change | undefined;
   /** How long the meter took to show the last few changes. */
   lagsMs: readonly number[];
+  /** How many changes the meter has answered the wrong way, since it last showed one rightly. */
+  timesContrary: number;
   /** Its last start, and whether the meter has shown that. */
   start: { time: Instant; isShown: boolean } | undefined;
   /** How much speaks for its taking far more than it is set to, from 0 to 1, and whether this run does. */
@@ -42,6 +44,7 @@ export const NEW_DIAL: Dial = {
   fullW: undefined,
   change: undefined,
   lagsMs: [],
+  timesContrary: 0,
   start: undefined,
   overdrawn: { doubt: 0, inThisRun: false },
   appetite: NO_APPETITE,
@@ -49,6 +52,9 @@ export const NEW_DIAL: Dial = {
 
 /** A reading is used a moment after it was taken, and a load's own meter may be a minute behind. */
 const TRAIL_SLACK_MS = MINUTE + 5 * SECOND;
+
+/** A smaller correction is mains voltage drifting, and says nothing of the past. */
+const REDRAW_W = 50;
 
 /** The power that a setting should give. */
 export function levelAt({ watts }: VariableRule, { curve }: Dial, setW: number): number {
@@ -113,4 +119,12 @@ export function dialNotAfter(now: Instant, dial: Dial): Dial {
 /** A dial with nothing held against its load, which the owner has put right. */
 export function forgiven(dial: Dial): Dial {
   return { ...dial, curve: STRAIGHT, sightings: [], overdrawn: NEW_DIAL.overdrawn };
+}
+
+/** Takes a better curve. What the load was believed to draw lately is put right too, as late readings still show that. */
+export function withCurve(rule: VariableRule, dial: Dial, curve: Curve): Dial {
+  const redrawn = (watts: number): number => watts && levelAt(rule, { ...dial, curve }, settingAt(rule, dial, watts));
+  const hasMoved = Math.abs(redrawn(newestW(dial.draws)) - newestW(dial.draws)) > REDRAW_W;
+  const draws = hasMoved ? dial.draws.map(({ time, watts }) => ({ time, watts: redrawn(watts) })) : dial.draws;
+  return { ...dial, curve, draws };
 }

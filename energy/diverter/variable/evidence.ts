@@ -4,8 +4,8 @@ import type { Levels } from "../levels.ts";
 import type { VariableRule } from "../rules.ts";
 import type { GridReading, RelayReport } from "../situation.ts";
 import { watchAppetite } from "./battery_first.ts";
-import { fitted, SCALES, through, withSighting } from "./curve.ts";
-import { type Dial, dialNotAfter, levelAt, shownFrom, turnedTo } from "./dial.ts";
+import { fitted, SCALES, through, within, withSighting } from "./curve.ts";
+import { type Dial, dialNotAfter, levelAt, settingAt, shownFrom, turnedTo, withCurve } from "./dial.ts";
 import { type Change, type Echo, listen, suppliedW, usualLagMs, withLag } from "./echo.ts";
 import { isSteadySince, newestW, spreadSince } from "./trail.ts";
 
@@ -80,8 +80,11 @@ function byOwnMeter(rule: VariableRule, dial: Dial, report: RelayReport): Dial {
   if (kind !== "any" && measuredW < SCALES[kind].least * set.leastW) {
     return { ...dial, ceilingW: measuredW, fullW: measuredW, change: undefined };
   }
-  const isSettled = set.mostW - set.leastW <= 0.03 * set.mostW && freed.ceilingW === undefined;
-  return isSettled ? measuredAt(rule, freed, set.mostW, measuredW) : freed;
+  // Of the last few settings, the measurement is put down to the one that it fits best.
+  const setW = within(settingAt(rule, dial, measuredW), set.leastW, set.mostW);
+  const isSettled = set.mostW - set.leastW <= 0.1 * set.mostW;
+  const fitsNone = Math.abs(levelAt(rule, dial, setW) - measuredW) >= CLEAR_CHANGE_W;
+  return freed.ceilingW === undefined && (isSettled || fitsNone) ? measuredAt(rule, freed, setW, measuredW) : freed;
 }
 
 function measuredAt(rule: VariableRule, dial: Dial, setW: number, measuredW: number): Dial {
@@ -90,7 +93,7 @@ function measuredAt(rule: VariableRule, dial: Dial, setW: number, measuredW: num
   const sightings = withSighting(dial.sightings, sighting);
   const curve = through(fitted(sightings, kind), sighting.to, sighting.rose, kind);
   const fullW = setW >= 0.97 * rule.watts ? measuredW : dial.fullW;
-  const measured = { ...dial, curve, sightings, fullW };
+  const measured = { ...withCurve(rule, dial, curve), sightings, fullW };
   return isFarMore(rule.watts, setW) ? following(measured) : measured;
 }
 
@@ -105,7 +108,8 @@ function byGridMeter(rule: VariableRule, dial: Dial, evidence: Evidence, isLastL
   if (isHeldBack || othersChangedAt >= change.time) return { ...dial, change: undefined };
   const echo = listen(change, grid, dial.lagsMs, isLastLook);
   if (echo.kind === "awaited") return { ...dial, change: echo.change };
-  return answered(rule, { ...dial, change: undefined }, change, echo, isMetered);
+  const timesContrary = echo.kind === "shown" ? 0 : dial.timesContrary + Number(echo.kind === "contrary");
+  return answered(rule, { ...dial, change: undefined, timesContrary }, change, echo, isMetered);
 }
 
 function answered(rule: VariableRule, dial: Dial, change: Change, echo: Echo, isMetered: boolean): Dial {
@@ -113,16 +117,18 @@ function answered(rule: VariableRule, dial: Dial, change: Change, echo: Echo, is
   if (echo.kind === "not-shown" && expectedW > 0) {
     return isMetered ? { ...dial, lagsMs: withLag(dial.lagsMs, echo.lagMs) } : { ...dial, ceilingW: 0 };
   }
+  if (echo.kind === "contrary" && !isMetered) return { ...dial, ceilingW: undefined };
   if (echo.kind !== "shown") return dial;
   const shownW = echo.share * expectedW;
   // A move that comes much later than usual is some other appliance's.
   const isOnTime = dial.lagsMs.length === 0 || echo.lagMs <= 1.5 * usualLagMs(dial.lagsMs);
   const hasOverdrawn = !isMetered && isOnTime && fromSetW === 0 && isFarMore(shownW, toSetW);
-  if (hasOverdrawn) return overdrawing(rule, dial, DOUBT_A_RUN.unmetered);
+  const lagsMs = withLag(dial.lagsMs, echo.lagMs);
+  if (hasOverdrawn) return overdrawing(rule, { ...dial, lagsMs }, DOUBT_A_RUN.unmetered);
   const { least, most } = LIKE_THE_CHANGE[isMetered ? "metered" : "unmetered"];
   if (echo.share < least || echo.share > most) return dial;
   const start = dial.start && fromSetW === 0 ? { ...dial.start, isShown: true } : dial.start;
-  const timed = { ...dial, start, lagsMs: withLag(dial.lagsMs, echo.lagMs) };
+  const timed = { ...dial, start, lagsMs };
   if (isMetered || !isOnTime) return timed;
 
   const sighting = { from: fromSetW / rule.watts, to: toSetW / rule.watts, rose: shownW / rule.watts };

@@ -9,7 +9,7 @@ import { isConfirmed, type Surplus } from "../surplus.ts";
 import { MARGIN_W } from "./battery_first.ts";
 import { within } from "./curve.ts";
 import { levelAt, settingAt, shownFrom, takesNothing } from "./dial.ts";
-import { UNTIMED_LAG_MS } from "./echo.ts";
+import { UNTIMED_LAG_MS, usualLagMs } from "./echo.ts";
 import { isSteadySince, newestW } from "./trail.ts";
 
 /** A smaller change is not worth a command. It is less than the margin, so a load that leaves no export backs off. */
@@ -25,7 +25,7 @@ const CAR = { restMs: 15 * SECOND, smallestChangeW: 60 };
 const KEEP_STEP = { alone: 0.95, besideBattery: 1.01 };
 
 /** A reading that has stood still for this long is tested with a small change, before the meter is put on trial. */
-const NUDGE = { afterMs: 30 * SECOND, watts: 30 };
+const NUDGE = { afterMs: 30 * SECOND, watts: { any: 45, steps: 0, currents: 130 } };
 
 /** A load with no meter that seems to take nothing is turned up a little now and then, to see whether that still holds. */
 const IDLE_TEST = { everyMs: 2 * MINUTE, watts: 500 };
@@ -46,9 +46,8 @@ export function leastSetW({ rule, dial }: VariableLoad): number {
 export function fittingSetW(load: VariableLoad, takenW: number, house: Situation): number {
   const { rule, dial, surplus } = load;
   if (!surplus) return leastSetW(load);
-  // A fall counts at once, and a rise as the average bears it out.
-  const surplusW = Math.min(surplus.averageW, surplus.recent[0].readW);
-  const spareW = surplusW - takenW - MARGIN_W[house.hasBattery ? "besideBattery" : "alone"];
+  const marginW = MARGIN_W[house.hasBattery ? "besideBattery" : "alone"] + nudgeW(load, house.grid);
+  const spareW = steadySurplusW(load, surplus) - takenW - marginW;
   const setW = roundedDown(rule, settingAt(rule, dial, Math.max(spareW, 0)));
   const keptW = stepToKeepW(load, surplus, takenW, house);
   return within(Math.max(setW, keptW), leastSetW(load), rule.watts);
@@ -71,7 +70,7 @@ export function pacedSetW(load: VariableLoad, fittingW: number, grid: GridReadin
   const changeW = levelAt(rule, dial, fittingW) - levelAt(rule, dial, current.watts);
   const isAtEnd = fittingW === rule.watts || fittingW === leastSetW(load);
   const isTooSmall = Math.abs(changeW) < (kind === "currents" ? CAR.smallestChangeW : SMALLEST_CHANGE_W) && !isAtEnd;
-  if (isTooSmall || changeW === 0) return nudged(load, current, grid);
+  if (isTooSmall || changeW === 0) return current.watts;
   if (changeW < 0) return fittingW;
   if (!mayRise(load, grid)) return current.watts;
   const isGuesswork = kind === "any" && grid.meter && load.plug.meteredW === undefined && changeW < SMALL_RISE_W;
@@ -99,14 +98,24 @@ function stepToKeepW({ rule, dial }: VariableLoad, surplus: Surplus, takenW: num
   return isConfirmed(rule, surplus, "below", neededW + takenW) ? 0 : setW;
 }
 
-/** A meter with no noise stands still beside a load that follows well. A frozen one ignores this too. */
-function nudged(load: VariableLoad, current: { time: Instant; watts: number }, grid: GridReading): number {
-  const changedAt = grid.meter?.changedAt;
-  const standsStill = changedAt !== undefined && grid.time - Math.max(changedAt, current.time) >= NUDGE.afterMs;
-  if (!standsStill || load.rule.variable.levels.kind === "steps") return current.watts;
-  const { rule, dial } = load;
-  const lowerW = roundedDown(rule, settingAt(rule, dial, levelAt(rule, dial, current.watts) - NUDGE.watts));
-  return lowerW >= leastSetW(load) ? lowerW : current.watts;
+/** A fall counts at once. A rise counts as the average bears it out, but a car's average is far too slow for that. */
+function steadySurplusW({ rule }: VariableLoad, { averageW, recent }: Surplus): number {
+  if (rule.variable.levels.kind !== "currents") return Math.min(averageW, recent[0].readW);
+  let leastW = Infinity;
+  let coveredMs = 0;
+  for (const { readW, standsForMs } of recent) {
+    if (coveredMs < CAR.restMs) leastW = Math.min(leastW, readW);
+    coveredMs += standsForMs;
+  }
+  return leastW;
+}
+
+/** A meter with no noise stands still beside a load that follows well. A frozen one ignores this small change too. */
+function nudgeW({ rule, dial }: VariableLoad, grid: GridReading | undefined): number {
+  const changedAt = grid?.meter?.changedAt;
+  if (!grid || changedAt === undefined) return 0;
+  const standsStill = grid.time - changedAt >= Math.max(NUDGE.afterMs, usualLagMs(dial.lagsMs));
+  return standsStill ? NUDGE.watts[rule.variable.levels.kind] : 0;
 }
 
 function idleTestSetW({ rule }: VariableLoad, setW: number): number {

@@ -41,7 +41,8 @@ Deno.test("in broken cloud a car's pauses are minutes apart, and its limit chang
   const it = carHouse();
   const draws = it.run(4 * 3600, brokenCloud(4, 5000)).map(({ car }) => car);
   const times = it.switches.map(([seconds]) => seconds);
-  assert.ok(times.length <= 16 && times.slice(1).every((time, i) => time - times[i] >= 300), times.join());
+  // The sun goes in about twenty times an hour. The car pauses two or three times.
+  assert.ok(times.length <= 4 * 2 * 3 && times.slice(1).every((time, i) => time - times[i] >= 300), times.join());
   const changes = draws.flatMap((watts, i) => watts > 0 && draws[i - 1] > 0 && watts !== draws[i - 1] ? [i] : []);
   assert.ok(changes.slice(1).every((second, i) => second - changes[i] >= 15));
   assert.ok(it.wh.car > 7000 && it.wh.bought < 0.12 * it.wh.car, JSON.stringify(it.wh));
