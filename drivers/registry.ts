@@ -33,6 +33,7 @@ const drivers: Listed<Driver>[] = [
   ["p1", "./devices/p1/definition.ts"],
   ["powerwall", "./devices/powerwall/definition.ts"],
   ["push", "./devices/push/definition.ts"],
+  ["relays", "./devices/relays/definition.ts"],
   ["shelly", "./devices/shelly/definition.ts"],
   ["sigenergy", "./devices/sigenergy/definition.ts"],
   ["sma-meter", "./devices/sma_meter/definition.ts"],
