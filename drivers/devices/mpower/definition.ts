@@ -41,8 +41,11 @@ export const mpower = defineDriver({
     power_w: "Unknown while the outlet is on with its metering off",
     energy_total_wh: "Starts again at a power cut. Not every firmware gives it",
   },
-  setUp: (options) =>
-    setUpHttp(options, { part: `outlet ${options.outlet}`, connect: (host) => connectMpower(options, host) }),
+  setUp: (options) => ({
+    ...setUpHttp(options, { part: `outlet ${options.outlet}`, connect: (host) => connectMpower(options, host) }),
+    // It has no timer, but its rules were released before consent was asked for, and must keep working.
+    unattended: { kind: "stays", isAllowed: true },
+  }),
   decode(saved) {
     const reply = parseReply(saved);
     if (!reply) throw new DeviceError("it is not the JSON that an mPower sends. It may be the login page");
