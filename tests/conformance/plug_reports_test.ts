@@ -54,16 +54,3 @@ Deno.test("tasmota-sml-meter: a meter head gives its expected values", async () 
   check(await read(tasmota, head), "tasmota-sml-meter");
   check(tasmota.decode(sensors)[0].fields, "tasmota-sml-meter");
 });
-
-for (const [name, generation] of [["gen1-dimmer-status-cut", 1], ["gen3-0-10v-status-cut", 2]]) {
-  Deno.test(`shelly: ${name} is refused as a dimmer`, async () => {
-    const status = text(`variable-loads/shelly-${name}.json`);
-    await using dimmer = await aShelly(text(`plugs/shelly-gen${generation}-identity.json`), status);
-    await assert.rejects(read(shelly, dimmer), /is a dimmer or a light/);
-    assert.throws(() => shelly.decode(status), /is a dimmer or a light/);
-  });
-}
-
-Deno.test("shelly: a light's own status is not decoded as a relay's", () => {
-  assert.throws(() => shelly.decode(text("variable-loads/shelly-pro-0-10v-light-status.json")), /is a dimmer/);
-});

@@ -5,6 +5,8 @@ import { badReply, type HttpReply } from "../../http.ts";
 import { HttpLogin, type Send } from "../../wire/http/login.ts";
 import { OneAtATime } from "../../wire/http/one_at_a_time.ts";
 import { type Channel, channelOf, PinnedClient } from "../../wire/http/pinned.ts";
+import { Refused } from "../../wire/plugs/dimmer.ts";
+import { powerOnStateIn } from "./lights.ts";
 import { type Identity, macIn, parseIdentity, parseRefusal, parseStatus, type Status } from "./replies.ts";
 
 /** Where a Shelly is, and how to get in. */
@@ -15,17 +17,28 @@ export interface ShellyAddress {
   fingerprint?: string | undefined;
 }
 
-/** The timer flips the relay back, so it never goes with an off: the load would come on later. */
+/**
+ * The timer flips the relay back, so it never goes with an off: the load would come on later. A light is given the
+ * shortest fade that it takes, in place of its own. From Gen2 that is half a second, and 0 is refused.
+ */
 const PATHS = {
   gen1: {
     status: "/status",
     on: (id: number, seconds: number) => `/relay/${id}?turn=on&timer=${seconds}`,
     off: (id: number) => `/relay/${id}?turn=off`,
+    dim: (id: number, percent: number, seconds: number) =>
+      `/light/${id}?turn=on&brightness=${percent}&timer=${seconds}&transition=0`,
+    lightOff: (id: number) => `/light/${id}?turn=off&transition=0`,
+    lightSettings: (id: number) => `/settings/light/${id}`,
   },
   rpc: {
     status: "/rpc/Shelly.GetStatus",
     on: (id: number, seconds: number) => `/rpc/Switch.Set?id=${id}&on=true&toggle_after=${seconds}`,
     off: (id: number) => `/rpc/Switch.Set?id=${id}&on=false`,
+    dim: (id: number, percent: number, seconds: number) =>
+      `/rpc/Light.Set?id=${id}&on=true&brightness=${percent}&toggle_after=${seconds}&transition_duration=0.5`,
+    lightOff: (id: number) => `/rpc/Light.Set?id=${id}&on=false&transition_duration=0.5`,
+    lightSettings: (id: number) => `/rpc/Light.GetConfig?id=${id}`,
   },
 };
 
@@ -82,6 +95,24 @@ export class ShellyClient {
     await this.#get(path, () => true);
   }
 
+  /** Orders a light on at a level for so many seconds. */
+  async dim(light: number, percent: number, onForS: number): Promise<void> {
+    const paths = await this.#paths();
+    await this.#get(paths.dim(light, percent, onForS), () => true);
+  }
+
+  async lightOff(light: number): Promise<void> {
+    const paths = await this.#paths();
+    await this.#get(paths.lightOff(light), () => true);
+  }
+
+  /** What a light does after a power cut. Undefined if it will not say, which is no reason to leave it unused. */
+  async powerOnState(light: number): Promise<string | undefined> {
+    const path = (await this.#paths()).lightSettings(light);
+    const { body } = await this.#queue.run(() => this.#send(path));
+    return powerOnStateIn(body);
+  }
+
   async #paths(): Promise<typeof PATHS.rpc> {
     const { generation } = await this.identify();
     return generation === 1 ? PATHS.gen1 : PATHS.rpc;
@@ -128,7 +159,8 @@ export class ShellyClient {
     const parsed = status === 200 ? parse(body) : undefined;
     if (parsed !== undefined) return parsed;
     this.#inDoubt = true;
-    throw badReply(this.host, this.#whyUnusable(path, status, body));
+    const error = badReply(this.host, this.#whyUnusable(path, status, body));
+    throw status === 200 ? error : new Refused(error.message);
   }
 
   /** Only `/shelly` can show that the address is wrong. It is asked again after any strange reply. */
@@ -138,6 +170,7 @@ export class ShellyClient {
     }
     const refusal = parseRefusal(body);
     if (refusal) return `the Shelly refused the request (HTTP ${status}): ${quote(refusal)}. Check it on its own page.`;
+    if (status === 400) return "the Shelly refused the request (HTTP 400). Check it on its own page.";
     return `the Shelly's reply (HTTP ${status}) is not one that the hub can read. If that lasts, restart the Shelly.`;
   }
 }

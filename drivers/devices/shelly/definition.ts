@@ -4,6 +4,7 @@ import { type Decoded, defineDriver, DeviceError, type Values } from "../../driv
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { flag, integer, oneOf } from "../../options.ts";
 import { clampFields } from "../../wire/clamp.ts";
+import { dimmerFields, dimmerOptions, mayDim } from "../../wire/plugs/dimmer_keys.ts";
 import { macKey } from "../../wire/plugs/mac.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
 import { fingerprintKey } from "../../wire/tls/pin.ts";
@@ -11,10 +12,10 @@ import { phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import { connectShelly } from "./link.ts";
 import { parseIdentity, parseStatus, type Status } from "./replies.ts";
 
-/** Shelly plugs, relays and meters. */
+/** Shelly plugs, relays, dimmers and meters. */
 export const shelly = defineDriver({
   name: "shelly",
-  summary: "One channel of a Shelly plug or relay, or an EM, 3EM or PM meter. The generation and kind are detected.",
+  summary: "One channel of a Shelly plug, relay, dimmer, or EM, 3EM or PM meter. The generation and kind are detected.",
   supports: [{
     maker: "Shelly",
     models: "Plugs and relays of every generation, such as the Plug S, Plus Plug S, 1PM and 2PM",
@@ -24,9 +25,21 @@ export const shelly = defineDriver({
     captures: "Plug S, Plus Plug S and a Gen3 switch",
     notes: [
       "Set its power-on state to off, and check its rating against the load.",
-      "Switching and the off timer are checked on a simulator only. Covers, dimmers and sensors are refused.",
+      "Switching and the off timer are checked on a simulator only. Covers, colour lights and sensors are refused.",
     ],
     page: "shelly.md",
+  }, {
+    maker: "Shelly",
+    models: "Dimmers and 0-10 V outputs of every generation",
+    reads: "its level, and sets a heater's power through a power controller",
+    example: 'url: "http://dimmer.lan", curve: phase-cut',
+    turnOn: "It is always on. If the Shelly has a password, give it as `password`.",
+    captures: "a Gen1 Dimmer, and Gen3 and Pro 0-10 V dimmers",
+    notes: [
+      "Never wire a heater to a dimmer's own output. Set its power-on state to off.",
+      "Setting a level and the off timer are checked on a simulator only.",
+    ],
+    page: "dimmers.md",
   }, {
     maker: "Shelly",
     models: "EM, 3EM, Pro EM, Pro 3EM and PM Mini",
@@ -51,7 +64,7 @@ export const shelly = defineDriver({
     ),
     mac: macKey,
     channel: integer(0, 7).optional().describe(
-      "The relay of a plug or the clamp of a meter, counted from 0. Without it: the first, or all phases of a 3EM",
+      "The relay, dimmer or clamp, counted from 0. Without it: the first, or all phases of a 3EM",
     ),
     measures: oneOf("grid", "solar", "load").optional().describe(
       "What a meter is on. Without it, a clamp is on the grid and a PM is on one appliance",
@@ -59,11 +72,14 @@ export const shelly = defineDriver({
     reversed: flag.optional().describe("The clamp or PM faces the wrong way, so that import reads as export"),
     relay: integer(0, 199).optional().describe("A meter's own relay, usually 0, if the hub is to read and switch it"),
     ...timerOptions,
+    ...dimmerOptions,
   }).superRefine(outlastsPolls),
   fields: {
     on: "1 or 0. A meter gives it only with `relay`",
-    power_w: "A plug's load, also while the relay reports off. Or that of a PM with no `measures`",
+    power_w:
+      "A plug's load, also while the relay reports off. Or that of a PM with no `measures`, or of a dimmer with `meters_heater`",
     energy_total_wh: "What that load has used. A Gen1 starts it again at a reboot",
+    ...dimmerFields,
     grid_w: "A clamp on the grid",
     grid_import_total_wh: "Its counter, from a single clamp",
     grid_export_total_wh: "Likewise",
@@ -75,6 +91,7 @@ export const shelly = defineDriver({
   },
   setUp: (options) => ({
     ...setUpHttp(options, { part: `channel ${options.channel ?? 0}`, connect: (host) => connectShelly(options, host) }),
+    ...mayDim,
     solarMeter: options.measures === "solar",
   }),
   decode,
@@ -84,8 +101,8 @@ function decode(saved: string): Decoded[] {
   const identity = parseIdentity(saved);
   if (identity) return [{ fields: {}, details: { ...identity } }];
   const status = parseStatus(saved);
-  if (!status) throw new DeviceError("it is not the status of a Shelly plug, relay or energy meter");
-  return [...decodeClamps(status), ...decodePowerMeters(status), ...decodeRelays(status)];
+  if (!status) throw new DeviceError("it is not the status of a Shelly plug, relay, dimmer or energy meter");
+  return [...decodeClamps(status), ...decodePowerMeters(status), ...decodeRelays(status), ...decodeLights(status)];
 }
 
 function decodeClamps({ clamps, allPhases }: Status): Decoded[] {
@@ -106,6 +123,13 @@ function decodeRelays({ relays }: Status): Decoded[] {
   return [...relays].map(([id, relay]) => {
     const details = { relay: id, timer: relay.timer, errors: relay.errors };
     return entry(relayFields(relay), details);
+  });
+}
+
+function decodeLights({ lights }: Status): Decoded[] {
+  return [...lights].map(([id, light]) => {
+    const details = { dimmer: id, timer: light.timer, errors: light.errors };
+    return entry({ ...relayFields(light), level_pct: light.levelPct }, details);
   });
 }
 

@@ -3,6 +3,9 @@ import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
 import { times } from "../../loose_json.ts";
 import { clampFields, type Fitting } from "../../wire/clamp.ts";
+import { Dimmer } from "../../wire/plugs/dimmer.ts";
+import type { DimmerKeys } from "../../wire/plugs/dimmer_keys.ts";
+import { ordersFor } from "../../wire/plugs/dimming_link.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { SamePlug } from "../../wire/plugs/same_plug.ts";
 import { type ShellyAddress, ShellyClient } from "./client.ts";
@@ -10,10 +13,11 @@ import { phaseFields, powerMeterFields, relayFields } from "./fields.ts";
 import type { Relay, Status } from "./replies.ts";
 
 /** One channel of a Shelly, as the config has it. */
-export interface ShellyOptions extends ShellyAddress, Fitting {
+export interface ShellyOptions extends ShellyAddress, Fitting, DimmerKeys {
   channel?: number | undefined;
   relay?: number | undefined;
   mac?: string | undefined;
+  poll: number;
   auto_off: number;
 }
 
@@ -23,7 +27,7 @@ const OVERLOADS = ["overpower", "overcurrent", "overtemp"];
 /** Settings that mean nothing to a plug. */
 const METER_KEYS = ["measures", "reversed", "relay"] as const;
 
-/** Reads one channel, and switches it if it is a plug. */
+/** Reads one channel, and switches it if it is a plug or a dimmer. */
 export function connectShelly(options: ShellyOptions, host: Host): Link {
   const client = new ShellyClient(options, host);
   const samePlug = new SamePlug(host, options, {
@@ -33,10 +37,18 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   });
   const autoOffS = Math.round(options.auto_off / SECOND);
   const key = `devices.${host.name}`;
-  /** The relay that may be switched, as it was last read. A meter has none unless the config names it. */
+  const channel = options.channel ?? 0;
+  /** The relay or light that may be switched, as it was last read. A meter has none unless the config names it. */
   let relay: Relay & { id: number } | undefined;
   let timerSeen: { startedAt: number; seenAt: number } | undefined;
   let uptimeS: number | undefined;
+  const dimmer = new Dimmer(host, options, {
+    advice: "On its own page, turn off night mode and any limits on brightness (range_map), and calibrate it.",
+    read,
+    prepare: checkPowerOnState,
+    setLevel,
+    switchOff: () => switchTo(false),
+  });
 
   function choose<T>(parts: Map<number, T>, id: number, kind: string, setting: string): T {
     const part = parts.get(id);
@@ -45,35 +57,48 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
     throw new DeviceError(`the Shelly has no ${kind} ${id}. It has: ${available}. Check ${key}.${setting}.`);
   }
 
-  function asPlug({ relays }: Status): Values {
+  function refuseMeterKeys(kind: string): void {
     const stray = METER_KEYS.find((it) => options[it] !== undefined);
-    if (stray) throw new DeviceError(`this Shelly has no clamp, so it is a plug. Remove ${key}.${stray}.`);
-    const id = options.channel ?? 0;
-    relay = { id, ...choose(relays, id, "relay", "channel") };
+    if (stray) throw new DeviceError(`this Shelly has no clamp, so it is a ${kind}. Remove ${key}.${stray}.`);
+  }
+
+  function asPlug({ relays }: Status): Values {
+    refuseMeterKeys("plug");
+    relay = { id: channel, ...choose(relays, channel, "relay", "channel") };
     return relayFields(relay);
   }
 
+  function asDimmer({ lights }: Status): Values {
+    refuseMeterKeys("dimmer");
+    const light = choose(lights, channel, "dimmer", "channel");
+    relay = { id: channel, ...light };
+    return dimmer.take(light, relayFields(light));
+  }
+
   function asMeter({ relays, clamps, allPhases }: Status): Values {
-    const { channel, relay: id } = options;
+    const { relay: id } = options;
     relay = id === undefined ? undefined : { id, ...choose(relays, id, "relay", "relay") };
-    const values = allPhases && channel === undefined
+    const values = allPhases && options.channel === undefined
       ? phaseFields(allPhases, clamps, options)
-      : clampFields(choose(clamps, channel ?? 0, "clamp", "channel"), options);
+      : clampFields(choose(clamps, channel, "clamp", "channel"), options);
     return { ...values, on: relay && Number(relay.on) };
   }
 
   function asPowerMeter({ powerMeters }: Status): Values {
     relay = undefined;
     if (options.relay !== undefined) throw new DeviceError(`this Shelly has no relay. Remove ${key}.relay.`);
-    return powerMeterFields(choose(powerMeters, options.channel ?? 0, "meter", "channel"), options);
+    return powerMeterFields(choose(powerMeters, channel, "meter", "channel"), options);
   }
 
   function valuesOf(status: Status): Values {
+    if (status.lights.size > 0 && status.clamps.size + status.relays.size === 0) return asDimmer(status);
+    dimmer.forget();
     if (status.clamps.size > 0) return asMeter(status);
     return status.relays.size > 0 ? asPlug(status) : asPowerMeter(status);
   }
 
   function roleOf({ clamps, relays }: Status): string {
+    if (dimmer.state) return "a dimmer";
     if (options.measures) return `a ${options.measures} meter`;
     if (clamps.size > 0) return "a grid meter";
     if (relays.size > 0) return "a plug";
@@ -106,33 +131,55 @@ export function connectShelly(options: ShellyOptions, host: Host): Link {
   async function switchTo(on: boolean): Promise<void> {
     if (!relay) {
       const { relays } = await read();
-      if (relays.size === 0) throw new DeviceError("this Shelly is a meter, and has no relay to switch.");
+      if (!dimmer.state && relays.size === 0) {
+        throw new DeviceError("this Shelly is a meter, and has no relay to switch.");
+      }
     }
     if (!relay) throw new DeviceError(`this Shelly is a meter. To switch its relay, set ${key}.relay to 0.`);
-    const { errors } = relay;
-    const overload = OVERLOADS.find((it) => errors.includes(it));
-    if (on && !relay.on && overload) {
-      throw new DeviceError(`the Shelly has tripped (${overload}). Check its load, then switch it on once by hand.`);
-    }
-    await client.order(relay.id, on ? autoOffS : undefined);
+    // The caller gives a dimmer its level.
+    if (on && dimmer.state) return;
+    if (on) refuseIfTripped(relay);
+    await (dimmer.state ? client.lightOff(relay.id) : client.order(relay.id, on ? autoOffS : undefined));
     await read();
-    if (relay?.on !== on) throw new DeviceError(`the relay stayed ${on ? "off" : "on"}, though it took the order.`);
+    if (relay?.on !== on) {
+      const part = dimmer.state ? "dimmer" : "relay";
+      throw new DeviceError(`the ${part} stayed ${on ? "off" : "on"}, though it took the order.`);
+    }
     if (on) confirmTimer(host, autoOffS, timerLeftS(relay.timer));
+  }
+
+  async function setLevel(percent: number): Promise<void> {
+    if (relay) refuseIfTripped(relay);
+    await client.dim(channel, percent, autoOffS);
+    await read();
+    if (relay?.on) confirmTimer(host, autoOffS, timerLeftS(relay.timer));
+  }
+
+  async function checkPowerOnState(): Promise<void> {
+    const state = await client.powerOnState(channel) ?? "off";
+    const problem = `the dimmer's power-on state is ${quote(state)}, so after a power cut it can heat with no timer.`;
+    host.alert("power-on state", state === "off" ? undefined : `${problem} Set that to off on its own page.`);
   }
 
   return {
     async poll(): Promise<void> {
       await samePlug.read(read);
     },
-    switchTo: (on) => samePlug.switch(on, () => switchTo(on)),
-    keepOn: () => samePlug.switch(true, () => switchTo(true)),
+    ...ordersFor(samePlug, dimmer, { read, switchTo, keepOn: () => switchTo(true) }),
     uptimeMs: () => times(uptimeS, SECOND),
     async check(): Promise<string> {
       const status = await samePlug.read(read);
+      if (dimmer.state) await checkPowerOnState();
       const { generation, model } = await client.identify();
       const isThreePhase = status.allPhases && options.channel === undefined;
-      const part = isThreePhase ? "three phases" : `channel ${options.channel ?? 0}`;
+      const part = isThreePhase ? "three phases" : `channel ${channel}`;
       return `Gen${generation} ${quote(model)}, ${part} as ${roleOf(status)}.`;
     },
   };
+}
+
+function refuseIfTripped({ on, errors }: Relay): void {
+  const overload = OVERLOADS.find((it) => errors.includes(it));
+  if (on || !overload) return;
+  throw new DeviceError(`the Shelly has tripped (${overload}). Check its load, then switch it on once by hand.`);
 }

@@ -3,7 +3,9 @@ import { z } from "zod";
 import { DeviceError, type Values } from "../../driver.ts";
 import { label, measured, readJson, sumOfAll, times } from "../../loose_json.ts";
 import type { Clamp } from "../../wire/clamp.ts";
+import type { DimmerState } from "../../wire/plugs/dimmer.ts";
 import { reportedMac } from "../../wire/plugs/mac.ts";
+import { gen1Light, rpcOutput } from "./lights.ts";
 import { refusalOf } from "./other_models.ts";
 
 /** A relay, and its own meter if it has one. */
@@ -17,9 +19,13 @@ export interface Relay {
   errors: string[];
 }
 
+/** A dimmer or a 0-10 V output. */
+export type Light = Relay & DimmerState;
+
 /** All that a device measures and switches, by channel. */
 export interface Status {
   relays: Map<number, Relay>;
+  lights: Map<number, Light>;
   clamps: Map<number, Clamp>;
   /** Meters that are wired in line and have no relay, as in a PM Mini. */
   powerMeters: Map<number, Clamp>;
@@ -57,9 +63,11 @@ const gen1Meter = z.object({ power: measured, total: measured, total_returned: m
 
 const gen1Reply = z.object({
   relays: z.array(z.object({ ison: z.boolean(), timer_remaining: measured, overpower: flag })).default([]),
+  lights: z.array(gen1Light).default([]),
   meters: z.array(gen1Meter).default([]),
   emeters: z.array(gen1Meter).default([]),
   overtemperature: flag,
+  overload: flag,
   uptime: seconds,
   mac: reportedMac,
 });
@@ -70,7 +78,8 @@ type Gen1Reply = z.output<typeof gen1Reply>;
 const gen1Status = gen1Reply.transform((reply): Status => {
   const clamps = reply.emeters.map(gen1Clamp);
   return {
-    relays: new Map(gen1Relays(reply).entries()),
+    relays: new Map(reply.relays.map((relay, index) => [index, gen1Relay(relay, index, reply)])),
+    lights: gen1Lights(reply),
     clamps: new Map(clamps.entries()),
     powerMeters: new Map(),
     allPhases: clamps.length === 3 ? sumOfClamps(clamps) : undefined,
@@ -79,17 +88,28 @@ const gen1Status = gen1Reply.transform((reply): Status => {
   };
 });
 
-function gen1Relays({ relays, meters, overtemperature }: Gen1Reply): Relay[] {
-  return relays.map((relay, index) => {
-    const meter = ifMeasuring(meters[index]);
-    const errors: string[] = [];
-    if (relay.overpower) errors.push("overpower");
-    if (overtemperature) errors.push("overtemp");
-    // A plug counts watt-minutes, though a clamp counts watt-hours.
-    const energyWh = times(meter?.total, 1 / 60);
-    return { on: relay.ison, powerW: meter?.power, energyWh, timer: { leftS: relay.timer_remaining }, errors };
-  });
+function gen1Relay(relay: Gen1Reply["relays"][number], index: number, reply: Gen1Reply): Relay {
+  const meter = ifMeasuring(reply.meters[index]);
+  const errors: string[] = [];
+  if (relay.overpower) errors.push("overpower");
+  if (reply.overtemperature) errors.push("overtemp");
+  // A plug counts watt-minutes, though a clamp counts watt-hours.
+  const energyWh = times(meter?.total, 1 / 60);
+  return { on: relay.ison, powerW: meter?.power, energyWh, timer: { leftS: relay.timer_remaining }, errors };
 }
+
+function gen1Lights(reply: Gen1Reply): Status["lights"] {
+  const lights = new Map<number, Light>();
+  for (const [index, light] of reply.lights.entries()) {
+    if (!light) continue;
+    const relay = gen1Relay({ ...light, overpower: reply.overload }, index, reply);
+    lights.set(index, { ...relay, levelPct: light.brightness });
+  }
+  return lights;
+}
+
+/** The reply to `/light/0` is one light with nothing around it. */
+const gen1LoneLight = gen1Light.transform((light) => light && gen1Status.parse({ lights: [light] }));
 
 function ifMeasuring(meter: Gen1Meter | undefined): Gen1Meter | undefined {
   // A Shelly 1 has no meter, and gives a power that its owner typed in, with no total.
@@ -139,11 +159,11 @@ type RpcReply = Record<string, unknown>;
 const object = z.record(z.string(), z.unknown());
 
 const rpcStatus = object.transform((reply): Status => {
-  const relays = rpcRelays(reply);
+  const outputs = { relays: rpcRelays(reply), lights: rpcLights(reply) };
   const { uptime: uptimeS, mac } = rpcSystem.safeParse(reply.sys).data ?? {};
   const powerMeters = rpcPowerMeters(reply);
-  if ("em:0" in reply) return { relays, powerMeters, uptimeS, mac, ...rpcPhases(reply) };
-  return { relays, powerMeters, uptimeS, mac, clamps: rpcClamps(reply) };
+  if ("em:0" in reply) return { ...outputs, powerMeters, uptimeS, mac, ...rpcPhases(reply) };
+  return { ...outputs, powerMeters, uptimeS, mac, clamps: rpcClamps(reply) };
 });
 
 function rpcRelays(reply: RpcReply): Status["relays"] {
@@ -153,6 +173,13 @@ function rpcRelays(reply: RpcReply): Status["relays"] {
   const isLoneSwitch = "output" in reply && !("brightness" in reply);
   if (isLoneSwitch) relays.set(Number(reply.id ?? 0), rpcSwitch.parse(reply));
   return relays;
+}
+
+function rpcLights(reply: RpcReply): Status["lights"] {
+  const lightOf = (part: unknown): Light => ({ ...rpcSwitch.parse(part), ...rpcOutput.parse(part) });
+  const isLoneLight = "output" in reply && "brightness" in reply && !("rgb" in reply || "ct" in reply);
+  if (isLoneLight) return new Map([[Number(reply.id ?? 0), lightOf(reply)]]);
+  return new Map(idsOf(reply, "light").map((id) => [id, lightOf(reply[`light:${id}`])]));
 }
 
 function rpcPowerMeters(reply: RpcReply): Status["powerMeters"] {
@@ -205,16 +232,21 @@ export function macIn(body: string): string | undefined {
   return readJson(z.object({ mac: reportedMac }), body)?.mac;
 }
 
-/** Reads a status of either generation. That of a model with no relay and no meter throws a `DeviceError`. */
+/** Reads a status of either generation. That of a model with no relay, dimmer or meter throws a `DeviceError`. */
 export function parseStatus(body: string): Status | undefined {
   const readings = [readJson(gen1Status, body), readJson(rpcStatus, body)];
-  const status = readings.find((it) => it && it.relays.size + it.clamps.size + it.powerMeters.size > 0);
+  const status = readings.find(hasParts) ?? readJson(gen1LoneLight, body);
   if (status) return status;
   // A relay or meter that could not be read is a bad reply, and does not make it another model.
   if (readings.includes(undefined)) return undefined;
   const refusal = refusalOf(Object.keys(readJson(object, body) ?? {}));
   if (refusal) throw new DeviceError(refusal);
   return undefined;
+}
+
+function hasParts(status: Status | undefined): boolean {
+  if (!status) return false;
+  return [status.relays, status.lights, status.clamps, status.powerMeters].some((parts) => parts.size > 0);
 }
 
 /** The reason in an error reply of a Gen2 or later. */

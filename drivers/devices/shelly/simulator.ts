@@ -48,13 +48,13 @@ export class ShellySimulator extends SimulatedPlug {
     if (this.busyFor > 0 && this.busyFor--) return { status: 429 };
     if (url.pathname === "/shelly") {
       const model = gen === 1 ? { type: "SHSIM", auth: !!password } : { gen, model: "SNSIM", auth_en: !!password };
-      return { body: { ...model, mac: this.#bareMac } };
+      return { body: { ...model, mac: this.bareMac } };
     }
-    if (gen > 1) return (password ? this.#challenge(url, authorization) : undefined) ?? this.#rpc(url);
-    return !password || isBasic(authorization, `admin:${password}`) ? this.#gen1(url) : { status: 401 };
+    if (gen > 1) return (password ? this.#challenge(url, authorization) : undefined) ?? this.rpc(url);
+    return !password || isBasic(authorization, `admin:${password}`) ? this.gen1(url) : { status: 401 };
   }
 
-  get #bareMac(): string | undefined {
+  protected get bareMac(): string | undefined {
     return this.mac?.replaceAll(":", "");
   }
 
@@ -78,7 +78,7 @@ export class ShellySimulator extends SimulatedPlug {
     return this.nonces.delete(oldest);
   }
 
-  #gen1({ pathname, searchParams: query }: URL): SimulatedReply {
+  protected gen1({ pathname, searchParams: query }: URL): SimulatedReply {
     const state = ({ on, timer, leftS }: SimulatedRelay): object => ({
       ison: on,
       overpower: this.overpower,
@@ -92,12 +92,12 @@ export class ShellySimulator extends SimulatedPlug {
       { power: it.powerW, is_valid: true, total: it.forwardWh, total_returned: it.returnedWh }
     ));
     const metering = emeters.length > 0 ? { emeters } : { meters };
-    return { body: { relays: this.relays.map(state), ...metering, uptime: this.uptimeS, mac: this.#bareMac } };
+    return { body: { relays: this.relays.map(state), ...metering, uptime: this.uptimeS, mac: this.bareMac } };
   }
 
-  #rpc({ pathname, searchParams: query }: URL): SimulatedReply {
+  protected rpc({ pathname, searchParams: query }: URL): SimulatedReply {
     if (pathname === "/rpc/Shelly.GetStatus") {
-      return { body: { ...this.#switches(), ...this.#meters(), sys: { uptime: this.uptimeS, mac: this.#bareMac } } };
+      return { body: { ...this.#switches(), ...this.#meters(), sys: { uptime: this.uptimeS, mac: this.bareMac } } };
     }
     const relay = this.relays[Number(query.get("id"))];
     if (pathname !== "/rpc/Switch.Set" || !relay) return { status: 404, body: { code: 404, message: "No handler" } };

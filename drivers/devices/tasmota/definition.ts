@@ -4,8 +4,10 @@ import { quote } from "../../../energy/text/text.ts";
 import { type Decoded, defineDriver, DeviceError } from "../../driver.ts";
 import { passwordKey, setUpHttp, urlKey, usernameKey } from "../../http_device.ts";
 import { integer } from "../../options.ts";
+import { dimmerFields, dimmerOptions, mayDim } from "../../wire/plugs/dimmer_keys.ts";
 import { macKey } from "../../wire/plugs/mac.ts";
 import { outlastsPolls, timerOptions } from "../../wire/plugs/off_timer.ts";
+import { levelIn } from "./dimmer.ts";
 import { connectTasmota } from "./link.ts";
 import { headFields, headIn, httpJsonAdvice } from "./meter_head.ts";
 import { FACTORY_WORDS, isOnByBits, isOnByWord, relaysIn } from "./relays.ts";
@@ -14,10 +16,10 @@ import { meterFields, meterIn, needsWebLog, parseReply, type Reply } from "./rep
 const SAVE_ALL = "Save the reply to /cm?cmnd=Status%200, which has everything";
 const TURN_ON = "Tick **HTTP API** under Configuration, Configure Other on its own page.";
 
-/** Plugs, relays and meter heads that run Tasmota. */
+/** Plugs, relays, dimmers and meter heads that run Tasmota. */
 export const tasmota = defineDriver({
   name: "tasmota",
-  summary: "One relay of a plug that runs Tasmota, or a meter head. Give each relay its own device.",
+  summary: "One relay of a plug that runs Tasmota, a dimmer, or a meter head. Give each relay its own device.",
   supports: [{
     maker: "Tasmota",
     models: "Any plug or relay that runs it",
@@ -30,6 +32,19 @@ export const tasmota = defineDriver({
       "The hub sets `PulseTime`, which stays set. The timer and a meter under load are checked on a simulator only.",
     ],
     page: "tasmota.md",
+  }, {
+    maker: "Tasmota",
+    models: "A dimmer, or a PWM or 0-10 V output that takes `Dimmer`",
+    reads: "its level, and sets a heater's power through a power controller",
+    example: 'url: "http://dimmer.lan", curve: phase-cut',
+    turnOn: TURN_ON,
+    captures: "a lamp dimmer",
+    notes: [
+      "Never wire a heater to a lamp dimmer's own output.",
+      "The hub sets `LedTable`, `Fade`, `PowerOnState`, `PulseTime` and `SaveData`, which stay set.",
+      "Setting a level and the off timer are checked on a simulator only.",
+    ],
+    page: "dimmers.md",
   }, {
     maker: "Tasmota",
     models: "An infrared head on the utility's meter",
@@ -48,17 +63,22 @@ export const tasmota = defineDriver({
     mac: macKey,
     relay: integer(1, 8).prefault(1).describe("Counted from 1"),
     ...timerOptions,
+    ...dimmerOptions,
   }).superRefine(outlastsPolls),
   fields: {
     on: "1 or 0",
-    power_w: "Also while the relay reports off. Unknown without a meter, or if several relays share one",
+    power_w:
+      "Also while the relay reports off. Unknown without a meter, or if several relays share one. A dimmer needs `meters_heater`",
     energy_total_wh: "What the load has used, from the same meter",
+    ...dimmerFields,
     grid_w: "From a head on the utility's meter",
     grid_import_total_wh: "That meter's counter",
     grid_export_total_wh: "Likewise",
   },
-  setUp: (options) =>
-    setUpHttp(options, { part: `relay ${options.relay}`, connect: (host) => connectTasmota(options, host) }),
+  setUp: (options) => ({
+    ...setUpHttp(options, { part: `relay ${options.relay}`, connect: (host) => connectTasmota(options, host) }),
+    ...mayDim,
+  }),
   decode,
 });
 
@@ -83,7 +103,7 @@ function decodeRelays(reply: Reply): Decoded[] {
   return numbers.map((relay) => {
     const word = relays.get(relay);
     const on = word === undefined ? undefined : Number(isOn(reply, relay, word));
-    const { fields } = screen({ on, ...meterFields(meter, relay, numbers.length) });
+    const { fields } = screen({ on, level_pct: levelIn(reply, relay), ...meterFields(meter, relay, numbers.length) });
     return { fields, details: { relay } };
   });
 }

@@ -2,24 +2,29 @@ import { quote } from "../../../energy/text/text.ts";
 import { SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host, type Link, type Values } from "../../driver.ts";
 import { badReply } from "../../http.ts";
+import { Dimmer } from "../../wire/plugs/dimmer.ts";
+import type { DimmerKeys } from "../../wire/plugs/dimmer_keys.ts";
+import { ordersFor } from "../../wire/plugs/dimming_link.ts";
 import { confirmTimer } from "../../wire/plugs/off_timer.ts";
 import { SamePlug } from "../../wire/plugs/same_plug.ts";
 import { clientOf, type TasmotaAddress } from "./client.ts";
+import { dimmerPort, levelIn } from "./dimmer.ts";
 import { headFields, headIn, httpJsonAdvice } from "./meter_head.ts";
 import { askIfOn, relaysIn } from "./relays.ts";
 import { type Meter, meterFields, meterIn, type Reply, timerIn, toPulseTime, uptimeMsIn } from "./replies.ts";
 
 /** One relay of a Tasmota device, as the config has it. */
-export interface TasmotaOptions extends TasmotaAddress {
+export interface TasmotaOptions extends TasmotaAddress, DimmerKeys {
   relay: number;
   mac?: string | undefined;
+  poll: number;
   auto_off: number;
 }
 
 /** With this `PowerOnState`, the timer runs the other way and switches the relay on. */
 const INVERTED_TIMER = 5;
 
-/** Reads and switches one relay, or reads the meter of a device that has none. */
+/** Reads and switches one relay or dimmer, or reads the meter of a device that has none. */
 export function connectTasmota(options: TasmotaOptions, host: Host): Link {
   const { relay } = options;
   const { command, askMac } = clientOf(options, host);
@@ -33,6 +38,8 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
   let timerIsSet = false;
   let toldOfHead = false;
   let uptimeMs: number | undefined;
+  const requests = { command, read, setTimer, keepOn, switchOff: () => switchTo(false) };
+  const dimmer: Dimmer = new Dimmer(host, options, dimmerPort(requests, () => dimmer.state));
 
   /** Emits the device's values, and says whether the relay is on. A device with no relay gives undefined. */
   async function read(): Promise<boolean | undefined> {
@@ -40,12 +47,14 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
     const status = await command("Status 11");
     uptimeMs = uptimeMsIn(status);
     const relays = relaysIn(status);
-    if (relays.size > 0) return await readRelay(relays);
+    const levelPct = levelIn(status, relay);
+    if (levelPct === undefined) dimmer.forget();
+    if (relays.size > 0) return await readRelay(relays, levelPct);
     host.emit(withoutRelay(await command("Status 10")));
     return undefined;
   }
 
-  async function readRelay(relays: Map<number, string>): Promise<boolean> {
+  async function readRelay(relays: Map<number, string>, levelPct: number | undefined): Promise<boolean> {
     const word = relays.get(relay);
     if (word === undefined) {
       throw badReply(
@@ -63,13 +72,18 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
     }
     let meter: Meter | undefined;
     try {
-      const sensors = await command("Status 10");
-      meter = meterIn(sensors);
-      tellOfUnreadHead(sensors);
+      if (levelPct === undefined || options.meters_heater) meter = await readMeter();
     } finally {
-      host.emit({ on: Number(on), ...meterFields(meter, relay, relays.size) });
+      const metered = meterFields(meter, relay, relays.size);
+      host.emit(levelPct === undefined ? { on: Number(on), ...metered } : dimmer.take({ on, levelPct }, metered));
     }
     return on;
+  }
+
+  async function readMeter(): Promise<Meter | undefined> {
+    const sensors = await command("Status 10");
+    tellOfUnreadHead(sensors);
+    return meterIn(sensors);
   }
 
   /** Many heads run with Tasmota's default module, which has a relay whether or not one is fitted. */
@@ -137,8 +151,12 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
     async poll(): Promise<void> {
       await samePlug.read(read);
     },
-    switchTo: (on) => samePlug.switch(on, () => switchTo(on)),
-    keepOn: () => samePlug.switch(true, keepOn),
+    ...ordersFor(samePlug, dimmer, { read, switchTo, keepOn }),
     uptimeMs: () => uptimeMs,
+    async check(): Promise<string> {
+      await samePlug.read(read);
+      // The fields of a plug or a meter speak for themselves.
+      return dimmer.state ? `Output ${relay} as a dimmer.` : "";
+    },
   };
 }

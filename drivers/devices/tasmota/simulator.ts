@@ -37,10 +37,10 @@ export class TasmotaSimulator extends SimulatedPlug {
       return { body: { WARNING: "Need user=<username>&password=<password>" } };
     }
     const [, name = "", number, value] = /^([a-z]+)(\d*) ?(.*)$/.exec(query.get("cmnd")?.toLowerCase() ?? "") ?? [];
-    return { body: this.#command(name, Number(number || 1) - 1, value) ?? { Command: "Unknown" } };
+    return { body: this.command(name, Number(number || 1) - 1, value) ?? { Command: "Unknown" } };
   }
 
-  #command(name: string, i: number, value: string | undefined): object | undefined {
+  protected command(name: string, i: number, value: string | undefined): object | undefined {
     if (name === "status") return this.#status(value);
     if (name === "statetext") return { [`StateText${i + 1}`]: this.stateTexts[i] };
     const relay = this.relays[i];
