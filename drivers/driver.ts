@@ -56,6 +56,8 @@ export interface Host extends Feed, BaseHost {
   /** A further unit behind the same link, stored as the device `<name>-<id>`. The driver must declare `hasUnits`. */
   unit(id: string): Feed;
   dataFolder: string;
+  /** Set if the link serves one command with no hub running, so nothing polls it later and `remember` is not kept. */
+  isOneOff?: boolean;
   /** Imports a file into history under the device's name. `timezone` is the clock that the file is on. */
   importFile(path: string, timezone?: string): Promise<FileReport>;
   /** Whether the house takes its grid figure from this device for want of a `house.grid`. Only a running hub has it. */

@@ -45,6 +45,7 @@ export async function withLink<T>(
     clock,
     timeZone,
     dataFolder,
+    isOneOff: true,
     importFile: (path, timezone = timeZone) =>
       importFile(
         { path, name: basename(path) },

@@ -19,8 +19,8 @@ export interface Message {
 export interface Purpose {
   key: string;
   clientId: string;
-  /** What the broker publishes, retained, when the connection ends. */
-  will?: { topic: string; payload: string };
+  /** What the broker publishes when the connection ends. It is retained unless it says otherwise. */
+  will?: { topic: string; payload: string; retain?: boolean } | undefined;
   topics: readonly string[];
   hear(message: Message): void;
 }
@@ -56,7 +56,7 @@ export class Session {
       // MQTT allows no password without a name.
       username: username ?? (password && ""),
       password,
-      will: will && { ...will, qos: 1, retain: true },
+      will: will && { qos: 1, retain: true, ...will },
       keepalive: KEEPALIVE_S,
       timerVariant: { set: () => 0, clear: () => {} },
       reconnectPeriod: 0,
@@ -91,14 +91,14 @@ export class Session {
   }
 
   /**
-   * Publishes retained messages, and waits until the broker has handled them: it answers a ping only after what came
-   * before. So no more than one batch ever waits for a slow broker.
+   * Publishes messages, retained unless told otherwise, and waits until the broker has handled them: it answers a ping
+   * only after what came before. So no more than one batch ever waits for a slow broker.
    */
-  sync(messages: Iterable<readonly [topic: string, payload: string]> = []): Promise<void> {
+  sync(messages: Iterable<readonly [topic: string, payload: string]> = [], { retain = true } = {}): Promise<void> {
     const client = this.#client;
     if (!client) return Promise.reject(new DeviceError(`${this.broker.url} hung up.`));
     return this.#answer((done) => {
-      for (const [topic, payload] of messages) client.publish(topic, payload, { retain: true });
+      for (const [topic, payload] of messages) client.publish(topic, payload, { retain });
       client.on("packetreceive", function listener({ cmd }): void {
         if (cmd !== "pingresp") return;
         client.off("packetreceive", listener);
@@ -112,6 +112,14 @@ export class Session {
   close(): void {
     this.#closed = true;
     this.#fail("was left, because the hub is stopping");
+  }
+
+  /** Hangs up for good with a DISCONNECT, so that the broker drops the will. */
+  async leave(): Promise<void> {
+    this.#closed = true;
+    const client = this.#client;
+    // The wait ends when the connection does, which it takes as a failure.
+    if (client) await this.#answer(() => client.end()).catch(() => {});
   }
 
   async #answer(ask: (done: () => void) => void): Promise<void> {

@@ -9,8 +9,14 @@ interface Client {
 
 const [CONNECT, CONNACK, PUBLISH, SUBSCRIBE, SUBACK, PINGREQ, PINGRESP, DISCONNECT] = [1, 2, 3, 8, 9, 12, 13, 14];
 
+/** A broker, as a simulated device uses it. */
+export interface SimulatedBus {
+  publish(topic: string, value: unknown, retain?: boolean): void;
+  listen(hear: (topic: string, payload: string) => void): void;
+}
+
 /** A small MQTT 3.1.1 broker: logins, wildcards, retained messages and wills, at QoS 0. */
-export class BrokerSimulator {
+export class BrokerSimulator implements SimulatedBus {
   /** `silent` takes everything and answers nothing. `down` hangs up at once. `web` answers as a web server. */
   behaviour: "normal" | "silent" | "down" | "web" | "no-subscriptions" = "normal";
   /** If set, the password that clients must give. */
@@ -21,6 +27,7 @@ export class BrokerSimulator {
   receivedBytes = 0;
   listening!: Listening;
   readonly #clients = new Map<Socket, Client>();
+  readonly #devices: ((topic: string, payload: string) => void)[] = [];
 
   static async start(port = 0): Promise<BrokerSimulator> {
     const simulator = new BrokerSimulator();
@@ -46,6 +53,12 @@ export class BrokerSimulator {
     for (const [socket, { filters }] of this.#clients) {
       if (filters.some((it) => matches(it, topic))) socket.write(publication(topic, payload, false));
     }
+    for (const hear of this.#devices) hear(topic, payload);
+  }
+
+  /** Lets a simulated device hear every message, after the clients have. */
+  listen(hear: (topic: string, payload: string) => void): void {
+    this.#devices.push(hear);
   }
 
   /** Cuts every connection, as a fault in the network would. */
