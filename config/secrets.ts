@@ -14,11 +14,14 @@ const HARMLESS_KEYS: ReadonlySet<string> = new Set([
   // Which part of the device is read.
   ...["channel", "outlet", "relay", "unit", "topic", "serials", "dongle_serial", "inverter_serial"],
   ...["logger_serial", "meter_serial", "meter_unit"],
+  ...["friendly_name", "base_topic", "node", "switch", "entity", "power", "energy", "energy_unit"],
   // How it is read.
   ...["fields", "registers", "maps", "family", "meter", "block_size", "framing", "baud", "parity", "stop_bits"],
   // What its figures mean.
   ...["measures", "reversed", "sleeps", "solar_meter", "ac_coupled", "count_ac_solar", "three_phase", "power_unit"],
   ...["rated_power", "counter_wh", "grid_scale", "generator_port", "battery_removed", "count_other_solar"],
+  // Whether it may be switched on.
+  ...["allow_no_timer", "timer"],
 ]);
 
 /** A key's value as the set-up form shows it. */

@@ -14,6 +14,7 @@ const drivers: Listed<Driver>[] = [
   ["deye", "./devices/deye/definition.ts"],
   ["ee-allowance", "./devices/ee_allowance/definition.ts"],
   ["envoy", "./devices/envoy/definition.ts"],
+  ["esphome", "./devices/esphome/definition.ts"],
   ["foxess", "./devices/foxess/definition.ts"],
   ["fronius", "./devices/fronius/definition.ts"],
   ["givenergy", "./devices/givenergy/definition.ts"],
@@ -21,6 +22,7 @@ const drivers: Listed<Driver>[] = [
   ["growatt-logger", "./devices/growatt/logger/definition.ts"],
   ["growatt-modbus", "./devices/growatt/modbus/definition.ts"],
   ["home-assistant", "./devices/home_assistant/definition.ts"],
+  ["home-assistant-switch", "./devices/home_assistant/switch/definition.ts"],
   ["homewizard", "./devices/homewizard/definition.ts"],
   ["http-json", "./devices/http_json/definition.ts"],
   ["huawei", "./devices/huawei/definition.ts"],
@@ -43,6 +45,7 @@ const drivers: Listed<Driver>[] = [
   ["sunspec", "./devices/sunspec/definition.ts"],
   ["tasmota", "./devices/tasmota/definition.ts"],
   ["victron", "./devices/victron/definition.ts"],
+  ["zigbee2mqtt", "./devices/zigbee2mqtt/definition.ts"],
 ];
 
 const outputs: Listed<Output>[] = [

@@ -1,9 +1,12 @@
 // The real process against Debian's mosquitto, watched and driven by mosquitto's own clients.
 import assert from "node:assert/strict";
 import { connect } from "node:net";
+import mqtt from "mqtt";
+import { EsphomeSimulator } from "../../drivers/devices/esphome/simulator.ts";
 import { MpowerSimulator } from "../../drivers/devices/mpower/simulator.ts";
+import { ZigbeeSimulator } from "../../drivers/devices/zigbee2mqtt/simulator.ts";
 import { freePort } from "../../drivers/wire/listen.ts";
-import { until } from "../support/clock.ts";
+import { FakeClock, until } from "../support/clock.ts";
 import { AUTH, simulated, tempFolder } from "../support/hub.ts";
 import { cli, spawnHub } from "../support/process.ts";
 
@@ -48,6 +51,7 @@ async function mosquitto() {
   let child;
   const it = {
     path,
+    port,
     tlsPort,
     login: `url: "mqtt://127.0.0.1:${port}", username: hub, password: ${PASSWORD}`,
     configure: (text) => Deno.writeTextFileSync(`${path}/wattshed.yaml`, text),
@@ -157,4 +161,49 @@ Deno.test("mosquitto: check leaves a running hub connected and online", async ()
   assert.match((await cli(["check"], broker.path)).stdout, /outputs\.mqtt: \S+ let the hub log in/);
   assert.equal(await broker.read("wattshed/status"), "online");
   assert.deepEqual((await hub.get("/api/health")).outputs.mqtt.counts, {});
+});
+
+Deno.test("mosquitto: when the hub is killed, its wills switch off the plugs that it started, and no other", async () => {
+  await using broker = await mosquitto();
+  const client = await mqtt.connectAsync(`mqtt://127.0.0.1:${broker.port}`, { username: "hub", password: PASSWORD });
+  await using _client = { [Symbol.asyncDispose]: () => client.endAsync() };
+  await client.subscribeAsync("#");
+  const bus = {
+    publish: (topic, it, retain) => client.publish(topic, typeof it === "string" ? it : JSON.stringify(it), { retain }),
+    listen: (hear) => client.on("message", (topic, payload) => hear(topic, String(payload))),
+  };
+  const clock = new FakeClock();
+  const plugs = {
+    rail: new ZigbeeSimulator(bus, clock, 400, "Towel rail"),
+    tank: new EsphomeSimulator(bus, clock, 2000, "tank"),
+    lamp: new EsphomeSimulator(bus, clock, 40, "lamp"),
+  };
+  const keys = `${broker.login}, allow_no_timer: true, poll: 1s`;
+  broker.configure(`devices:
+  rail: { driver: zigbee2mqtt, ${keys}, friendly_name: Towel rail }
+  tank: { driver: esphome, ${keys}, node: tank, switch: relay }
+  lamp: { driver: esphome, ${keys}, node: lamp, switch: relay }`);
+  await using hub = await spawnHub(broker.path);
+  const sees = (plug, on) =>
+    until(`${plug} is ${on}`, async () => (await hub.get("/api/live")).devices[plug].fields.on === Number(on));
+  const order = async (plug, mode, on) => {
+    const body = JSON.stringify({ mode });
+    await (await fetch(`${hub.url}/api/plugs/${plug}`, { method: "PUT", headers: AUTH, body })).text();
+    await sees(plug, on);
+  };
+  for (const plug of Object.keys(plugs)) await order(plug, "on", true);
+  await order("lamp", "off", false);
+  await order("lamp", "auto", false);
+  const lamp = async () => (await hub.get("/api/plugs")).find(({ name }) => name === "lamp");
+  await until("the hub leaves the lamp alone", async () => (await lamp()).wanted === null);
+  plugs.lamp.set(true);
+  await sees("lamp", true);
+  assert.match((await cli(["check"], broker.path)).stdout, /rail: the plug answers.* on=1 power_w=400/);
+  const draws = () => Object.values(plugs).map((it) => it.relay.drawW);
+  assert.deepEqual(draws(), [400, 2000, 40]);
+
+  await hub.stop("SIGKILL");
+  await until("the wills are obeyed", () => !plugs.rail.relay.on && !plugs.tank.relay.on);
+  const retained = await Promise.all(["zigbee2mqtt/+/set", "+/switch/relay/command"].map(broker.read));
+  assert.deepEqual([retained, draws()], [["", ""], [0, 0, 40]]);
 });

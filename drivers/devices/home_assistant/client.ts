@@ -1,4 +1,4 @@
-// The two things that the hub asks of Home Assistant's REST API.
+// What the hub asks of Home Assistant's REST API.
 import { type Instant, MINUTE, SECOND } from "../../../energy/time.ts";
 import { DeviceError, type Host } from "../../driver.ts";
 import { badReply, type HttpReply, request } from "../../http.ts";
@@ -16,7 +16,7 @@ const PRINTED_TIME = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d
 /** A reply's `Date` is cut to the second, and may be a proxy's. */
 const CLOCK_SLACK_MS = 5 * SECOND;
 
-/** Reads one Home Assistant. Requests may overlap. */
+/** Talks to one Home Assistant. Requests may overlap. */
 export class HomeAssistantClient {
   readonly #key: string;
   #refusal: { error: DeviceError; at: Instant } | undefined;
@@ -26,17 +26,25 @@ export class HomeAssistantClient {
     this.#key = `devices.${host.name}`;
   }
 
-  /** An entity's state, or a `DeviceError`. */
-  async state(id: string): Promise<State> {
-    const { host } = this;
-    if (this.#refusal && Math.abs(host.clock.now() - this.#refusal.at) < REFUSAL_PAUSE_MS) throw this.#refusal.error;
+  /** An entity's state, or a `DeviceError`. `setting` is the key that names the entity. */
+  async state(id: string, setting = "fields"): Promise<State> {
+    this.#throwRecentRefusal();
     const { status, body } = await this.#send(`/api/states/${id}`);
     const state = status === 200 ? parseState(body) : undefined;
     if (state?.entity_id === id) return state;
+    throw this.#failure(status, this.#problemWith(status, id, setting));
+  }
 
-    const error = badReply(host, this.#problemWith(status, id));
-    if (REFUSALS.includes(status)) this.#refusal = { error, at: host.clock.now() };
-    throw error;
+  /** Asks for a switch to be turned on or off. Home Assistant also agrees for one that is unavailable, or not there. */
+  async turn(id: string, on: boolean): Promise<void> {
+    this.#throwRecentRefusal();
+    const body = JSON.stringify({ entity_id: id });
+    const { status } = await this.#send(`/api/services/switch/turn_${on ? "on" : "off"}`, { method: "POST", body });
+    if (status === 200) return;
+    const problem = status === 401
+      ? `Home Assistant does not let the token switch ${id}. Check ${this.#key}.token, and that its user is not read-only.`
+      : `Home Assistant could not switch ${id} (HTTP ${status}). See its log.`;
+    throw this.#failure(status, problem);
   }
 
   /**
@@ -60,17 +68,28 @@ export class HomeAssistantClient {
     return ageMs >= -CLOCK_SLACK_MS ? ageMs : undefined;
   }
 
+  #throwRecentRefusal(): void {
+    const refusal = this.#refusal;
+    if (refusal && Math.abs(this.host.clock.now() - refusal.at) < REFUSAL_PAUSE_MS) throw refusal.error;
+  }
+
+  #failure(status: number, problem: string): DeviceError {
+    const error = badReply(this.host, problem);
+    if (REFUSALS.includes(status)) this.#refusal = { error, at: this.host.clock.now() };
+    return error;
+  }
+
   #send(path: string, init: RequestInit = {}): Promise<HttpReply> {
     const headers = { authorization: `Bearer ${this.token}`, "content-type": "application/json" };
     const limits = { timeoutMs: TIMEOUT_MS };
     return request(this.url + path, { ...init, headers }, this.host.clock, `${this.#key}.url`, limits);
   }
 
-  #problemWith(status: number, id: string): string {
+  #problemWith(status: number, id: string, setting: string): string {
     const key = this.#key;
     if (status === 401) return `Home Assistant refuses the token. Make a long-lived one, and set ${key}.token to it.`;
     if (status === 403) return "Home Assistant forbids the hub's address. Remove it from ip_bans.yaml, if it is there.";
-    if (status === 404) return `Home Assistant has no entity ${id}. It may have been renamed: check ${key}.fields.`;
+    if (status === 404) return `Home Assistant has no entity ${id}. It may have been renamed: check ${key}.${setting}.`;
     if (status >= 500) return `Home Assistant answered ${status}. It may be starting, and the hub will try again.`;
     return `the reply (HTTP ${status}) is not a state from Home Assistant. Check ${key}.url, and its port.`;
   }

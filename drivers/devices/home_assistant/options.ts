@@ -9,7 +9,11 @@ import { headerTokenKey } from "../../wire/http_token.ts";
 /** An id goes into a path and a template as it is, so it may hold nothing that means something in either. */
 export const ENTITY_ID = /^[a-z][a-z0-9_]{0,63}\.[a-z0-9_]{1,255}$/;
 
-const entityId = setting("an entity's id, such as sensor.grid_power", (it) => ENTITY_ID.test(it) ? it : undefined);
+/** A key that names an entity. */
+export const entityId = setting(
+  "an entity's id, such as sensor.grid_power",
+  (it) => ENTITY_ID.test(it) ? it : undefined,
+);
 
 const sourceKeys = { entity: entityId, minus: entityId.optional(), reversed: flag.prefault(false) };
 

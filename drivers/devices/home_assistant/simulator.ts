@@ -20,6 +20,8 @@ export class HomeAssistantSimulator {
   /** The requests that it would log as failed logins. */
   failedLogins = 0;
   entities = new Map<string, Entity>();
+  /** What the integration behind each switch does with an order. */
+  switches = new Map<string, (on: boolean) => void>();
   listening!: Listening;
 
   private constructor(readonly clock: Clock) {}
@@ -54,6 +56,7 @@ export class HomeAssistantSimulator {
     if (!url.startsWith("/api/")) return { status: 404 };
     if (headers.authorization !== `Bearer ${this.token}`) return { status: 401 };
     if (url === "/api/template") return this.#render(body);
+    if (url.startsWith("/api/services/switch/turn_")) return this.#turn(url.endsWith("_on"), body);
     const id = url.replace("/api/states/", "");
     if (this.hung.has(id)) return undefined;
     const entity = this.entities.get(id);
@@ -61,6 +64,12 @@ export class HomeAssistantSimulator {
     const { state, attributes, changedAt } = entity;
     const times = { last_changed: iso(changedAt), last_updated: iso(changedAt), last_reported: iso(changedAt) };
     return { status: 200, body: JSON.stringify({ entity_id: id, state, attributes, ...times }) };
+  }
+
+  /** As in the real one, an order for an entity that is not there is answered like any other. */
+  #turn(on: boolean, body: string): { status: number; body?: string } {
+    this.switches.get(JSON.parse(body).entity_id)?.(on);
+    return { status: 200, body: "[]" };
   }
 
   #render(body: string): { status: number; body?: string } {

@@ -10,7 +10,9 @@ import { endingFor, inUnitOf, unitsFor } from "./units.ts";
 const stateSchema = z.object({
   entity_id: z.string().regex(ENTITY_ID),
   state: z.string(),
-  attributes: z.object({ unit_of_measurement: label, friendly_name: label }).default({}),
+  attributes: z.object({ unit_of_measurement: label, friendly_name: label, assumed_state: z.unknown().optional() })
+    .default({}),
+  last_changed: label,
   last_updated: label,
   last_reported: label,
 });
