@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createSecureServer } from "node:https";
+import { text } from "node:stream/consumers";
 import { type Listening, listenOnLoopback } from "../listen.ts";
 
 /** A body that is not bytes is sent as JSON. */
@@ -26,8 +27,13 @@ export abstract class SimulatedHttp {
     return `http://127.0.0.1:${this.listening.port}`;
   }
 
-  /** Undefined drops the connection. */
-  protected abstract reply(url: URL, authorization: string, headers: IncomingHttpHeaders): SimulatedReply | undefined;
+  /** `posted` is the body of a POST. Undefined drops the connection. */
+  protected abstract reply(
+    url: URL,
+    authorization: string,
+    headers: IncomingHttpHeaders,
+    posted?: string,
+  ): SimulatedReply | undefined;
 
   protected async listen(port = 0): Promise<this> {
     const server = createServer((request, response) => {
@@ -44,12 +50,17 @@ export abstract class SimulatedHttp {
     return listenOnLoopback(server.on("request", (request, response) => this.#serve(request, response)), port);
   }
 
-  #serve({ url = "", headers, socket }: IncomingMessage, response: ServerResponse): void {
+  #serve(request: IncomingMessage, response: ServerResponse): void {
+    if (request.method !== "POST") return this.#answer(request, response);
+    text(request).then((posted) => this.#answer(request, response, posted), () => response.destroy());
+  }
+
+  #answer({ url = "", headers, socket }: IncomingMessage, response: ServerResponse, posted?: string): void {
     this.requests = [...this.requests.slice(-99), url];
     if (this.behaviour === "silent") return;
     if (this.behaviour === "html") return void response.end("<html><title>Router</title></html>");
     const target = this.behaviour === "gone" ? null : URL.parse(url, this.url);
-    const reply = target && this.reply(target, headers.authorization ?? "", headers);
+    const reply = target && this.reply(target, headers.authorization ?? "", headers, posted);
     if (!reply) return void socket.destroy();
     const bytes = reply.body instanceof Uint8Array ? reply.body : Buffer.from(JSON.stringify(reply.body) ?? "");
     response.writeHead(reply.status ?? 200, { "content-type": "application/json; charset=utf-8", ...reply.headers });
