@@ -9,6 +9,7 @@ import type { Hub } from "../hub/hub.ts";
 import { Refusal } from "../hub/mend/workshop.ts";
 import { Access } from "./access.ts";
 import { addBackupRoute } from "./backup.ts";
+import { addChargesRoute } from "./charges.ts";
 import { addDashboardRoutes } from "./dashboard.ts";
 import { addDeviceRoutes } from "./devices.ts";
 import { addDiscoverRoute } from "./discover.ts";
@@ -70,6 +71,7 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
   addLiveRoutes(app, hub);
   addHistoryRoutes(app, hub);
   addPricesRoute(app, hub);
+  addChargesRoute(app, hub);
   addMendRoutes(app, hub);
   addPlugRoutes(app, hub);
   addRuleRoutes(app, hub);

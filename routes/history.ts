@@ -148,7 +148,7 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
 }
 
 /** Waits for the recorder. What is stored is still served if that fails, but is marked. */
-async function checkIncomplete(c: Context, hub: Hub, span: Span): Promise<Table["incomplete"]> {
+export async function checkIncomplete(c: Context, hub: Hub, span: Span): Promise<Table["incomplete"]> {
   if (await settle(hub.recorder, span)) return undefined;
   c.header("wattshed-incomplete", "true");
   return true;
