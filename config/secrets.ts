@@ -23,6 +23,9 @@ const HARMLESS_KEYS: ReadonlySet<string> = new Set([
   ...["curve", "meters_heater"],
   // Whether it may be switched on.
   ...["allow_no_timer", "timer"],
+  // What a car is offered.
+  ...["max_amps", "phases", "volts"],
+  ...["fallback_amps", "allow_no_timer"],
 ]);
 
 /** A key's value as the set-up form shows it. */

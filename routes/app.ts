@@ -10,6 +10,7 @@ import { Refusal } from "../hub/mend/workshop.ts";
 import { Access } from "./access.ts";
 import { addBackupRoute } from "./backup.ts";
 import { addCarRoutes } from "./cars.ts";
+import { addChargesRoute } from "./charges.ts";
 import { addDashboardRoutes } from "./dashboard.ts";
 import { addDeviceRoutes } from "./devices.ts";
 import { addDiscoverRoute } from "./discover.ts";
@@ -71,6 +72,7 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
   addLiveRoutes(app, hub);
   addHistoryRoutes(app, hub);
   addPricesRoute(app, hub);
+  addChargesRoute(app, hub);
   addMendRoutes(app, hub);
   addPlugRoutes(app, hub);
   addCarRoutes(app, hub);
