@@ -24,8 +24,7 @@ const HARMLESS_KEYS: ReadonlySet<string> = new Set([
   // Whether it may be switched on.
   ...["allow_no_timer", "timer"],
   // What a car is offered.
-  ...["max_amps", "phases", "volts"],
-  ...["fallback_amps", "allow_no_timer"],
+  ...["max_amps", "phases", "volts", "fallback_amps"],
 ]);
 
 /** A key's value as the set-up form shows it. */

@@ -14,6 +14,7 @@ const LISTS: readonly string[] = ["window", "only_if"] satisfies RuleKey[];
 
 const LABELS: Readonly<Record<string, string>> = {
   watts: "Load, in watts",
+  min_watts: "Least power, in watts",
   solar_share: "Share from the sun",
   window: "Hours",
   only_if: "Only if",
@@ -34,6 +35,16 @@ const GROUPS: [name: string, keys: RuleKey[]][] = [
   ["Prices", ["below_price", "prefer_export"]],
   ["Timing", ["smoothing", "min_on", "min_off", "stale_after"]],
 ];
+
+/** A load that follows the surplus has other defaults for these. */
+const BY_KIND: readonly string[] = ["solar_share", "smoothing", "min_on", "min_off"] satisfies RuleKey[];
+
+/** A draft with one key changed. A load that becomes variable, or stops being so, goes back to its defaults. */
+function withKey(draft: Draft, key: string, text: string): Draft {
+  const changesKind = key === "min_watts" && !text !== !draft.min_watts;
+  const cleared = changesKind ? Object.fromEntries(BY_KIND.map((it) => [it, ""])) : {};
+  return { ...draft, ...cleared, [key]: text };
+}
 
 export function toDraft(rule: Rule): Draft {
   return Object.fromEntries(Object.entries(rule).map(([key, value]) => [key, [value].flat().join(", ")])) as Draft;
@@ -68,7 +79,15 @@ interface RuleCardProps {
 /** One rule's form. What few people need is folded away. */
 export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
   const name = title(draft.plug);
-  const formKeyOf = (key: RuleKey): FormKey | undefined => keys.find((it) => it.key === key);
+  const canVary = draft.min_watts !== undefined || "set_w" in (live.devices[draft.plug]?.fields ?? {});
+  const hasBattery = live.sources.battery.length > 0;
+  function formKeyOf(key: RuleKey): FormKey | undefined {
+    const found = keys.find((it) => it.key === key);
+    if (found && key === "solar_share" && hasBattery) {
+      return { ...found, help: "Beside a battery the sun must cover all of the load, so a smaller share does nothing" };
+    }
+    return found && draft.min_watts && BY_KIND.includes(key) ? { ...found, default: null } : found;
+  }
   const fields = (names: RuleKey[]): JSX.Element => (
     <div class="fields">
       {names.flatMap((key) => formKeyOf(key) ?? []).map((formKey) => (
@@ -77,7 +96,7 @@ export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: R
           of={formKey.kind === "yaml" ? { ...formKey, kind: "text" } : formKey}
           label={LABELS[formKey.key] ?? title(formKey.key)}
           value={draft[formKey.key] ?? ""}
-          onInput={(text) => onChange({ ...draft, [formKey.key]: text })}
+          onInput={(text) => onChange(withKey(draft, formKey.key, text))}
         />
       ))}
     </div>
@@ -102,7 +121,7 @@ export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: R
         )}
         <button type="button" onClick={() => onChange()}>Remove</button>
       </div>
-      {fields(["watts", "solar_share"])}
+      {fields(canVary ? ["watts", "min_watts", "solar_share"] : ["watts", "solar_share"])}
       <Trouble text={unknown && `No device has reported ${unknown}. The plug stays off until one does.`} />
       {GROUPS.map(([group, names]) => (
         <details key={group}>

@@ -1,79 +1,42 @@
 import type { JSX } from "preact";
+import type { Car } from "../../routes/schemas/cars.ts";
 import type { Table } from "../../routes/schemas/history.ts";
 import type { Plug } from "../../routes/schemas/plugs.ts";
-import { needToken, send } from "../api.ts";
-import { countdown, energy, power, title } from "../format.ts";
-import { useAction, useGet } from "../hooks.ts";
-import { Stat, Trouble } from "../parts/basics.tsx";
-import type { Value } from "../types.ts";
+import { useGet } from "../hooks.ts";
+import type { ViewProps } from "../house.ts";
+import { CarCard } from "../loads/car_card.tsx";
+import { PlugCard } from "../loads/plug_card.tsx";
 
-const MODES: [label: string, order: { mode: Plug["mode"]; for?: string }][] = [
-  ["Auto", { mode: "auto" }],
-  ["On", { mode: "on" }],
-  ["Off", { mode: "off" }],
-  ["Boost 1\u00a0h", { mode: "on", for: "1h" }],
-];
-
-/** Each plug: what it is doing and why, and the buttons that overrule that. */
-export function Plugs(): JSX.Element {
-  const { data: plugs, reload } = useGet<Plug[]>("plugs", 1000);
-  const fields = plugs?.map(({ name }) => `${name}.energy_wh`).join();
+/** A card for each plug, heater and car. */
+export function Plugs({ live, settings }: ViewProps): JSX.Element {
+  const plugs = useGet<Plug[]>("plugs", 1000);
+  const cars = useGet<Car[]>("cars", 1000);
+  const fields = plugs.data?.map(({ name }) => `${name}.energy_wh`).join();
   const today = useGet<Table>(fields ? `readings?step=1d&fields=${fields}` : undefined, 30_000).data;
+  const hasBattery = live.sources.battery.length > 0;
+
+  function reload(): void {
+    plugs.reload();
+    cars.reload();
+  }
+
+  function cardOf(plug: Plug): JSX.Element {
+    const shared = { plug, todayWh: today?.series[`${plug.name}.energy_wh`]?.[0], onChange: reload };
+    const car = cars.data?.find(({ name }) => name === plug.name);
+    if (!car) return <PlugCard key={plug.name} {...shared} />;
+    return <CarCard key={plug.name} {...shared} car={car} timeZone={settings.timezone} hasBattery={hasBattery} />;
+  }
+
   return (
     <>
       <h1>Plugs</h1>
-      {plugs?.length === 0 && (
+      {plugs.data?.length === 0 && (
         <section class="card blank">
-          <p>There are no plugs yet. Add a Shelly, Tasmota or mPower, and the hub can switch it on spare sun.</p>
+          <p>There are no plugs yet. Add a plug, a heater or a car charger, and the hub can run it on spare sun.</p>
           <a class="button primary" href="#devices">Add a device</a>
         </section>
       )}
-      <div class="cards">
-        {plugs?.map((plug) => (
-          <PlugCard
-            key={plug.name}
-            plug={plug}
-            todayWh={today?.series[`${plug.name}.energy_wh`]?.[0]}
-            onChange={reload}
-          />
-        ))}
-      </div>
+      <div class="cards">{cars.data && plugs.data?.map(cardOf)}</div>
     </>
-  );
-}
-
-function PlugCard(
-  { plug, todayWh, onChange }: { plug: Plug; todayWh: Value | undefined; onChange(): void },
-): JSX.Element {
-  const { busy, error, run } = useAction();
-  const { name, on, mode, until, timer_s: timerS } = plug;
-  const isChosen = (order: typeof MODES[number][1]): boolean =>
-    order.mode === mode && !!order.for === (mode === "on" && until !== null);
-  return (
-    <section class={`card plug ${on ? "on" : ""}`} aria-label={title(name)}>
-      <div class="heading">
-        <h2>{title(name)}</h2>
-        <span class="pill">{on === null ? "Not answering" : on ? "On" : "Off"}</span>
-      </div>
-      <dl class="stats">
-        <Stat label="Now" of={power(plug.power_w)} />
-        <Stat label="Today" of={energy(todayWh)} />
-        {timerS !== null && <Stat label="Timer" of={[countdown(timerS), ""]} />}
-      </dl>
-      <p class="reason">{plug.reason}</p>
-      <Trouble text={error ?? plug.fault} />
-      <div class="choice large" role="group" aria-label={`Mode of ${title(name)}`} aria-busy={busy}>
-        {MODES.map(([label, order]) => (
-          <button
-            key={label}
-            type="button"
-            aria-pressed={isChosen(order)}
-            onClick={() => run(() => needToken().then(() => send("PUT", `plugs/${name}`, order)).then(onChange))}
-          >
-            {label}
-          </button>
-        ))}
-      </div>
-    </section>
   );
 }

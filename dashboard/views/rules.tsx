@@ -94,7 +94,7 @@ function Log({ timeZone }: { timeZone: string }): JSX.Element {
     <section class="card" aria-label="Switches">
       <h2>Switches</h2>
       {decisions?.length === 0 && <p class="quiet">The hub has switched nothing yet.</p>}
-      <ol class="log">
+      <ol class="log" tabindex={0} aria-label="The last switches">
         {decisions?.map(({ time, plug, on, reason }) => (
           <li key={time + plug + on}>
             <time>{showTime(Date.parse(time) / 1000, timeZone, { day: "numeric", month: "short", ...CLOCK })}</time>

@@ -37,6 +37,8 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
   const key = `devices.${host.name}`;
   let timerIsSet = false;
   let toldOfHead = false;
+  /** Until it is given a power, a dimmer is switched as any plug is: at the level that its owner left, with its meter. */
+  let isGivenPower = false;
   let uptimeMs: number | undefined;
   const requests = { command, read, setTimer, keepOn, switchOff: () => switchTo(false) };
   const dimmer: Dimmer = new Dimmer(host, options, dimmerPort(requests, () => dimmer.state));
@@ -72,10 +74,11 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
     }
     let meter: Meter | undefined;
     try {
-      if (levelPct === undefined || options.meters_heater) meter = await readMeter();
+      if (!isGivenPower || options.meters_heater) meter = await readMeter();
     } finally {
       const metered = meterFields(meter, relay, relays.size);
-      host.emit(levelPct === undefined ? { on: Number(on), ...metered } : dimmer.take({ on, levelPct }, metered));
+      const dimmed = levelPct === undefined ? {} : dimmer.take({ on, levelPct }, metered);
+      host.emit({ on: Number(on), ...metered, ...dimmed });
     }
     return on;
   }
@@ -147,11 +150,17 @@ export function connectTasmota(options: TasmotaOptions, host: Host): Link {
     );
   }
 
+  const dimming = ordersFor(samePlug, dimmer, { read, switchTo, keepOn });
   return {
     async poll(): Promise<void> {
       await samePlug.read(read);
     },
-    ...ordersFor(samePlug, dimmer, { read, switchTo, keepOn }),
+    switchTo: (on) => isGivenPower ? dimming.switchTo(on) : samePlug.switch(on, () => switchTo(on)),
+    keepOn: () => isGivenPower ? dimming.keepOn() : samePlug.switch(true, keepOn),
+    setPower(watts, fullW): Promise<void> {
+      isGivenPower = true;
+      return dimming.setPower(watts, fullW);
+    },
     uptimeMs: () => uptimeMs,
     async check(): Promise<string> {
       await samePlug.read(read);
