@@ -19,6 +19,8 @@ const HARMLESS_KEYS: ReadonlySet<string> = new Set([
   // What its figures mean.
   ...["measures", "reversed", "sleeps", "solar_meter", "ac_coupled", "count_ac_solar", "three_phase", "power_unit"],
   ...["rated_power", "counter_wh", "grid_scale", "generator_port", "battery_removed", "count_other_solar"],
+  // What a car is offered.
+  ...["max_amps", "phases", "volts"],
 ]);
 
 /** A key's value as the set-up form shows it. */

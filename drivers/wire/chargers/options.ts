@@ -1,0 +1,15 @@
+// The keys that every car charger has.
+import { type Currents, LEAST_AMPS } from "../../../energy/diverter/levels.ts";
+import { integer } from "../../options.ts";
+
+/** Spread these into a charger's `options`. */
+export const chargerOptions = {
+  max_amps: integer(LEAST_AMPS, 80).prefault(16).describe("The most current that the hub offers, on each phase"),
+  phases: integer(1, 3).optional().describe("How many phases the car uses, until the hub has seen it charge"),
+  volts: integer(100, 260).prefault(230).describe("The nominal voltage of one phase"),
+};
+
+/** The `levels` of a charger whose smallest change is `stepAmps`. */
+export function currentsOf(options: { max_amps: number; volts: number }, stepAmps: number): Currents {
+  return { kind: "currents", mostAmps: options.max_amps, stepAmps, volts: options.volts };
+}
