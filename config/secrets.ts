@@ -21,6 +21,7 @@ const HARMLESS_KEYS: ReadonlySet<string> = new Set([
   ...["rated_power", "counter_wh", "grid_scale", "generator_port", "battery_removed", "count_other_solar"],
   // What a car is offered.
   ...["max_amps", "phases", "volts"],
+  ...["connector", "fallback_amps", "allow_no_timer"],
 ]);
 
 /** A key's value as the set-up form shows it. */

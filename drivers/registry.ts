@@ -28,6 +28,7 @@ const drivers: Listed<Driver>[] = [
   ["modbus", "./devices/modbus/definition.ts"],
   ["mpower", "./devices/mpower/definition.ts"],
   ["mqtt", "./devices/mqtt/definition.ts"],
+  ["ocpp", "./devices/ocpp/definition.ts"],
   ["opendtu", "./devices/opendtu/definition.ts"],
   ["p1", "./devices/p1/definition.ts"],
   ["powerwall", "./devices/powerwall/definition.ts"],

@@ -69,7 +69,7 @@ Deno.test("what comes from the environment is guarded too, and a request cannot 
 });
 
 Deno.test("every driver with a secret asks for it again when an address or a key of trust changes", async () => {
-  const usual = { url: "127.0.0.1:1", host: "127.0.0.1", port: "1", fields: "a_w: sensor.a", topic: "a" };
+  const usual = { url: "127.0.0.1:1", host: "127.0.0.1", port: "1", fields: "a_w: sensor.a", topic: "a", id: "a" };
   const moves = { url: "127.0.0.1:2", host: "localhost", port: "2", fingerprint: "ab".repeat(32), ca_file: "ca.pem" };
   await using hub = await testHub("");
   let tried = 0;
