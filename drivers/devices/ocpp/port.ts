@@ -1,6 +1,7 @@
 // The port that chargers call. Several can share it.
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { setImmediate } from "node:timers";
 import { type RPCClient, RPCServer } from "ocpp-rpc";
 import { messageOf } from "../../../energy/text/errors.ts";
 import { SECOND } from "../../../energy/time.ts";
@@ -82,7 +83,9 @@ export class ChargerPort {
     server.on("upgrade", (request: IncomingMessage, socket: Socket, head) => {
       // The id is the last part of the path, so a trailing slash would hide it.
       request.url = request.url?.replace(/\/(?=\?|$)/, "");
-      rpc.handleUpgrade(request, socket, head).catch(() => socket.destroy());
+      // The library listens for messages only a tick after the handshake, and would lose a quick first call.
+      socket.pause();
+      rpc.handleUpgrade(request, socket, head).then(() => setImmediate(() => socket.resume()), () => socket.destroy());
     });
     await new Promise<void>((resolve, reject) => server.on("error", reject).listen(this.port, this.address, resolve));
     return server;

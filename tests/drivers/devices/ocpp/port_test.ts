@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
+import { connect } from "node:net";
 import { ocpp } from "../../../../drivers/devices/ocpp/definition.ts";
 import { MOST_FRAME_BYTES } from "../../../../drivers/devices/ocpp/port.ts";
 import { Pool } from "../../../../drivers/wire/pool.ts";
@@ -72,6 +73,20 @@ Deno.test("a second connection replaces the first, also with a slash after its i
   assert.equal((await once(second, "message"))[0].data, '[3,"1",{}]');
   assert.equal(link.reading().car_connected, 0);
   second.close();
+});
+
+Deno.test("a call that comes on the heels of the handshake is answered", async () => {
+  await using link = await chargerLink({});
+  const handshake = "GET /CHARGER1 HTTP/1.1\r\nHost: hub\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n" +
+    `Sec-WebSocket-Key: ${"A".repeat(22)}==\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Protocol: ocpp1.6\r\n\r\n`;
+  const call = '[2,"first","Heartbeat",{}]';
+  const textFrameWithZeroMask = Buffer.from([0x81, 0x80 + call.length, 0, 0, 0, 0, ...Buffer.from(call)]);
+  let heard = "";
+  const socket = connect(link.port, "127.0.0.1").on("data", (chunk) => heard += chunk);
+  socket.write(Buffer.concat([Buffer.from(handshake), textFrameWithZeroMask]));
+  await until("it is answered", () => heard.includes('[3,"first"'));
+  assert.match(heard, /^HTTP\/1.1 101/);
+  socket.destroy();
 });
 
 Deno.test("every call is answered, whatever it holds, and only an oversized frame ends the connection", async () => {
