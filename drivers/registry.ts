@@ -32,6 +32,7 @@ const drivers: Listed<Driver>[] = [
   ["mpower", "./devices/mpower/definition.ts"],
   ["mqtt", "./devices/mqtt/definition.ts"],
   ["mypv", "./devices/mypv/definition.ts"],
+  ["ocpp", "./devices/ocpp/definition.ts"],
   ["opendtu", "./devices/opendtu/definition.ts"],
   ["openevse", "./devices/openevse/definition.ts"],
   ["p1", "./devices/p1/definition.ts"],
