@@ -11,6 +11,9 @@ export class DeviceError extends Error {}
 /** The device is dark, as an inverter without a battery is at night. That is no fault. */
 export class Asleep extends DeviceError {}
 
+/** The link did not try to switch its load on, because of the config. That the load is then off is no trip. */
+export class NotStarted extends DeviceError {}
+
 /** A request that cannot be taken as a reading, and why. */
 export class BadPost extends Error {}
 

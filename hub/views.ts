@@ -59,7 +59,7 @@ export async function readPlugs({ diverter, system, config }: Watched & { config
       reason: explain(reason, now),
       reason_kind: reason.kind,
       timer_s: secondsTo(timerEnd(reason)),
-      fault: faultOf(name, system.log.faults)?.message ?? null,
+      fault: faultOf(name, system.log.faults) ?? null,
       level_w: range ? Math.round(range.levelW) : null,
       most_w: range ? Math.round(range.mostW) : null,
       without_hub: unattended?.kind ?? null,
@@ -68,10 +68,12 @@ export async function readPlugs({ diverter, system, config }: Watched & { config
   });
 }
 
-/** The gravest of a plug's faults. */
-function faultOf(plug: string, faults: ReadonlyMap<string, Fault>): Fault | undefined {
-  const other = [...faults.keys()].find((who) => who.startsWith(`${plug} (`)) ?? plug;
-  return faults.get(relayOf(plug)) ?? faults.get(lockOutOf(plug)) ?? faults.get(plug) ?? faults.get(other);
+/** The gravest of a plug's faults. Its driver's own say more than a lock-out can, so they come with that. */
+function faultOf(plug: string, faults: ReadonlyMap<string, Fault>): string | undefined {
+  const [welded, lockOut] = [faults.get(relayOf(plug)), faults.get(lockOutOf(plug))];
+  const [, other] = [...faults].find(([who, fault]) => who.startsWith(`${plug} (`) && fault !== lockOut) ?? [];
+  if (!welded && lockOut && other) return `${lockOut.message} It also reports: ${other.message}`;
+  return (welded ?? lockOut ?? faults.get(plug) ?? other)?.message;
 }
 
 /** What the battery should do now. Undefined if there is no planner, and null while it cannot answer. */

@@ -1,4 +1,4 @@
-import type { Link } from "../../drivers/driver.ts";
+import { type Link, NotStarted } from "../../drivers/driver.ts";
 import { mustLockOut, withTrip } from "../../energy/diverter/faults.ts";
 import type { Level } from "../../energy/diverter/levels.ts";
 import { type Instant, SECOND } from "../../energy/time.ts";
@@ -122,11 +122,15 @@ export class PlugKeeper {
   /** A plug that is still too hot takes the order, and is off again by the time that it is read back. */
   async #closeRelay(send: () => Promise<void> | undefined): Promise<void> {
     const sightings = this.#sightings;
+    let wasTried = true;
     try {
       await send();
+    } catch (error) {
+      wasTried = !(error instanceof NotStarted);
+      throw error;
     } finally {
       const wasReadBackOff = this.#sightings > sightings && this.#relay === "off";
-      if (wasReadBackOff) this.#tripped();
+      if (wasTried && wasReadBackOff) this.#tripped();
     }
   }
 

@@ -25,11 +25,12 @@ export const demo: Command = {
     const { startDemoHouse } = await import("./house.ts");
     const { demoHistory } = await import("./history.ts");
     const { startDemoPrices } = await import("./prices.ts");
+    const { startSteeredLoads } = await import("./steered.ts");
     const log = consoleLog();
     const timeZone = noonZone(log.clock.now());
     const days = demoHistory(minuteOf(log.clock.now()), timeZone);
     const today = days.next().value!;
-    const house = await startDemoHouse(log.clock, { stores: today.stores });
+    const house = await startDemoHouse(log.clock, { stores: today.stores, more: await startSteeredLoads(log.clock) });
     const prices = await startDemoPrices(log.clock, timeZone);
     const dataFolder = await Deno.makeTempDir({ prefix: "wattshed-demo-" });
 

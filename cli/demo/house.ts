@@ -46,17 +46,26 @@ async function startSimulators(clock: Clock) {
   };
 }
 
+/** Further loads in the house. `devices` and `rules` are lines for those sections of the config. */
+export interface MoreLoads {
+  devices: string;
+  rules: string;
+  drawW(): number;
+  stop(): Promise<void>;
+}
+
 /** What can differ from the demo. `poll` is how often the hub reads the devices, and `sun` gives watts by the time run. */
 export interface HouseOptions {
   stores?: Stores;
   poll?: string;
+  more?: MoreLoads;
   sun?(elapsedMs: number): number;
 }
 
 /** Starts the simulators. */
 export async function startDemoHouse(
   clock: Clock,
-  { stores = new Stores(), poll = "2s", sun = sunNowW }: HouseOptions = {},
+  { stores = new Stores(), poll = "2s", sun = sunNowW, more }: HouseOptions = {},
 ): Promise<DemoHouse> {
   const simulators = await startSimulators(clock);
   const { lux, roof, garage, powerwall, mains, sensors, immersion, towel_rail: rail, dehumidifier } = simulators;
@@ -77,7 +86,8 @@ export async function startDemoHouse(
     last = now;
     const solarW = sun(now - started);
     const [heater, towels, outlet] = [immersion.relays[0]!, rail.relays[0]!, dehumidifier.outlets[0]!];
-    const loadW = 340 + 120 * noise(now / 6000) + heater.drawW + towels.drawW + dehumidifier.drawW;
+    const divertedW = heater.drawW + towels.drawW + dehumidifier.drawW + (more?.drawW() ?? 0);
+    const loadW = 340 + 120 * noise(now / 6000) + divertedW;
     // Someone is always washing up, so the tank never gets too hot to take more.
     const { batteryW, gridW } = stores.run(ms, loadW - solarW, heater.drawW, stores.hotWaterC > 68 ? 3000 : 900);
     totals.solar += solarW * ms / HOUR;
@@ -124,12 +134,12 @@ export async function startDemoHouse(
   immersion: { driver: shelly, url: "${immersion.url}", poll: ${poll} }
   towel_rail: { driver: tasmota, url: "${rail.url}", poll: ${poll} }
   dehumidifier: { driver: mpower, url: "${dehumidifier.url}", poll: ${poll} }
-house: { grid: powerwall, battery: powerwall }
+${more?.devices ?? ""}house: { grid: powerwall, battery: powerwall }
 rules:
   - { plug: immersion, watts: ${LOADS_W.immersion}, only_if: sensors.hot_water_c below 75, ${quick} }
   - { plug: towel_rail, watts: ${LOADS_W.towel_rail}, ${quick} }
   - { plug: dehumidifier, watts: ${LOADS_W.dehumidifier}, daily_cap: 6h, ${quick} }
-`;
+${more?.rules ?? ""}`;
   return {
     config,
     simulators,
@@ -143,6 +153,7 @@ rules:
     async stop(): Promise<void> {
       cancel();
       stick.close();
+      await more?.stop();
       await Promise.all(Object.values(simulators).map(({ listening }) => listening.close()));
     },
   };

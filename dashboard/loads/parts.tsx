@@ -19,7 +19,7 @@ export function LevelBar({ plug: { level_w: levelW, most_w: mostW } }: { plug: P
 /** What a load does if the hub dies, unless it simply stops. */
 export function WithoutHub({ plug, isCar = false }: { plug: Plug; isCar?: boolean }): JSX.Element | null {
   if (plug.without_hub === "stays") {
-    return <p class="quiet">It has no timer. If the hub stops working, it stays {isCar ? "as it is" : "on"}.</p>;
+    return <p class="quiet">It has no timer to count on. If the hub dies, it stays {isCar ? "as it is" : "on"}.</p>;
   }
   if (plug.without_hub !== "falls-back") return null;
   return (

@@ -7,6 +7,7 @@ import { isAnySilent, isSolarSilent } from "../history/sources.ts";
 import { type Instant, SECOND } from "../time.ts";
 import { LatestValues } from "./latest.ts";
 import { meterSigns } from "./meter_signs.ts";
+import { relayReport } from "./relay_report.ts";
 
 /** A hybrid inverter with no battery reports less than this, and no charge level. */
 const BATTERY_NOISE_W = 50;
@@ -141,20 +142,7 @@ export class Live {
 
   /** A plug's state, if it is fresh. */
   plug(device: string, now: Instant): RelayReport | undefined {
-    const relay = this.values.fresh(device, "on", now);
-    if (!relay) return undefined;
-    const power = this.values.fresh(device, "power_w", now);
-    // A figure from an earlier reading may be from before a switch.
-    const powerW = power?.time === relay.time ? power.value : undefined;
-    const fresh = (field: string): number | undefined => this.values.fresh(device, field, now)?.value;
-    const connected = fresh("car_connected");
-    return {
-      on: relay.value > 0,
-      powerW,
-      time: relay.time,
-      ...fresh("boost") === 1 && { isBoosting: true },
-      ...connected !== undefined && { car: { isConnected: connected > 0, phases: fresh("phases") } },
-    };
+    return relayReport(this.values, device, now);
   }
 
   /** A further unit sleeps with the device that it is behind. */

@@ -2,6 +2,7 @@ import { SECOND } from "../../../energy/time.ts";
 import { defineDriver } from "../../driver.ts";
 import { summaries } from "../../settings.ts";
 import { currentsOf } from "../../wire/chargers/options.ts";
+import { staysOn } from "../../wire/plugs/no_timer.ts";
 import { decodeLog } from "./decode.ts";
 import { connectOcpp } from "./link.ts";
 import { ocppOptions } from "./options.ts";
@@ -44,7 +45,8 @@ export const ocpp = defineDriver({
     // Its one setting only takes back what the hub itself has written.
     allowWrites: true,
     levels: currentsOf(options, 0.1),
-    unattended: { kind: "falls-back", amps: options.fallback_amps },
+    // That consent is only ever needed for a charger whose limit cannot expire.
+    unattended: options.allow_no_timer ? staysOn(options) : { kind: "falls-back", amps: options.fallback_amps },
     polled: {
       everyMs: 5 * SECOND,
       target: `ws://${options.host}:${options.port}/${options.id}`,

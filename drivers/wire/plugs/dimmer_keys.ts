@@ -1,5 +1,5 @@
 // What a driver declares so that its device may turn out to be a dimmer.
-import { DeviceError, type Setup } from "../../driver.ts";
+import { NotStarted, type Setup } from "../../driver.ts";
 import { flag } from "../../options.ts";
 import { type Curve, curveKey } from "./curve.ts";
 
@@ -27,6 +27,6 @@ export const dimmerFields = {
 export const mayDim: Pick<Setup, "levels" | "unattended"> = { levels: { kind: "any" }, unattended: { kind: "stops" } };
 
 /** That refusal. */
-export function notADimmer(): DeviceError {
-  return new DeviceError("is a plain relay, not a dimmer, so it has been left off. Remove min_watts from its rule.");
+export function notADimmer(): NotStarted {
+  return new NotStarted("is a plain relay, not a dimmer, so it has been left off. Remove min_watts from its rule.");
 }

@@ -64,7 +64,7 @@ test("a controller's dead bands are crossed by the owner's points", async ({ clo
 });
 
 test("on is full power, and zero is an off that stays off", async ({ clock, dimmer, link }) => {
-  dimmer.levelPct = 30;
+  await link.setPower(900, 3000);
   await link.switchTo(true);
   assert.deepEqual([link.latest.level_pct, dimmer.leftS], [100, 180]);
   assert.match(await link.check(), /as a dimmer/);
@@ -72,6 +72,14 @@ test("on is full power, and zero is an off that stays off", async ({ clock, dimm
   await clock.advance(200_000);
   assert.deepEqual([link.latest, dimmer.on], [{ on: 0, level_pct: 100, set_w: 0 }, false]);
 });
+
+test("a rule with no min_watts switches it as a plug, at its owner's level", async ({ device, dimmer, link }) => {
+  device.meters = "each";
+  Object.assign(dimmer, { levelPct: 30, gamma: 1 });
+  await link.switchTo(true);
+  await link.keepOn();
+  assert.deepEqual([link.latest.level_pct, link.latest.power_w, dimmer.leftS], [30, 900, 180]);
+}, ["Tasmota"]);
 
 test("the same percent costs no request, until the level or the timer needs one", async (given) => {
   const { clock, device, dimmer, link } = given;
