@@ -8,7 +8,7 @@ export function LevelBar({ plug: { level_w: levelW, most_w: mostW } }: { plug: P
   if (levelW === null || mostW === null) return null;
   const words = `${inWords(power(levelW))} of ${inWords(power(mostW))}`;
   return (
-    <label class="level">
+    <label class="load-level">
       <span>Level</span>
       <meter min={0} max={mostW} value={levelW} aria-valuetext={words} />
       <span>{words}</span>
