@@ -1,3 +1,5 @@
+import type { Device } from "./devices.ts";
+
 /** The config that `serve` writes when there is none. */
 export const STARTER_CONFIG =
   `# Wattshed's settings. docs/reference.md lists every key. The dashboard can edit devices and rules.
@@ -18,3 +20,10 @@ devices:
 # rules:
 #   - { plug: immersion, watts: 3000 }
 `;
+
+const STARTER_DRIVERS: ReadonlyMap<string, string> = new Map([["arduino", "arduino"], ["meter", "push"]]);
+
+/** Whether a device is one of that config's, with no key added. */
+export function isStarterDevice({ name, driver, given }: Device): boolean {
+  return STARTER_DRIVERS.get(name) === driver.name && Object.keys(given).length === 1;
+}

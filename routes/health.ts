@@ -1,4 +1,6 @@
 import { createRoute } from "@hono/zod-openapi";
+import type { Device } from "../config/devices.ts";
+import { isStarterDevice } from "../config/starter.ts";
 import { iso } from "../energy/time.ts";
 import type { Hub } from "../hub/hub.ts";
 import { readLive } from "../hub/views.ts";
@@ -44,7 +46,8 @@ export function addHealthRoute(app: App, hub: Hub): void {
 
 function healthOfDevices(hub: Hub, live: Live | undefined): Health["devices"] {
   const { log, counts } = hub.system;
-  const entries = [...hub.config.devices.values()].map(({ name, driver }): [string, DeviceHealth] => {
+  const entries = [...hub.config.devices.values()].map((device): [string, DeviceHealth] => {
+    const { name, driver } = device;
     const lastFault = log.lastFault(name);
     return [name, {
       driver: driver.name,
@@ -53,9 +56,18 @@ function healthOfDevices(hub: Hub, live: Live | undefined): Health["devices"] {
       fault: log.faults.get(name)?.message ?? null,
       last_fault: lastFault ? { ...lastFault, ended: iso(lastFault.ended) } : null,
       counts: counts.of(name),
+      unused: isUnused(hub, device, live) || undefined,
     }];
   });
   return Object.fromEntries(entries);
+}
+
+/** A post that was refused counts as a use, since its sender's owner will come looking for the reason. */
+function isUnused({ config, store, system }: Hub, device: Device, live: Live | undefined): boolean {
+  const { name } = device;
+  const isChosen = Object.values(config.chosen).flat().includes(name);
+  if (!isStarterDevice(device) || isChosen || live?.devices[name]?.status !== "waiting") return false;
+  return store.minutes.columnsOf(name).length === 0 && Object.keys(system.counts.of(name)).length === 0;
 }
 
 function healthOfOutputs(hub: Hub): Health["outputs"] {

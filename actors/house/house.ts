@@ -100,7 +100,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         for (const { name, posted } of config.devices.values()) {
           const updated = values.updated(name);
           if (!posted || updated === undefined) continue;
-          if (values.isLive(name, clock.now())) log.recovered(name);
+          if (values.isLive(name, clock.now()) || live.hasOnlyStrayed(name)) log.recovered(name);
           else if (!log.faults.has(name)) log.fault(name, `has sent nothing newer than ${iso(updated)}.`);
         }
       }
@@ -121,7 +121,10 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
         reading({ device, readings, freshMs }): void {
           const owner = ownerOf(config, device);
           if (!owner) return;
-          for (const reading of readings) live.take(device, reading, freshMs ?? owner.freshMs, clock.now());
+          for (const reading of readings) {
+            live.take(device, reading, freshMs ?? owner.freshMs, clock.now());
+            if (owner.posted) live.lonePosts.take(device, reading);
+          }
           if ("battery_w" in owner.driver.fields) live.expectBatteryPower(device);
           doubts.heard(device, live);
           context.after(0, announce);

@@ -40,8 +40,13 @@ const ENERGY_FIELDS: SourceFields = {
 };
 
 /** The house's power at one moment, from each device's fields. */
-export function powerBalance(plan: HousePlan, devices: ReadonlyMap<string, Fields>, expected: Expected): Balance {
-  return balanceOf(wirePower, { plan, expected }, devices);
+export function powerBalance(
+  plan: HousePlan,
+  devices: ReadonlyMap<string, Fields>,
+  expected: Expected,
+  leftOut?: Partial<Sources>,
+): Balance {
+  return balanceOf((inputs) => wirePower({ ...inputs, leftOut }), { plan, expected }, devices);
 }
 
 /** The house from one value of each field. */

@@ -6,6 +6,7 @@ import { type Expected, type HousePlan, type Part, PART_FIELDS, PARTS } from "..
 import { isAnySilent, isSolarSilent } from "../history/sources.ts";
 import { type Instant, SECOND } from "../time.ts";
 import { LatestValues } from "./latest.ts";
+import { LonePosts } from "./lone_posts.ts";
 import { meterSigns } from "./meter_signs.ts";
 
 /** A hybrid inverter with no battery reports less than this, and no charge level. */
@@ -17,6 +18,7 @@ const SILENT_BATTERY_MS = 30 * SECOND;
 /** What the devices' newest values say about the house now. */
 export class Live {
   readonly values: LatestValues = new LatestValues();
+  readonly lonePosts: LonePosts = new LonePosts();
   /** Devices that are dark for the night. They are known to make nothing. */
   readonly asleep: Set<string> = new Set();
   /** Devices that have shown a battery to be there. */
@@ -57,6 +59,7 @@ export class Live {
   /** Drops all that is known of a device. */
   forget(device: string): void {
     this.values.forget(device);
+    this.lonePosts.forget(device);
     this.asleep.delete(device);
     this.forgetBattery(device);
     for (const part of PARTS) this.#expected[part] = this.#expected[part].filter((it) => it !== device);
@@ -81,7 +84,14 @@ export class Live {
     for (const device of this.#expected.solar) {
       if (this.#isAsleep(device)) devices.set(device, { solar_w: 0, ...devices.get(device) });
     }
-    return powerBalance(this.plan, devices, this.#expected);
+    const strays = this.#expected.grid.filter((device) => this.#isStray(device));
+    return powerBalance(this.plan, devices, this.#expected, { grid: strays });
+  }
+
+  /** Whether a stray grid figure is all that a device has sent. Nothing is amiss when no other follows. */
+  hasOnlyStrayed(device: string): boolean {
+    const fields = [...this.values.all(device).keys()];
+    return this.#isStray(device) && fields.every((field) => PART_FIELDS.grid.includes(field));
   }
 
   /**
@@ -135,7 +145,7 @@ export class Live {
 
   /** The device that measures the grid, if it sees only imports and there is no other that counts. */
   importOnly(): string | undefined {
-    const meters = this.#expected.grid.filter((device) => this.#isChosen("grid", device));
+    const meters = this.#expected.grid.filter((device) => this.#isChosen("grid", device) && !this.#isStray(device));
     return meters.every((device) => this.#seesOnlyImports(device)) ? meters[0] : undefined;
   }
 
@@ -152,6 +162,12 @@ export class Live {
   /** A further unit sleeps with the device that it is behind. */
   #isAsleep(device: string): boolean {
     return [...this.asleep].some((sleeper) => device === sleeper || device.startsWith(`${sleeper}-`));
+  }
+
+  /** A lone post does not stand in for the house's meter, even while that is silent, unless the owner has chosen it. */
+  #isStray(device: string): boolean {
+    if (!this.lonePosts.has(device) || this.plan.chosen.grid?.includes(device)) return false;
+    return this.#expected.grid.some((other) => !this.lonePosts.has(other));
   }
 
   #seesOnlyImports(device: string): boolean {

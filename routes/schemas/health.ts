@@ -10,6 +10,7 @@ const deviceHealthSchema = z.object({
   fault: z.string().nullable(),
   last_fault: z.object({ message: z.string(), ended: z.iso.datetime() }).nullable(),
   counts: countsSchema.describe("Since the start: bad frames, bad values, refused posts and so on"),
+  unused: z.literal(true).optional().describe("It came with the first config, and nothing has been sent to it"),
 });
 
 /** How one device is doing. */
