@@ -49,6 +49,7 @@ const outputs: Listed<Output>[] = [
   ["influxdb", "./outputs/influxdb/definition.ts"],
   ["log_socket", "./outputs/log_socket/definition.ts"],
   ["mqtt", "./outputs/mqtt/definition.ts"],
+  ["ntfy", "./outputs/ntfy/definition.ts"],
   ["pvoutput", "./outputs/pvoutput/definition.ts"],
   ["webhook", "./outputs/webhook/definition.ts"],
 ];
