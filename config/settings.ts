@@ -13,7 +13,6 @@ import { check, MAP, SettingError } from "./check.ts";
 import { dashboardOptions, type DashboardSettings } from "./dashboard.ts";
 import { checkDevice, type Device, mayMeasure, ownerOf } from "./devices.ts";
 import { checkRules } from "./rule_checks.ts";
-import { isStarterDevice } from "./starter.ts";
 import { type CheckedTariff, checkTariff } from "./tariff.ts";
 import { checkForecast, type ConfiguredForecast } from "./forecast.ts";
 
@@ -131,19 +130,12 @@ function checkOutput(name: string, entry: unknown): ConfiguredOutput {
 
 /** How the configured devices make up the house. */
 export function planOf({ devices, chosen, rules }: Config): HousePlan {
-  const byPrecedence = [...devices.values()].sort((a, b) => precedenceOf(a) - precedenceOf(b));
   return {
-    devices: byPrecedence.filter((it) => !it.historyOnly).map((it) => it.name),
+    devices: [...devices.values()].filter((it) => !it.historyOnly).map((it) => it.name),
     solarMeters: [...devices.values()].filter((it) => it.solarMeter).map((it) => it.name),
     diverted: rules.map((rule) => rule.plug),
     chosen,
   };
-}
-
-/** Anything on the network can post, and the first config's senders head the list without the owner having chosen that. */
-function precedenceOf(device: Device): number {
-  if (!device.posted) return 0;
-  return isStarterDevice(device) ? 2 : 1;
 }
 
 /** What the store needs to know. */

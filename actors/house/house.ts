@@ -123,7 +123,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
           if (!owner) return;
           for (const reading of readings) {
             live.take(device, reading, freshMs ?? owner.freshMs, clock.now());
-            if (owner.posted) live.lonePosts.take(device, reading);
+            if (owner.posted) live.lonePosts.take(device, reading, owner.freshMs);
           }
           if ("battery_w" in owner.driver.fields) live.expectBatteryPower(device);
           doubts.heard(device, live);

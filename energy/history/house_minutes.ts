@@ -7,6 +7,7 @@ import type { Figure } from "./figures.ts";
 import { type Flow, HOUSE_FLOW_GROUPS, impliedWh } from "./flows.ts";
 import { type Columns, hasValue, within } from "./frame.ts";
 import { HeardEnergies, markKnown } from "./heard_energies.ts";
+import { LONE_GRID, loneGridMinutes } from "./lone_minutes.ts";
 import { type Stage, wiredMinutes } from "./wired_minutes.ts";
 
 /** Energies that are closer than this differ only by rounding. */
@@ -22,6 +23,12 @@ export function houseMinutes(devices: ReadonlyMap<string, DeviceFrame>, span: Sp
     powers.set(device, columns);
   }
   const energies = new HeardEnergies(devices, span, heard);
+  for (const [device, columns] of powers) {
+    const lone = loneGridMinutes(columns);
+    if (!lone) continue;
+    columns.set(LONE_GRID, lone);
+    energies.snapshot.get(device)?.set(LONE_GRID, lone);
+  }
   energies.fitStandIns(stages);
 
   const housePowers = wiredMinutes(wirePower, { stages, snapshot: powers, heard });

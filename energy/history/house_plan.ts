@@ -14,7 +14,7 @@ export const PART_FIELDS: Readonly<Record<Part, readonly string[]>> = {
 
 /** What the config says about how devices make up the house. */
 export interface HousePlan {
-  /** The configured devices that give live readings. Where only one of several can count, it is the first. */
+  /** The configured devices that give live readings, in the config's order. */
   devices: readonly string[];
   /** Devices whose solar figure is a meter on an inverter's output, which the inverter may report too. */
   solarMeters: readonly string[];

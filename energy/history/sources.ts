@@ -1,6 +1,7 @@
 // Which devices count towards each part of the house, and whether one that should is silent.
 import type { Figure, Snapshot } from "./figures.ts";
 import type { Expected, HousePlan, Part, StandIn } from "./house_plan.ts";
+import { LONE_GRID } from "./lone_minutes.ts";
 
 /** The devices that each part's figure comes from. */
 export type Sources = Record<Part, string[]>;
@@ -66,9 +67,11 @@ function gridSources(inputs: Inputs, fields: SourceFields): string[] {
   // Chosen meters add up, so without one of them the sum is unknown.
   if (inputs.plan.chosen.grid) return isAnySilent(inputs, "grid", meters) ? [] : meters;
 
+  const steady = meters.filter((meter) => !has(inputs, meter, LONE_GRID));
+  const rivals = steady.length > 0 ? steady : meters;
   // There is one grid connection, so one meter: the first that sees both directions.
-  const twoWay = meters.find((meter) => fields.twoWayGrid.every((field) => has(inputs, meter, field)));
-  return twoWay ? [twoWay] : meters.slice(0, 1);
+  const twoWay = rivals.find((meter) => fields.twoWayGrid.every((field) => has(inputs, meter, field)));
+  return twoWay ? [twoWay] : rivals.slice(0, 1);
 }
 
 function solarSources(inputs: Inputs, fields: SourceFields): string[] {

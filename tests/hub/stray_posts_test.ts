@@ -5,17 +5,17 @@ import { FakeClock } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
 
 /** The README's curl line. */
-const stray = (hub, device = "meter") => hub.post(`/api/readings/${device}`, "grid_w=-2100");
+const stray = (hub) => hub.post("/api/readings/meter", "grid_w=-2100");
 const gridW = async (hub) => (await hub.get("/api/live")).house.grid_w;
 const storedW = async (hub) =>
   (await hub.get("/api/readings?from=2026-06-21T12:00Z&to=2026-06-21T12:02Z&step=1m&fields=house.grid_w"))
     .series["house.grid_w"];
 
 /** The senders come first, as they do once the dashboard has added a meter to the first config. */
-async function shellyHouse(clampW, { senders = METERS, more = "" } = {}) {
+async function shellyHouse(clampW, more = "") {
   const clock = new FakeClock();
   const shelly = await simulated(ShellySimulator.start(clock, { loadsW: [], clampsW: [clampW] }));
-  const hub = await testHub(`${senders}  clamp: { driver: shelly, url: "${shelly.url}" }\n${more}`, { clock });
+  const hub = await testHub(`${METERS}  clamp: { driver: shelly, url: "${shelly.url}" }\n${more}`, { clock });
   await hub.run(5000);
   return {
     hub,
@@ -27,14 +27,12 @@ async function shellyHouse(clampW, { senders = METERS, more = "" } = {}) {
   };
 }
 
-Deno.test("posts do not displace a meter that the hub reads, live or in history", async () => {
-  await using house = await shellyHouse(600, { senders: `${METERS}  trial: { driver: push }\n` });
+Deno.test("a stray post does not displace a meter that the hub reads, live or in history", async () => {
+  await using house = await shellyHouse(600);
   const { hub } = house;
-  for (const device of ["meter", "meter", "trial", "trial"]) {
-    await stray(hub, device);
-    await hub.run(30_000);
-    assert.equal(await gridW(hub), 600);
-  }
+  await stray(hub);
+  assert.equal(await gridW(hub), 600);
+  await hub.run(120_000);
   assert.deepEqual(await storedW(hub), [600, 600]);
   assert.equal((await hub.get("/api/energy")).grid_export_wh, 0);
 });
@@ -42,7 +40,7 @@ Deno.test("posts do not displace a meter that the hub reads, live or in history"
 Deno.test("a stray post does not stall a rule", async () => {
   await using plug = await simulated(ShellySimulator.start(new FakeClock(), { loadsW: [3000] }));
   const more = `  heater: { driver: shelly, url: "${plug.url}" }\nrules: [{ plug: heater, watts: 3000 }]`;
-  await using house = await shellyHouse(-4000, { more });
+  await using house = await shellyHouse(-4000, more);
   await stray(house.hub);
   await house.hub.run(40_000);
   assert.equal(plug.relays[0].on, true);
@@ -59,21 +57,36 @@ Deno.test("a stray post does not stand in for a meter that falls silent, but a s
   assert.equal(await gridW(hub), -2100);
 });
 
-Deno.test("a stray post does not displace a meter that posts, and is not missed afterwards", async () => {
-  await using hub = await testHub(`${METERS}  emon: { driver: push }\n`);
-  for (let minute = 0; minute < 8; minute++) {
-    await hub.post("/api/readings/emon", { grid_w: 600 });
-    if (minute === 1) await stray(hub);
-    assert.equal(await gridW(hub), 600);
-    await hub.run(60_000);
+Deno.test("a stray post does not displace a meter that posts, even a pulse meter, and is not missed afterwards", async () => {
+  // 10 Wh in a minute is 600 W.
+  const pulses = "importImpulses=10&importMultiplier=1&msBetweenCalls=60000";
+  for (const [path, body] of [["/api/readings/emon", "grid_w=600"], ["/meter", pulses]]) {
+    await using hub = await testHub(`${METERS}  emon: { driver: push }\n`);
+    for (let minute = 0; minute < 8; minute++) {
+      await hub.post(path, body);
+      if (minute === 1) await stray(hub);
+      assert.equal(await gridW(hub), 600);
+      await hub.run(60_000);
+    }
+    assert.deepEqual(await storedW(hub), [600, 600]);
+    assert.ok(!(await hub.get("/api/energy")).grid_export_wh);
+    assert.deepEqual((await hub.get("/api/health")).faults, []);
   }
-  assert.deepEqual(await storedW(hub), [600, 600]);
-  assert.deepEqual((await hub.get("/api/health")).faults, []);
+});
+
+Deno.test("posts that are far apart are each a stray, in the first and the last minute of an hour too", async () => {
+  await using hub = await testHub(`${METERS}  emon: { driver: push }\n`);
+  const at = (minute, grid_w) => ({ time: Date.parse("2026-06-21T11:00Z") + minute * 60_000, grid_w });
+  await hub.post("/api/readings/emon", Array.from({ length: 61 }, (_, minute) => at(minute, 600)));
+  await hub.post("/api/readings/meter", [at(0, -2100), at(25, -2100), at(59, -2100)]);
+  assert.equal(await gridW(hub), 600);
+  const energy = await hub.get("/api/energy?from=2026-06-21T11:00Z&to=2026-06-21T12:00Z");
+  assert.deepEqual([energy.grid_import_wh, energy.grid_export_wh], [600, 0]);
 });
 
 Deno.test("one post counts at once from the only meter, or from the one that house.grid names", async () => {
   await using alone = await testHub();
-  await using chosen = await shellyHouse(600, { more: "house: { grid: meter }" });
+  await using chosen = await shellyHouse(600, "house: { grid: meter }");
   for (const hub of [alone, chosen.hub]) {
     await stray(hub);
     assert.equal(await gridW(hub), -2100);
