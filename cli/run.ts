@@ -2,6 +2,7 @@ import { parseArgs } from "node:util";
 import type { Environment } from "../config/source.ts";
 import { messageOf } from "../energy/text/errors.ts";
 import { quote, suggest } from "../energy/text/text.ts";
+import manifest from "../package.json" with { type: "json" };
 import type { Command } from "./command.ts";
 import { type Flag, FLAGS } from "./flags.ts";
 
@@ -10,6 +11,7 @@ const COMMANDS: ReadonlyMap<string, () => Promise<Command>> = new Map(
   Object.entries({
     serve: async () => (await import("./serve.ts")).serve,
     demo: async () => (await import("./demo/command.ts")).demo,
+    pair: async () => (await import("./pair.ts")).pair,
     discover: async () => (await import("./discover.ts")).discover,
     check: async () => (await import("./check.ts")).check,
     decode: async () => (await import("./decode.ts")).decode,
@@ -44,6 +46,7 @@ export async function run(args: string[], environment: Environment): Promise<num
 async function dispatch(args: string[], environment: Environment): Promise<void> {
   const loose = parseArgs({ args, options: FLAGS, allowPositionals: true, strict: false });
   const [name, ...positionals] = loose.positionals;
+  if (args.includes("--version")) return console.log(`wattshed ${manifest.version}`);
   if (name === "help" || (name === undefined && (loose.values.help || args.length === 0))) {
     return console.log(await overview());
   }
@@ -92,5 +95,7 @@ function table(rows: [string, string][]): string {
 async function overview(): Promise<string> {
   const rows: [string, string][] = [];
   for (const [name, load] of COMMANDS) rows.push([name, (await load()).summary]);
-  return `Usage: wattshed COMMAND [flags]\n\n${table(rows)}\n\nEach command has --help.`;
+  return `Usage: wattshed COMMAND [flags]\n\n${
+    table(rows)
+  }\n\nEach command has --help. wattshed --version shows the version.`;
 }

@@ -6,13 +6,16 @@ import { STARTER_CONFIG } from "../config/starter.ts";
 import { warningsOf } from "../config/warnings.ts";
 import type { Destinations } from "../drivers/discovery/on_network.ts";
 import { writeAtomically } from "../drivers/wire/write_file.ts";
+import { messageOf } from "../energy/text/errors.ts";
 import type { Hub } from "../hub/hub.ts";
+import { hasLetBrowserIn } from "../hub/paired.ts";
 import { startHub } from "../hub/start.ts";
 import { stopHub } from "../hub/stop.ts";
 import { openStorage } from "../hub/storage.ts";
 import type { App } from "../routes/env.ts";
 import { type Command, configOf, type Invocation } from "./command.ts";
 import { HOME_NETWORK } from "./home_network.ts";
+import { invitationText } from "./pair.ts";
 import { consoleLog, outliveStrayErrors, stopSignal } from "./process.ts";
 import { announce } from "./running_hub.ts";
 
@@ -57,7 +60,19 @@ export async function runUntilSignal(
   const signal = stopSignal();
   const running = await serveHub(invocation, log, simulate !== undefined, destinations);
   outliveStrayErrors(log);
+  if (!simulate && !hasLetBrowserIn(invocation.dataFolder)) await offerPairing(running);
   await Promise.race([signal, simulate?.(running).then(() => signal) ?? signal]).finally(running.stop);
+}
+
+/** The link goes past the log, so that nothing which keeps or passes on log lines has its code. */
+async function offerPairing({ hub, app, url }: RunningHub): Promise<void> {
+  const init = { method: "POST", headers: { authorization: `Bearer ${hub.token}` } };
+  try {
+    const reply = await app.request(`${url}/api/pair/links`, init, { peer: undefined, local: undefined });
+    console.log(invitationText(await reply.json()));
+  } catch (error) {
+    hub.system.log.warn("hub", `cannot show a pairing link, so give the dashboard the token: ${messageOf(error)}`);
+  }
 }
 
 /** Starts a hub, and serves its API. The log brings the clock. */

@@ -1,4 +1,5 @@
 // Calls to the hub. Paths are relative, so that the page also works under a proxy's sub-path.
+import type { Paired } from "../routes/schemas/pair.ts";
 import type { ProblemDetails } from "../routes/schemas/problem.ts";
 
 const TOKEN_KEY = "wattshed.token";
@@ -16,8 +17,8 @@ export class Locked extends ApiError {
   override message = "That needs the hub's token.";
 }
 
-/** Asks the person for the token. The token dialog fills this in. */
-export const tokenPrompt = { ask: (_wasRefused: boolean): Promise<string | undefined> => Promise.resolve(undefined) };
+/** Asks the person for the token, and says what has gone wrong so far. The token dialog fills this in. */
+export const tokenPrompt = { ask: (_trouble?: string): Promise<string | undefined> => Promise.resolve(undefined) };
 
 /** All calls that need the token wait on one question. */
 let asking: Promise<string | undefined> | undefined;
@@ -35,15 +36,37 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
     const { detail = `The hub answered with error ${response.status}.` } = problem;
     if (response.status !== 401) throw new ApiError(detail, problem);
     if (token !== localStorage.getItem(TOKEN_KEY)) continue;
-    if (!await askForToken(token !== null)) throw new Locked();
+    const trouble = token === null ? undefined : "The hub did not accept the last token.";
+    if (!await obtainToken(() => tokenPrompt.ask(trouble))) throw new Locked();
   }
 }
 
-async function askForToken(wasRefused: boolean): Promise<boolean> {
-  asking ??= tokenPrompt.ask(wasRefused).finally(() => asking = undefined);
-  const typed = await asking;
-  if (typed) localStorage.setItem(TOKEN_KEY, typed);
-  return !!typed;
+async function obtainToken(ask: () => Promise<string | undefined>): Promise<boolean> {
+  asking ??= ask().finally(() => asking = undefined);
+  const token = await asking;
+  if (token) localStorage.setItem(TOKEN_KEY, token);
+  return !!token;
+}
+
+/** If the page was opened by a pairing link, trades its code for a key, which then serves as the token. */
+export function followPairingLink(): void {
+  const codeInAddress = (): string | undefined => /^#pair=(.*)/.exec(location.hash)?.[1];
+  // A link that is pasted over the open page does not load it again.
+  addEventListener("hashchange", () => codeInAddress() !== undefined && location.reload());
+  const code = codeInAddress();
+  if (code === undefined) return;
+  history.replaceState(null, "", location.pathname);
+  obtainToken(() => redeem(code));
+}
+
+async function redeem(code: string): Promise<string | undefined> {
+  try {
+    return (await send<Paired>("POST", "pair", { code })).key;
+  } catch (error) {
+    // A browser that opens its own link for a second time is in already.
+    if (localStorage.getItem(TOKEN_KEY) !== null) return undefined;
+    return await tokenPrompt.ask(error instanceof ApiError ? error.message : "The link did not work.");
+  }
 }
 
 /** Reads JSON. A request that a sleeping tablet left hanging is given up. */
@@ -64,7 +87,7 @@ export async function send<T>(method: "PUT" | "POST" | "DELETE", path: string, b
 
 /** Makes sure of the token before a change, so that its first use is a question and not a refusal. */
 export async function needToken(): Promise<void> {
-  if (localStorage.getItem(TOKEN_KEY) === null && !await askForToken(false)) {
+  if (localStorage.getItem(TOKEN_KEY) === null && !await obtainToken(() => tokenPrompt.ask())) {
     throw new Locked();
   }
 }

@@ -4,6 +4,7 @@ import { type JSX, render } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { DashboardSettings } from "../routes/schemas/dashboard.ts";
 import type { Column } from "../routes/schemas/history.ts";
+import { followPairingLink } from "./api.ts";
 import { CLOCK, DAY, showTime } from "./calendar.ts";
 import { title } from "./format.ts";
 import { useGet, useLive } from "./hooks.ts";
@@ -90,3 +91,4 @@ function App(): JSX.Element {
 
 const root = document.getElementById("app");
 if (root) render(<App />, root);
+followPairingLink();

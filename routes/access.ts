@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 import type { Context } from "hono";
 import type { Device } from "../config/devices.ts";
 import type { Config } from "../config/settings.ts";
@@ -15,6 +15,8 @@ export class WrongKey extends Problem {}
 
 /** Who may do what. Each method returns the reason to refuse a request, or undefined to let it through. */
 export class Access {
+  /** What a paired browser holds. It allows all that the token does, and ends when the token is changed. */
+  readonly browserKey: string;
   readonly #isProxy: (address: string | undefined) => boolean;
   readonly #allowFrom = new WeakMap<Device, (address: string | undefined) => boolean>();
   readonly #http: Config["http"];
@@ -23,6 +25,7 @@ export class Access {
 
   constructor({ config, token }: { config: Config; token: string }) {
     [this.#http, this.#token] = [config.http, token];
+    this.browserKey = createHmac("sha256", token).update("paired browser").digest("hex");
     this.#isProxy = inRanges(config.http.trusted_proxies ?? []);
   }
 
@@ -41,6 +44,16 @@ export class Access {
   page(c: Request): Problem | undefined {
     if (this.#hasToken(c)) return undefined;
     return this.#outsider(c) ?? this.#otherName(c);
+  }
+
+  /** Trading a pairing code for the key. The browser has nothing else to show yet, even under `http.auth: all`. */
+  pair(c: Request): Problem | undefined {
+    return this.page(c) ?? this.#otherSite(c);
+  }
+
+  /** Whether a request is from a browser that has been let in. */
+  isOwnersBrowser(c: Request): boolean {
+    return isBrowser(c) && this.#hasToken(c);
   }
 
   /** Posting a reading. A sketch may send any `Host`; a browser gives itself away by its `Origin`. */
@@ -75,7 +88,8 @@ export class Access {
   }
 
   #hasToken(c: Request): boolean {
-    return same(bearer(c), this.#token);
+    const given = bearer(c);
+    return same(given, this.#token) || same(given, this.browserKey);
   }
 
   #closed(): Problem | undefined {
@@ -143,7 +157,7 @@ function bearer(c: Request): string | undefined {
 }
 
 /** Compares in constant time. */
-function same(given: string | undefined, secret: string): boolean {
+export function same(given: string | undefined, secret: string): boolean {
   const digest = (text: string): Uint8Array => createHash("sha256").update(text).digest();
   return given !== undefined && timingSafeEqual(digest(given), digest(secret));
 }

@@ -23,6 +23,7 @@ import { addMendRoutes } from "./mend.ts";
 import { addMeterRoutes } from "./meters.ts";
 import { addMetricsRoute } from "./metrics.ts";
 import { addPageRoutes } from "./page.ts";
+import { addPairRoutes } from "./pair.ts";
 import { addPlugRoutes } from "./plugs.ts";
 import { addPricesRoute } from "./prices.ts";
 import { Problem, problemResponse } from "./problem.ts";
@@ -59,8 +60,9 @@ export function createApp(hub: Hub, destinations?: Destinations): App {
   addMeterRoutes(app, hub, access);
   addEmoncmsRoutes(app, hub, access);
   addPageRoutes(app, access);
+  addPairRoutes(app, hub, access);
 
-  // Those three check access themselves. Every route from here on is guarded by its method, so none can forget to be.
+  // Those four check access themselves. Every route from here on is guarded by its method, so none can forget to be.
   app.use((c, next) => {
     const reads = c.req.method === "GET" || c.req.method === "HEAD" || REPLAY_PATHS.includes(c.req.path);
     const refusal = reads ? access.read(c) : access.write(c);

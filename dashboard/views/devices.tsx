@@ -14,6 +14,7 @@ import { DeviceForm } from "../parts/device_form.tsx";
 import { FaultNotice } from "../parts/fault.tsx";
 import { FindDevices } from "../parts/find_devices.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
+import { PairTablet } from "../parts/pair_tablet.tsx";
 
 const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = {
   ok: ["Working", "ok"],
@@ -40,11 +41,17 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
   const isOf = (name: string, who: string): boolean => who === name || who.startsWith(`${name} (`);
   const others = faults.filter(({ who }) => !Object.keys(live.devices).some((name) => isOf(name, who)));
   const isNew = Object.values(live.devices).every(({ updated }) => !updated);
+  const shown = Object.entries(live.devices).filter(([name, { updated }]) =>
+    updated || (health.data && !devices[name]?.unused)
+  );
+  // A device that is out of sight gives up its name to a new one.
+  const taken = Object.keys(devices).filter((name) => !devices[name]?.unused);
 
   return (
     <>
       <div class="heading wrapping">
         <h1>Devices</h1>
+        <PairTablet />
         <button type="button" onClick={find}>Find devices</button>
         <button type="button" class="primary" onClick={() => open()}>
           <Icon name="plus" />Add a device
@@ -56,7 +63,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
         <Welcome posting={Object.keys(devices).find((name) => devices[name]?.driver === "push")} />
       )}
       <div class="cards">
-        {Object.entries(live.devices).map(([name, device]) => (
+        {shown.map(([name, device]) => (
           <DeviceCard
             key={name}
             name={name}
@@ -79,7 +86,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
       {finding && drivers && (
         <FindDevices
           drivers={drivers}
-          taken={Object.keys(devices)}
+          taken={taken}
           onClose={() => setFinding(false)}
         />
       )}
@@ -87,7 +94,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
         <DeviceForm
           drivers={drivers}
           device={editing.device}
-          taken={Object.keys(devices)}
+          taken={taken}
           onClose={() => {
             setEditing(undefined);
             health.reload();

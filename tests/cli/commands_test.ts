@@ -20,6 +20,11 @@ Deno.test("a failure is one clear line and a non-zero exit", async () => {
   assert.match((await cli(["serve", "--help"], folder.path)).stdout, /--port N/);
 });
 
+Deno.test("--version gives the package's version", async () => {
+  const { version } = JSON.parse(Deno.readTextFileSync(new URL("../../package.json", import.meta.url)));
+  assert.deepEqual(await cli(["--version"]), { code: 0, stdout: `wattshed ${version}\n`, stderr: "" });
+});
+
 Deno.test("check reads every device, switches none, and says what to fix", async () => {
   using folder = tempFolder();
   await using inverter = await simulated(LuxpowerSimulator.start());
