@@ -40,13 +40,18 @@ export async function copyInBackground(
   signal?: AbortSignal,
 ): Promise<void> {
   await flush(recorder);
+  await copyOnThread(databasePath(dataFolder), target, signal);
+}
+
+/** Copies any database, and checks the copy, on another thread. */
+export async function copyOnThread(source: string, target: string, signal?: AbortSignal): Promise<void> {
   const worker = new Worker(new URL("../db/backup_worker.ts", import.meta.url), { type: "module" });
   const { promise, resolve } = Promise.withResolvers<string | undefined>();
   const giveUp = (): void => resolve("the hub stopped");
   signal?.addEventListener("abort", giveUp);
   worker.onmessage = ({ data }) => resolve(data);
   worker.onerror = (event) => (event.preventDefault(), resolve(event.message));
-  worker.postMessage([databasePath(dataFolder), target]);
+  worker.postMessage([source, target]);
   const failure = await promise;
   signal?.removeEventListener("abort", giveUp);
   worker.terminate();

@@ -43,7 +43,7 @@ export function importerFor(invocation: Invocation, config: Config): Importer {
   return direct(folder, dataFolder, config, options);
 }
 
-function openToLook(dataFolder: string): DataFolder | undefined {
+function openToLook(dataFolder: string): Pick<DataFolder, "db" | "close"> | undefined {
   const db = openForReading(dataFolder);
   if (!db) return undefined;
   if (checkFormat(db) === MIGRATIONS.length) return { db, close: () => db.close() };
@@ -53,7 +53,7 @@ function openToLook(dataFolder: string): DataFolder | undefined {
 }
 
 function direct(
-  folder: DataFolder | undefined,
+  folder: Pick<DataFolder, "db" | "close"> | undefined,
   scratchFolder: string | undefined,
   config: Config,
   options: ImportOptions,

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { KEPT_PLUGS } from "../actors/recorder/recorder.ts";
 import { copyDatabase } from "../db/backup.ts";
 import { databasePath, lockFolder } from "../db/open.ts";
+import { asidePath, moveDatabase } from "../db/restore.ts";
 import { Connection } from "../db/sqlite.ts";
 import { writeState } from "../db/state.ts";
 import { messageOf } from "../energy/text/errors.ts";
@@ -14,7 +15,8 @@ export const restore: Command = {
     if (!existsSync(source)) throw new Error(`There is no ${source}.`);
     using _lock = lockFolder(dataFolder);
     const path = databasePath(dataFolder);
-    const [incoming, aside] = [`${path}.restored`, `${path}.before-${new Date().toISOString().replace(/[-:]/g, "")}`];
+    const incoming = `${path}.restored`;
+    const aside = asidePath(path, Date.now());
     try {
       await copyDatabase(source, incoming);
       using db = new Connection(incoming);
@@ -23,9 +25,8 @@ export const restore: Command = {
     } catch (error) {
       throw new Error(`Cannot restore ${source}: ${messageOf(error)}. Nothing was changed.`);
     }
-    const moved = ["", "-wal", "-shm", "-journal"].filter((suffix) => existsSync(path + suffix));
-    for (const suffix of moved) Deno.renameSync(path + suffix, aside + suffix);
+    const hadDatabase = moveDatabase(path, aside);
     Deno.renameSync(incoming, path);
-    console.log(`Restored ${source}.${moved.length > 0 ? ` The database before it is now ${aside}.` : ""}`);
+    console.log(`Restored ${source}.${hadDatabase ? ` The database before it is now ${aside}.` : ""}`);
   },
 };

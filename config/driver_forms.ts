@@ -7,10 +7,21 @@ export interface DriverForm {
   keys: FormKey[];
 }
 
-let made: Promise<DriverForm[]> | undefined;
+/** The form of every driver, output and source. */
+export interface DeclaredForms extends Record<"drivers" | "outputs" | "prices" | "forecasts", DriverForm[]> {
+  /** The sources whose prices lack the owner's fees and VAT. */
+  wholesale: string[];
+}
 
-/** The form of every driver. They are made once, on another thread, so that the hub loads no driver for them. */
-export function driverForms(): Promise<DriverForm[]> {
+let made: Promise<DeclaredForms> | undefined;
+
+/** The form of every driver. */
+export async function driverForms(): Promise<DriverForm[]> {
+  return (await declaredForms()).drivers;
+}
+
+/** They are made once, on another thread, so that the hub loads no declaration for them. */
+export function declaredForms(): Promise<DeclaredForms> {
   made ??= makeForms().catch((error) => {
     made = undefined;
     throw error;
@@ -18,8 +29,8 @@ export function driverForms(): Promise<DriverForm[]> {
   return made;
 }
 
-function makeForms(): Promise<DriverForm[]> {
-  const { promise, resolve, reject } = Promise.withResolvers<DriverForm[]>();
+function makeForms(): Promise<DeclaredForms> {
+  const { promise, resolve, reject } = Promise.withResolvers<DeclaredForms>();
   const worker = new Worker(new URL("./driver_forms_worker.ts", import.meta.url), { type: "module" });
   worker.onmessage = ({ data }) => resolve(data);
   worker.onerror = (event) => {

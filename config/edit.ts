@@ -7,6 +7,7 @@ import { configOf, readConfigText } from "./load.ts";
 import { ruleOptions, toKeys, toRule } from "./rules.ts";
 import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
+import { escapeVariables } from "./tree.ts";
 import { valueOf } from "./yaml.ts";
 
 /** A change to the config file. */
@@ -87,7 +88,7 @@ export function update(
 
 /** The file holds every value as text, in which `${` would be read as a variable. */
 function asWritten(value: unknown): unknown {
-  if (typeof value !== "object" || value === null) return String(value).replaceAll("${", () => "$${");
+  if (typeof value !== "object" || value === null) return escapeVariables(String(value));
   if (Array.isArray(value)) return value.map(asWritten);
   return Object.fromEntries(Object.entries(value).map(([key, it]) => [key, asWritten(it)]));
 }

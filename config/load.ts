@@ -4,6 +4,7 @@ import { checkSize, SettingError } from "./check.ts";
 import { MOST_YAML_CHARACTERS } from "./limits.ts";
 import { checkConfig, type Config } from "./settings.ts";
 import { type Environment, expand, parseSource, type Source } from "./source.ts";
+import { usesVariable, valueAt } from "./tree.ts";
 import { valueOf } from "./yaml.ts";
 
 /** The flags that override settings. */
@@ -66,9 +67,8 @@ export function configOf(source: Source, file: string, environment: Environment,
     }
     const config = checkConfig(raw);
     for (const [name, device] of config.devices) {
-      const usesVariable = (key: string): boolean =>
-        /(?<!\$)\$\{\w+\}/.test(JSON.stringify(valueAt(written, ["devices", name, key]) ?? ""));
-      device.fromEnvironment = Object.keys(device.given).filter(usesVariable);
+      device.fromEnvironment = Object.keys(device.given)
+        .filter((key) => usesVariable(valueAt(written, ["devices", name, key])));
     }
     return config;
   } catch (error) {
@@ -77,8 +77,9 @@ export function configOf(source: Source, file: string, environment: Environment,
   }
 }
 
-function valueAt(whole: unknown, path: readonly string[]): unknown {
-  return path.reduce((parent, key) => Reflect.get(Object(parent), key), whole);
+/** The variable that is set, and beats the file's value at a path, if there is one. */
+export function overridingVariable(path: readonly string[], environment: Environment): string | undefined {
+  return OVERRIDES.find((it) => it.path.join() === path.join())?.variables.find((name) => environment[name]);
 }
 
 function withValue(raw: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {

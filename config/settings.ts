@@ -20,6 +20,8 @@ import { checkForecast, type ConfiguredForecast } from "./forecast.ts";
 export interface ConfiguredOutput extends OutputSetup {
   name: string;
   driver: Output;
+  /** Its keys as they were given, with variables filled in. */
+  given: Readonly<Record<string, unknown>>;
 }
 
 /** Everything in the config, checked, with defaults filled in. */
@@ -73,7 +75,9 @@ export const backupOptions = z.strictObject({
 }, MAP);
 
 const sources = listOf(text).optional();
-const houseOptions = z.strictObject({
+
+/** The keys under `house`. */
+export const houseOptions = z.strictObject({
   grid: sources,
   solar: sources,
   battery: sources,
@@ -125,7 +129,12 @@ function checkOutput(name: string, entry: unknown): ConfiguredOutput {
     throw new SettingError(kind ? [...path, "driver"] : path, problem);
   }
   if (!DEVICE_NAME.test(name)) throw new SettingError(path, "needs a name of lower-case letters, digits, _ and -");
-  return { ...driver.setUp(check(driver.options, options, path)), name, driver };
+  return {
+    ...driver.setUp(check(driver.options, options, path)),
+    name,
+    driver,
+    given: { driver: driver.name, ...options },
+  };
 }
 
 /** How the configured devices make up the house. */

@@ -4,11 +4,14 @@ import { sql } from "kysely";
 import { messageOf } from "../energy/text/errors.ts";
 import { copyClosedDatabase, HOW_TO_RESTORE, isDamage } from "./backup.ts";
 import { checkFormat, migrate, MIGRATIONS } from "./migrations.ts";
+import { moveDatabase } from "./restore.ts";
 import { Connection } from "./sqlite.ts";
 
 /** A data folder that this process holds alone. */
 export interface DataFolder {
   db: Connection;
+  /** Moves the database `aside`, and opens `incoming` in its place. `db` is a new connection even if that fails. */
+  replaceDatabase(incoming: string, aside: string): void;
   close(): void;
 }
 
@@ -28,6 +31,41 @@ export function backupsIn(folder: string): string {
 /** Locks the data folder, making it if need be, and opens its database at the current format. */
 export function openDataFolder(folder: string): DataFolder {
   const lock = lockFolder(folder);
+  let db: Connection;
+  try {
+    db = openDatabase(folder);
+  } catch (error) {
+    lock.close();
+    throw error;
+  }
+  return {
+    get db(): Connection {
+      return db;
+    },
+    replaceDatabase(incoming, aside): void {
+      const path = databasePath(folder);
+      db.close();
+      try {
+        moveDatabase(path, aside);
+        moveDatabase(incoming, path);
+        db = openDatabase(folder);
+      } catch (error) {
+        if (existsSync(aside)) {
+          moveDatabase(path, incoming);
+          moveDatabase(aside, path);
+        }
+        db = openDatabase(folder);
+        throw error;
+      }
+    },
+    close(): void {
+      db.close();
+      lock.close();
+    },
+  };
+}
+
+function openDatabase(folder: string): Connection {
   const path = databasePath(folder);
   let db: Connection | undefined;
   try {
@@ -47,20 +85,13 @@ export function openDataFolder(folder: string): DataFolder {
     db.all(sql`pragma wal_autocheckpoint = 500`);
     // A commit is an acknowledgement to a meter, so it must outlive a power cut.
     db.all(sql`pragma synchronous = full`);
+    return db;
   } catch (error) {
     db?.close();
-    lock.close();
     throw new Error(
       `Cannot open ${path}: ${messageOf(error)}. ${isDamage(error) ? HOW_TO_RESTORE : "The file was left as it is"}.`,
     );
   }
-  return {
-    db,
-    close(): void {
-      db.close();
-      lock.close();
-    },
-  };
 }
 
 /** A database's format. One that is due for a migration has its log written back, so that its file alone is whole. */

@@ -53,7 +53,8 @@ export interface Batch {
 export class Store extends Tables {
   /** Goes up whenever the past changes: by a late reading, an import, or at the owner's word. */
   corrections = 0;
-  #hasFollowedConfig = false;
+  /** The time zone that history was last brought in line with. */
+  #followedZone: string | undefined;
   #gapsAreOutdated = false;
   /** From this minute on the settings are on record, so a reading needs no look at that. */
   #inForceFrom: Minute = Infinity;
@@ -205,22 +206,23 @@ export class Store extends Tables {
       this.minutes.reload();
       this.summaries.reload();
       this.knownGaps.clear();
-      this.#hasFollowedConfig = false;
+      this.#followedZone = undefined;
       throw error;
     }
   }
 
   /** Time with no price takes the first tariff. A day's total belongs to its date, also when the time zone has changed. */
   #followConfig(): void {
-    if (this.#hasFollowedConfig) return;
     const { timeZone } = this.settings;
+    if (this.#followedZone === timeZone) return;
+    this.knownGaps.clear();
     priceUnpricedTime(this);
     if (readState(this.db, ZONE) !== timeZone) {
       const moved = moveDayTotals(this.db, timeZone);
       if (moved) reworkDayTotals(this, moved);
       writeState(this.db, ZONE, timeZone);
     }
-    this.#hasFollowedConfig = true;
+    this.#followedZone = timeZone;
   }
 
   /** Whole hours are worked on, since the summaries need them. */

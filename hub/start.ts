@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { startCaretaker } from "../actors/caretaker.ts";
 import { type Diverter, startDiverter } from "../actors/diverter/diverter.ts";
 import { type House, startHouse } from "../actors/house/house.ts";
@@ -9,7 +10,7 @@ import { Unavailable } from "../actors/runtime/actor.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { ownerOf } from "../config/devices.ts";
-import { type ConfigEdit, editConfig } from "../config/edit.ts";
+import { type ConfigEdit, prepareEdit } from "../config/edit.ts";
 import { type Config, type ConfiguredOutput, planOf, secretsOf } from "../config/settings.ts";
 import { DAMAGED } from "../db/backup.ts";
 import { expectedAt } from "../db/expected.ts";
@@ -23,9 +24,10 @@ import { Devices } from "./devices.ts";
 import { HistoryEdits } from "./history_edits.ts";
 import { baseHost, outputHost } from "./hosts.ts";
 import type { Hub } from "./hub.ts";
+import { Refusal } from "./mend/workshop.ts";
 import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
-import { stopActors } from "./stop.ts";
+import { stopActors, stopOutputs } from "./stop.ts";
 import type { Storage } from "./storage.ts";
 import { FORECASTER } from "../actors/forecast/forecast.ts";
 import { PLANNER } from "../actors/planner/planner.ts";
@@ -47,7 +49,7 @@ export interface HubStart {
 
 /** Starts every actor. This is the one place that wires them together. */
 export function startHub({ place, config, storage, log, simulated }: HubStart): Hub {
-  const { store, token } = storage;
+  const { folder, store, token } = storage;
   const system = new System<Topics>(log.clock, log);
   log.onFault = (who, message, active) => system.bus.publish("alert", { time: log.clock.now(), who, message, active });
   const recorder = startRecorder(system, store);
@@ -66,6 +68,7 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
   // The hub is the same object as its services, so that all of them see an edited config.
   const hub: Hub = Object.assign(services, {
     place,
+    folder,
     token,
     simulated,
     devices: new Devices(services),
@@ -73,7 +76,7 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
     caretaker: startCaretaker(services),
     diverter: startDiverterFromStore(services),
     paused: Promise.resolve(),
-    reconfigure: (edit: ConfigEdit) => reconfigure(hub, edit),
+    reconfigure: (edit: ConfigEdit) => inTurn(hub, () => reconfigure(hub, edit)),
   });
   startLookingAhead(hub);
   startOutputs(hub);
@@ -82,28 +85,36 @@ export function startHub({ place, config, storage, log, simulated }: HubStart): 
 
 /** Stops all but the recorder and the server as at a shutdown, runs a job, and starts them again from what is stored. */
 export function pauseHub(hub: Hub, job: () => Promise<void>): Promise<void> {
-  if (hub.diverter.state === "stopped") throw new Unavailable("The hub is stopping");
+  return inTurn(hub, () => pause(hub, job));
+}
+
+/** Pauses and edits run one at a time, since each stops and starts actors. */
+function inTurn(hub: Hub, work: () => Promise<void>): Promise<void> {
+  const done = hub.paused.then(() => {
+    if (hub.diverter.state === "stopped") throw new Unavailable("The hub is stopping");
+    return work();
+  });
+  hub.paused = done.catch(() => {});
+  return done;
+}
+
+async function pause(hub: Hub, job: () => Promise<void>): Promise<void> {
   const { log } = hub.system;
-  async function pause(): Promise<void> {
-    await stopActors(hub);
-    for (const { spec } of hub.devices.takeAll().filter((actor) => actor.mayBeOn())) {
-      log.warn(spec.name, "could not be switched off first, and may still be on.");
-    }
-    // The actors raise again the faults that last.
-    for (const who of [...log.faults.keys()].filter((it) => !OUTLAST_A_PAUSE.includes(it))) log.forget(who);
-    try {
-      await job();
-    } finally {
-      hub.house = startHouseFromStore(hub.system, hub.config, hub.store);
-      hub.diverter = startDiverterFromStore(hub);
-      startLookingAhead(hub);
-      await hub.devices.follow();
-      startOutputs(hub);
-    }
+  await stopActors(hub);
+  for (const { spec } of hub.devices.takeAll().filter((actor) => actor.mayBeOn())) {
+    log.warn(spec.name, "could not be switched off first, and may still be on.");
   }
-  const paused = pause();
-  hub.paused = paused.catch(() => {});
-  return paused;
+  // The actors raise again the faults that last.
+  for (const who of [...log.faults.keys()].filter((it) => !OUTLAST_A_PAUSE.includes(it))) log.forget(who);
+  try {
+    await job();
+  } finally {
+    hub.house = startHouseFromStore(hub.system, hub.config, hub.store);
+    hub.diverter = startDiverterFromStore(hub);
+    startLookingAhead(hub);
+    await hub.devices.follow();
+    startOutputs(hub);
+  }
 }
 
 function startHouseFromStore(system: HubSystem, config: Config, { db, minutes }: Store): House {
@@ -163,19 +174,68 @@ export function startOutput(hub: Hub, output: ConfiguredOutput): OutputActor {
   return startOutputActor(hub.system, output, outputHost(hub, output.name));
 }
 
+/** An output whose keys are as they were goes on, and keeps the events that it has yet to deliver. */
+async function followOutputs(hub: Hub, before: Config): Promise<void> {
+  const hasChanged = (name: string): boolean =>
+    !isDeepStrictEqual(before.outputs.get(name)?.given, hub.config.outputs.get(name)?.given);
+  const outdated = [...hub.outputs].filter(([name]) => hasChanged(name));
+  await stopOutputs(hub, outdated.map(([, actor]) => actor));
+  for (const [name, { who }] of outdated) {
+    hub.outputs.delete(name);
+    hub.system.log.forget(who);
+  }
+  for (const [name, output] of hub.config.outputs) {
+    if (hasChanged(name)) hub.outputs.set(name, startOutput(hub, output));
+  }
+}
+
+async function followBackup(hub: Hub, before: Config): Promise<void> {
+  if (isDeepStrictEqual(hub.config.backup, before.backup) && hub.config.timeZone === before.timeZone) return;
+  await hub.caretaker.stop();
+  hub.system.log.forget("backup");
+  hub.caretaker = startCaretaker(hub);
+}
+
+/** The server, the time zone and the outputs change only if the edit is about them, whatever was typed in the file. */
+function configInForce(saved: Config, running: Config, { sections = [] }: ConfigEdit): Config {
+  const { host, port } = running.http;
+  return {
+    ...saved,
+    http: sections.includes("http") ? { ...saved.http, host, port } : running.http,
+    timeZone: sections.includes("timezone") ? saved.timeZone : running.timeZone,
+    outputs: sections.includes("outputs") ? saved.outputs : running.outputs,
+  };
+}
+
 async function reconfigure(hub: Hub, edit: ConfigEdit): Promise<void> {
-  await hub.paused;
-  const { configFile, environment } = hub.place;
-  // The server and the outputs run as they were started, whatever else has been typed into the file since.
   const before = hub.config;
-  const { http, timeZone, outputs } = before;
-  hub.config = { ...editConfig(configFile, environment, edit), http, timeZone, outputs };
-  hub.system.log.hide(secretsOf(hub.config));
-  await hub.system.bus.publish("config", hub.config);
-  await followPrices(hub);
-  await followForecast(hub, before);
-  await followBattery(hub);
-  await hub.devices.follow();
+  const prepared = prepareEdit(hub.place.configFile, hub.place.environment, edit);
+  const config = configInForce(prepared.config, before, edit);
+  const changesZone = config.timeZone !== before.timeZone;
+  if (changesZone && hub.edits.isBusy) {
+    throw new Refusal("conflict", "History is being changed or imported to. Change the time zone when that is done.");
+  }
+  prepared.write();
+
+  async function announce(): Promise<void> {
+    hub.config = config;
+    hub.system.log.hide(secretsOf(config));
+    await hub.system.bus.publish("config", config);
+  }
+
+  if (changesZone) {
+    // Actors and links are given their zone when they start. What imports replaced is by the old zone's days.
+    await hub.edits.change(() => pause(hub, announce));
+    hub.edits.undoLogs.clear();
+  } else {
+    await announce();
+    await followPrices(hub);
+    await followForecast(hub, before);
+    await followBattery(hub);
+    await hub.devices.follow();
+    await followOutputs(hub, before);
+  }
+  await followBackup(hub, before);
 }
 
 /** For a database that has no list of batteries yet: the devices whose charge level was stored in its last 90 days. */

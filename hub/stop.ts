@@ -1,3 +1,4 @@
+import type { OutputActor } from "../actors/output.ts";
 import { within } from "../actors/runtime/clock.ts";
 import { SECOND } from "../energy/time.ts";
 import type { Hub } from "./hub.ts";
@@ -35,10 +36,15 @@ export async function stopActors(hub: Hub, meanwhile?: () => Promise<void>): Pro
   await hub.planner?.stop();
   await Promise.all([meanwhile?.(), within(clock, DEVICES_STOP_MS, stopAll(hub.devices.values()))]);
   // Outputs go after the devices, so that they can still tell of the plugs going off.
-  await within(clock, OUTPUTS_STOP_MS, stopAll([...hub.outputs.values()]));
+  await stopOutputs(hub, [...hub.outputs.values()]);
   await hub.prices?.stop();
   await hub.forecaster?.stop();
   await hub.house.stop();
+}
+
+/** Stops some outputs, and does not wait long for one whose service is silent. */
+export async function stopOutputs({ system }: Hub, outputs: readonly OutputActor[]): Promise<void> {
+  await within(system.clock, OUTPUTS_STOP_MS, stopAll(outputs));
 }
 
 function stopAll(actors: readonly { stop(): Promise<void> }[]): Promise<unknown> {

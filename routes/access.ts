@@ -15,15 +15,19 @@ export class WrongKey extends Problem {}
 
 /** Who may do what. Each method returns the reason to refuse a request, or undefined to let it through. */
 export class Access {
-  readonly #isProxy: (address: string | undefined) => boolean;
   readonly #allowFrom = new WeakMap<Device, (address: string | undefined) => boolean>();
-  readonly #http: Config["http"];
+  readonly #hub: { config: Config };
   readonly #token: string;
   #reachableFromOutside = false;
 
-  constructor({ config, token }: { config: Config; token: string }) {
-    [this.#http, this.#token] = [config.http, token];
-    this.#isProxy = inRanges(config.http.trusted_proxies ?? []);
+  constructor(hub: { config: Config; token: string }) {
+    this.#hub = hub;
+    this.#token = hub.token;
+  }
+
+  /** Read at each request, since it can be edited while the hub runs. */
+  get #http(): Config["http"] {
+    return this.#hub.config.http;
   }
 
   /** Switching and configuring. */
@@ -108,6 +112,10 @@ export class Access {
     let client = peer ?? local;
     while (forwarded.length > 0 && this.#isProxy(client)) client = forwarded.pop();
     return client;
+  }
+
+  #isProxy(address: string | undefined): boolean {
+    return inRanges(this.#http.trusted_proxies ?? [])(address);
   }
 
   #otherName(c: Request): Problem | undefined {

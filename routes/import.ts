@@ -9,7 +9,6 @@ import { importFile } from "../drivers/files/import_file.ts";
 import { removeLeftovers, ScratchFault } from "../drivers/files/scratch.ts";
 import { completeOptions, fileOptions } from "../drivers/import.ts";
 import { flag, text } from "../drivers/options.ts";
-import { messageOf } from "../energy/text/errors.ts";
 import { HOUR, minuteOf } from "../energy/time.ts";
 import type { Hub } from "../hub/hub.ts";
 import { hubDestination } from "../hub/importer.ts";
@@ -23,8 +22,7 @@ import {
   type ImportReport,
   importReportSchema,
 } from "./schemas/import.ts";
-
-const MOST_UPLOAD_BYTES = 2 ** 31;
+import { saveBody } from "./upload.ts";
 
 const importQuery = fileOptions.extend({
   name: text.prefault("upload.csv").describe("The file's name. Some Sunny Beam files have their date only there"),
@@ -133,32 +131,4 @@ async function importUpload(
 /** The reply for a file of which nothing is stored. */
 function refusal(report: ImportReport, { line, cause }: ImportReport["problems"][number]): Response {
   return problemResponse(422, `${report.file}${line ? `:${line}` : ""}: ${cause}.`, { report });
-}
-
-function checkUploadSize(bytes: number): void {
-  if (bytes > MOST_UPLOAD_BYTES) throw new Problem(413, "The file is larger than 2 GiB. Split it.");
-}
-
-async function saveBody(c: Context<Env>, path: string): Promise<void> {
-  if (
-    (c.req.header("content-encoding") ?? "identity") !== "identity" ||
-    c.req.header("content-type")?.startsWith("multipart/")
-  ) {
-    throw new Problem(415, "Send the file itself as the body, as curl --data-binary @FILE does.");
-  }
-  checkUploadSize(Number(c.req.header("content-length")));
-  const diskFault = (error: unknown): never => {
-    throw new Problem(503, `The upload cannot be written to the data folder: ${messageOf(error)}`);
-  };
-  using file = await Deno.open(path, { write: true, create: true, truncate: true, mode: 0o600 }).catch(diskFault);
-  let size = 0;
-  try {
-    for await (const chunk of c.req.raw.body?.values({ preventCancel: true }) ?? []) {
-      size += chunk.length;
-      checkUploadSize(size);
-      for (let done = 0; done < chunk.length;) done += await file.write(chunk.subarray(done)).catch(diskFault);
-    }
-  } catch (error) {
-    throw error instanceof Problem ? error : new Problem(400, "The body was cut short.");
-  }
 }

@@ -53,7 +53,8 @@ function overlap(one: UndoLog, other: UndoLog): boolean {
   return Boolean(sharesTime) && !one.columns.isDisjointFrom(other.columns);
 }
 
-function alone<T>({ edits }: Hub, work: () => Promise<T>): Promise<T> {
+/** Runs a change to history, or refuses it if another one or an import is going on. */
+export function alone<T>({ edits }: Hub, work: () => Promise<T>): Promise<T> {
   if (edits.isBusy) {
     throw new Refusal("conflict", "History is being changed or imported to. Try again when that is done.");
   }
@@ -73,7 +74,7 @@ function workshopOf(hub: Hub): Workshop {
     runAlone: (job) =>
       pauseHub(hub, async () => {
         // The config changes in the same step as history, so that no post comes between. The server stays as it is.
-        await runJob(recorder, () => hub.config = { ...job(), http: config.http, timeZone: config.timeZone });
+        await runJob(recorder, () => hub.config = { ...job(), http: hub.config.http, timeZone: hub.config.timeZone });
         system.log.hide(secretsOf(hub.config));
         await system.bus.publish("config", hub.config);
       }),

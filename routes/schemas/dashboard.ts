@@ -23,9 +23,13 @@ export const formKeySchema = z.object({
 });
 export type FormKey = z.infer<typeof formKeySchema>;
 
+/** The form of a driver, an output or a source. */
+export const declaredFormSchema = z.object({ name: z.string(), summary: z.string(), keys: z.array(formKeySchema) });
+export type DeclaredForm = z.infer<typeof declaredFormSchema>;
+
 /** The keys of each driver, and of a rule. */
 export const formsSchema = z.object({
-  drivers: z.array(z.object({ name: z.string(), summary: z.string(), keys: z.array(formKeySchema) })),
+  drivers: z.array(declaredFormSchema),
   rule: z.array(formKeySchema),
 });
 export type Forms = z.infer<typeof formsSchema>;

@@ -92,6 +92,10 @@ Deno.test("every route refuses a value that is too long or too deep, wherever it
       await refuses(`time,${times(50_000, (i) => `f${i}`)}\n`, /too many columns/);
       continue;
     }
+    if (content["application/vnd.sqlite3"]) {
+      for (const value of values()) await refuses(value, /cannot be restored/);
+      continue;
+    }
     await refuses("1".repeat(2 ** 20 + 1), /1 MiB/);
     if (content["application/json"]) {
       for (const body of bodiesFor(path, content["application/json"].schema)) {
