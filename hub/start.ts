@@ -1,17 +1,14 @@
-import { isDeepStrictEqual } from "node:util";
 import { startCaretaker } from "../actors/caretaker.ts";
 import { type Diverter, startDiverter } from "../actors/diverter/diverter.ts";
 import { type House, startHouse } from "../actors/house/house.ts";
 import type { HubSystem, KeptHouse, Topics } from "../actors/messages.ts";
-import { type OutputActor, startOutputActor } from "../actors/output.ts";
-import { startPrices } from "../actors/prices/prices.ts";
 import { KEPT_HOUSE, KEPT_METERS, KEPT_PLUGS, startRecorder } from "../actors/recorder/recorder.ts";
 import { Unavailable } from "../actors/runtime/actor.ts";
 import type { Log } from "../actors/runtime/log.ts";
 import { System } from "../actors/runtime/system.ts";
 import { ownerOf } from "../config/devices.ts";
 import { type ConfigEdit, prepareEdit } from "../config/edit.ts";
-import { type Config, type ConfiguredOutput, planOf, secretsOf } from "../config/settings.ts";
+import { type Config, planOf, secretsOf } from "../config/settings.ts";
 import { DAMAGED } from "../db/backup.ts";
 import { expectedAt } from "../db/expected.ts";
 import type { Minutes } from "../db/minutes.ts";
@@ -21,18 +18,14 @@ import { Pool } from "../drivers/wire/pool.ts";
 import { columnOf, splitColumn } from "../energy/fields.ts";
 import { ALL_TIME } from "../energy/time.ts";
 import { Devices } from "./devices.ts";
+import { followBackup, followEdit, startLookingAhead, startOutputs } from "./follow.ts";
 import { HistoryEdits } from "./history_edits.ts";
-import { baseHost, outputHost } from "./hosts.ts";
 import type { Hub } from "./hub.ts";
 import { Refusal } from "./mend/workshop.ts";
 import type { Place } from "./place.ts";
 import type { Services } from "./services.ts";
-import { stopActors, stopOutputs } from "./stop.ts";
+import { stopActors } from "./stop.ts";
 import type { Storage } from "./storage.ts";
-import { FORECASTER } from "../actors/forecast/forecast.ts";
-import { PLANNER } from "../actors/planner/planner.ts";
-import { startForecasterIfNeeded } from "./forecast.ts";
-import { startPlannerIfNeeded } from "./planner.ts";
 
 /** The faults of the actors that go on. */
 const OUTLAST_A_PAUSE = [DAMAGED[0], "backup", "disk", "clock", "storage", "history"];
@@ -129,73 +122,6 @@ function startDiverterFromStore({ system, config, store }: Services): Diverter {
   });
 }
 
-function startPricesIfNeeded(hub: Hub): Hub["prices"] {
-  return hub.config.tariff?.feeds.length ? startPrices(hub, ({ key }) => baseHost(hub, key)) : undefined;
-}
-
-function startLookingAhead(hub: Hub): void {
-  hub.planner = startPlannerIfNeeded(hub);
-  hub.prices = startPricesIfNeeded(hub);
-  hub.forecaster = startForecasterIfNeeded(hub);
-}
-
-async function followForecast(hub: Hub, before: Config): Promise<void> {
-  if (hub.config.forecast?.fingerprint === before.forecast?.fingerprint) return;
-  await hub.forecaster?.stop();
-  hub.system.log.forget(FORECASTER);
-  hub.forecaster = startForecasterIfNeeded(hub);
-}
-
-async function followBattery(hub: Hub): Promise<void> {
-  hub.planner ??= startPlannerIfNeeded(hub);
-  if (hub.config.battery) return;
-  const { planner } = hub;
-  hub.planner = undefined;
-  await planner?.stop();
-  hub.system.log.forget(PLANNER);
-}
-
-/** An actor that is running hears of an edit by itself. */
-async function followPrices(hub: Hub): Promise<void> {
-  hub.prices ??= startPricesIfNeeded(hub);
-  if (hub.config.tariff?.feeds.length) return;
-  const { prices } = hub;
-  hub.prices = undefined;
-  await prices?.stop();
-}
-
-function startOutputs(hub: Hub): void {
-  hub.outputs.clear();
-  for (const output of hub.config.outputs.values()) hub.outputs.set(output.name, startOutput(hub, output));
-}
-
-/** Starts an output's actor, with what the hub lends to it. */
-export function startOutput(hub: Hub, output: ConfiguredOutput): OutputActor {
-  return startOutputActor(hub.system, output, outputHost(hub, output.name));
-}
-
-/** An output whose keys are as they were goes on, and keeps the events that it has yet to deliver. */
-async function followOutputs(hub: Hub, before: Config): Promise<void> {
-  const hasChanged = (name: string): boolean =>
-    !isDeepStrictEqual(before.outputs.get(name)?.given, hub.config.outputs.get(name)?.given);
-  const outdated = [...hub.outputs].filter(([name]) => hasChanged(name));
-  await stopOutputs(hub, outdated.map(([, actor]) => actor));
-  for (const [name, { who }] of outdated) {
-    hub.outputs.delete(name);
-    hub.system.log.forget(who);
-  }
-  for (const [name, output] of hub.config.outputs) {
-    if (hasChanged(name)) hub.outputs.set(name, startOutput(hub, output));
-  }
-}
-
-async function followBackup(hub: Hub, before: Config): Promise<void> {
-  if (isDeepStrictEqual(hub.config.backup, before.backup) && hub.config.timeZone === before.timeZone) return;
-  await hub.caretaker.stop();
-  hub.system.log.forget("backup");
-  hub.caretaker = startCaretaker(hub);
-}
-
 /** The server, the time zone and the outputs change only if the edit is about them, whatever was typed in the file. */
 function configInForce(saved: Config, running: Config, { sections = [] }: ConfigEdit): Config {
   const { host, port } = running.http;
@@ -229,11 +155,7 @@ async function reconfigure(hub: Hub, edit: ConfigEdit): Promise<void> {
     hub.edits.undoLogs.clear();
   } else {
     await announce();
-    await followPrices(hub);
-    await followForecast(hub, before);
-    await followBattery(hub);
-    await hub.devices.follow();
-    await followOutputs(hub, before);
+    await followEdit(hub, before);
   }
   await followBackup(hub, before);
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { startOutput } from "../../hub/start.ts";
+import { startOutput } from "../../hub/follow.ts";
 import { DeviceError } from "../../drivers/driver.ts";
 import { NOON } from "../support/clock.ts";
 import { testHub } from "../support/hub.ts";

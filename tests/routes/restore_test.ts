@@ -15,7 +15,7 @@ async function stored(hub) {
   return (await hub.get("/api/fields")).map(({ name }) => name).filter((name) => name.startsWith("meter.")).sort();
 }
 
-Deno.test("a backup replaces a running hub's database, even a damaged one, and the old one is kept", async () => {
+Deno.test("a backup replaces a running hub's database, also after a fault of damage, and the old one is kept", async () => {
   await using strip = await simulated(MpowerSimulator.start([3000]));
   await using hub = await testHub(`${METERS}  heater: { driver: mpower, url: "${strip.url}" }\n`);
   await hub.post("/api/readings/meter", { before_c: 1 });
