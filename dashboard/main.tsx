@@ -15,8 +15,17 @@ import { Now } from "./views/now.tsx";
 import { Plan } from "./views/plan.tsx";
 import { Plugs } from "./views/plugs.tsx";
 import { Rules } from "./views/rules.tsx";
+import { Settings } from "./views/settings.tsx";
 
-const VIEWS = { now: Now, plan: Plan, plugs: Plugs, history: History, rules: Rules, devices: Devices };
+const VIEWS = {
+  now: Now,
+  plan: Plan,
+  plugs: Plugs,
+  history: History,
+  rules: Rules,
+  devices: Devices,
+  settings: Settings,
+};
 
 type ViewName = keyof typeof VIEWS;
 

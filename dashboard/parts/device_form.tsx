@@ -28,8 +28,20 @@ const NAME: FormKey = {
   help: "Lower-case letters, digits, _ and -, such as roof. Its history goes by this name",
 };
 
-/** Keys that most people need, though a device can do without them. */
-const USUAL = /^(host|url|port|username|password|outlet)$/;
+/** Whether most people need a key, though some of these can be done without. */
+export function isUsual({ key, required }: FormKey): boolean {
+  return required || /^(host|url|port|username|password|outlet)$/.test(key);
+}
+
+/** What went well. */
+export function Success({ text }: { text: string }): JSX.Element {
+  return (
+    <p class="success" role="status">
+      <Icon name="ok" />
+      <span>{text}</span>
+    </p>
+  );
+}
 
 /** The hub's report lists raw values, which are put in words here. */
 function inPlainWords({ report, fields }: DeviceTest): string {
@@ -65,7 +77,7 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
     return send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
   }
   const fields = (usual: boolean): JSX.Element[] =>
-    (driver?.keys ?? []).filter((it) => usual === (it.required || USUAL.test(it.key))).map((formKey) => (
+    (driver?.keys ?? []).filter((it) => usual === isUsual(it)).map((formKey) => (
       <Field
         key={driverName + formKey.key}
         of={formKey}
@@ -117,12 +129,7 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
         <Trouble
           text={error?.replace(/^devices\.[\w-]+\./, "") ?? (tested?.ok === false ? tested.report : undefined)}
         />
-        {tested?.ok && (
-          <p class="success" role="status">
-            <Icon name="ok" />
-            <span>{inPlainWords(tested)}</span>
-          </p>
-        )}
+        {tested?.ok && <Success text={inPlainWords(tested)} />}
         <div class="buttons">
           {device && (
             <button
