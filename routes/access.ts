@@ -17,16 +17,20 @@ export class WrongKey extends Problem {}
 export class Access {
   /** What a paired browser holds. It allows all that the token does, and ends when the token is changed. */
   readonly browserKey: string;
-  readonly #isProxy: (address: string | undefined) => boolean;
   readonly #allowFrom = new WeakMap<Device, (address: string | undefined) => boolean>();
-  readonly #http: Config["http"];
+  readonly #hub: { config: Config };
   readonly #token: string;
   #reachableFromOutside = false;
 
-  constructor({ config, token }: { config: Config; token: string }) {
-    [this.#http, this.#token] = [config.http, token];
-    this.browserKey = createHmac("sha256", token).update("paired browser").digest("hex");
-    this.#isProxy = inRanges(config.http.trusted_proxies ?? []);
+  constructor(hub: { config: Config; token: string }) {
+    this.#hub = hub;
+    this.#token = hub.token;
+    this.browserKey = createHmac("sha256", hub.token).update("paired browser").digest("hex");
+  }
+
+  /** Read at each request, since it can be edited while the hub runs. */
+  get #http(): Config["http"] {
+    return this.#hub.config.http;
   }
 
   /** Switching and configuring. */
@@ -122,6 +126,10 @@ export class Access {
     let client = peer ?? local;
     while (forwarded.length > 0 && this.#isProxy(client)) client = forwarded.pop();
     return client;
+  }
+
+  #isProxy(address: string | undefined): boolean {
+    return inRanges(this.#http.trusted_proxies ?? [])(address);
   }
 
   #otherName(c: Request): Problem | undefined {
