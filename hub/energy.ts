@@ -18,6 +18,8 @@ export interface Figures extends HouseEnergies, Money {
 export interface TotalsReader {
   currency: string | null;
   read(buckets: readonly Span[], withMoney: boolean): Promise<Figures[]>;
+  /** What the whole range's load would have cost from the grid, without the standing charge. */
+  costOfLoad(loadWh: number): Promise<number | null>;
 }
 
 const NAMES = [...HOUSE_ENERGIES.map((field) => columnOf(HOUSE, field)), DIVERTED_SOLAR];
@@ -36,7 +38,8 @@ export function totalsReader(reader: Reader, range: Span): TotalsReader {
       return { ...energies, unbalanced_wh: unbalancedWh(energies), ...money[index] ?? NO_MONEY };
     });
   }
-  return { currency: pricer.currency, read };
+  const costOfLoad = (loadWh: number): Promise<number | null> => pricer.asImport("house.load_wh", loadWh, range);
+  return { currency: pricer.currency, read, costOfLoad };
 }
 
 function energiesOf(values: readonly (number | null)[]): HouseEnergies {

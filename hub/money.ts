@@ -69,7 +69,7 @@ export class Pricer {
     const exports = await priced("house.grid_export_wh", (tariff) => tariff.export);
     const savings = await priced(DIVERTED_SOLAR, savingPrices);
     const standing = await this.#standingCharges(pieces);
-    const bySlot = await this.#bySlot(buckets, pieces);
+    const bySlot = await this.#bySlot(this.#slots, buckets, pieces);
 
     return buckets.map((_, index) => {
       const [imported = 0, exported = 0, saved = 0] = bySlot.get(index) ?? [];
@@ -82,17 +82,26 @@ export class Pricer {
     });
   }
 
+  /** What a series would have cost over a bucket, had it all been imported. `wh` is its energy there. */
+  async asImport(name: string, wh: number, bucket: Span): Promise<number | null> {
+    const pieces = [this.#piecesOf(bucket)];
+    const [fixed] = await this.#priced(name, [wh], pieces, (tariff) => isFixed(tariff) ? tariff.import : FREE);
+    const bySlot = await this.#bySlot(new SlotPricer(this.reader, this.readWh, [name]), [bucket], pieces);
+    const [fetched = 0] = bySlot.get(0) ?? [];
+    return rounded((fixed ?? NaN) + fetched);
+  }
+
   /** The money of the pieces whose tariff has a source, by bucket. */
-  async #bySlot(buckets: readonly Span[], pieces: readonly Pieces[]): Promise<Map<number, Amounts>> {
+  async #bySlot(slots: SlotPricer, buckets: readonly Span[], pieces: readonly Pieces[]): Promise<Map<number, Amounts>> {
     const fetched = pieces.flatMap((own = [], bucket) =>
       own.filter(({ value }) => !isFixed(value)).flatMap((piece) => this.#inHistory(piece) ?? [])
         .map((span) => ({ ...span, bucket }))
     );
-    const amounts = await this.#slots.ofMinutes(fetched);
+    const amounts = await slots.ofMinutes(fetched);
     const priced = fetched.map((span, index) => ({ ...span, amounts: amounts[index] ?? [] }));
     const sums = new Map<number, Amounts>();
     for (const [bucket, own] of Map.groupBy(priced, (it) => it.bucket)) {
-      const dayTotals = this.#slots.ofDayTotals(buckets[bucket] ?? { from: 0, to: 0 }, own);
+      const dayTotals = slots.ofDayTotals(buckets[bucket] ?? { from: 0, to: 0 }, own);
       sums.set(bucket, sumOf([dayTotals, ...own.map((it) => it.amounts)]));
     }
     return sums;

@@ -35,7 +35,12 @@ export class SlotPricer {
   /** A range is priced whole and then by its buckets, which mostly hold whole days. By each day's start. */
   readonly #wholeDays = new Map<number, Amounts>();
 
-  constructor(readonly reader: Reader, readonly readWh: EnergyReader) {}
+  /** Other `series` take the prices of those in the same places, and are slower: their minutes must be read. */
+  constructor(
+    readonly reader: Reader,
+    readonly readWh: EnergyReader,
+    readonly series: readonly string[] = PRICED_SERIES,
+  ) {}
 
   /** The money of the minutes of each of some spans, which are in order. */
   async ofMinutes(spans: readonly Span[]): Promise<Amounts[]> {
@@ -52,7 +57,7 @@ export class SlotPricer {
   ofDayTotals(bucket: Span, spans: readonly Span[]): Amounts {
     if (bucket.to - bucket.from <= 60) return sumOf([]);
     const { store } = this.reader;
-    const extras = dayExtras(store.db, PRICED_SERIES, bucket)
+    const extras = dayExtras(store.db, this.series, bucket)
       .filter((extra) => extra.extraWh !== 0 && holds(bucket, extra));
     const amounts: Amounts[] = [];
     for (const { name, extraWh, ...day } of extras) {
@@ -60,7 +65,7 @@ export class SlotPricer {
       const isOnOneTariff = spans.some((span) => holds(span, day));
       for (const slot of slotsInForce(store, intervalOf(day))) {
         const share = isOnOneTariff ? (slot.to - slot.from) / MINUTE / (day.to - day.from) : NaN;
-        amounts.push(amountsOf(PRICED_SERIES.map((it) => it === name ? extraWh * share : 0), slot));
+        amounts.push(amountsOf(this.series.map((it) => it === name ? extraWh * share : 0), slot));
       }
     }
     return sumOf(amounts);
@@ -82,8 +87,8 @@ export class SlotPricer {
     const { store, system } = this.reader;
     const cuts = cutsOf(parts, slotsInForce(store, intervalOf(day)));
     const isClosed = day.to < minuteOf(system.clock.now()) - OPEN_MINUTES;
-    const summed = isClosed ? readQuarters(store.db, cuts) : undefined;
-    const rows = summed ?? await this.readWh(PRICED_SERIES, cuts);
+    const summed = isClosed && this.series === PRICED_SERIES ? readQuarters(store.db, cuts) : undefined;
+    const rows = summed ?? await this.readWh(this.series, cuts);
     cuts.forEach(({ slot, total }, index) => addTo(total, amountsOf(rows[index] ?? [], slot)));
     if (isWhole) this.#wholeDays.set(day.from, first.total);
   }

@@ -8,8 +8,10 @@ import { buckets, type Row } from "../energy/calendar/calendar.ts";
 import { columnOf, HOUSE } from "../energy/fields.ts";
 import { iso, MINUTE, type Span } from "../energy/time.ts";
 import { totalsReader } from "../hub/energy.ts";
+import { energyCsv } from "../hub/energy_csv.ts";
 import { checkNames, readMinutes, readRows } from "../hub/history.ts";
 import type { Hub } from "../hub/hub.ts";
+import { savingOver } from "../hub/saving.ts";
 import { SteadyTotals } from "../hub/steady_totals.ts";
 import type { App } from "./env.ts";
 import { json, problems } from "./problem.ts";
@@ -23,9 +25,15 @@ import {
   tableSchema,
   totalsSchema,
 } from "./schemas/history.ts";
+import { type SavingReply, savingSchema } from "./schemas/saving.ts";
 
 const MOST_JSON_VALUES = 2_000_000;
 const MOST_CSV_ROWS = 10_000_000;
+
+const formatQuery = z.enum(["json", "csv"], { error: "must be json or csv" }).default("json");
+
+const CSV_CONTENT = { "text/csv": { schema: z.string() } };
+const CSV_HEADERS = { "content-type": "text/csv; charset=utf-8" };
 
 /** The series of /api/energy. */
 const ENERGY_FIGURES = totalsSchema.omit({ currency: true }).keyof().options;
@@ -34,6 +42,7 @@ const ENERGY_FIGURES = totalsSchema.omit({ currency: true }).keyof().options;
 export function addHistoryRoutes(app: App, hub: Hub): void {
   const steady = new SteadyTotals(hub);
   const table = json("Null is unknown", tableSchema);
+  const energy = json("Null is unknown. `time` and `series` come with `step`", energySchema);
   app.openapi(
     createRoute({
       method: "get",
@@ -45,10 +54,10 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
             "Such as `house.grid_w,lux.battery_v`. The default is the house's powers",
           ),
           step: stepQuery.default("auto"),
-          format: z.enum(["json", "csv"], { error: "must be json or csv" }).default("json"),
+          format: formatQuery,
         }),
       },
-      responses: { 200: { ...table, content: { ...table.content, "text/csv": { schema: z.string() } } }, ...problems },
+      responses: { 200: { ...table, content: { ...table.content, ...CSV_CONTENT } }, ...problems },
     }),
     async (c) => {
       const query = c.req.valid("query");
@@ -72,7 +81,7 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
         return c.json({ step, incomplete, ...toSeries(names, slices.flat()) } satisfies Table, 200);
       }
       const csv = ReadableStream.from(writeCsv(names, rows, hub.config.timeZone));
-      return c.body(csv, 200, { "content-type": "text/csv; charset=utf-8" });
+      return c.body(csv, 200, CSV_HEADERS);
     },
   );
 
@@ -84,18 +93,13 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       request: {
         query: rangeQuery.extend({
           step: stepQuery.optional(),
+          format: formatQuery.describe("`csv` is for a spreadsheet: a row for each step, in kWh"),
           money: z.enum(["true", "false"], { error: "must be true or false" }).default("true").describe(
             "`false` is quicker over years with prices by time of day",
           ),
         }),
       },
-      responses: {
-        200: json(
-          "Null is unknown. `time` and `series` come with `step`",
-          energySchema,
-        ),
-        ...problems,
-      },
+      responses: { 200: { ...energy, content: { ...energy.content, ...CSV_CONTENT } }, ...problems },
     }),
     async (c) => {
       const query = c.req.valid("query");
@@ -105,15 +109,34 @@ export function addHistoryRoutes(app: App, hub: Hub): void {
       const incomplete = await checkIncomplete(c, hub, span);
       const withMoney = query.money === "true";
       const { currency, read } = totalsReader(hub, span);
+      const { timeZone } = hub.config;
+      const spans = step ? [...buckets(span, step, timeZone)] : [span];
+      if (query.format === "csv") {
+        return c.body(energyCsv(spans, await read(spans, withMoney), { currency, timeZone }), 200, CSV_HEADERS);
+      }
       const [totals] = await read([span], withMoney);
       if (!totals) throw new Error("A range gave no totals.");
       if (!step) return c.json({ ...steady.of(span, totals), currency, incomplete } satisfies Energy, 200);
 
-      const spans = [...buckets(span, step, hub.config.timeZone)];
       const rows = await read(spans, withMoney);
       const series = Object.fromEntries(ENERGY_FIGURES.map((figure) => [figure, rows.map((row) => row[figure])]));
       const time = spans.map(({ from }) => from * 60);
       return c.json({ ...totals, currency, incomplete, step, time, series } satisfies Energy & Table, 200);
+    },
+  );
+
+  app.openapi(
+    createRoute({
+      method: "get",
+      path: "/api/saving",
+      summary: "What solar and the battery saved in all",
+      request: { query: rangeQuery },
+      responses: { 200: json("Null is unknown", savingSchema), ...problems },
+    }),
+    async (c) => {
+      const span = spanOf(hub, c.req.valid("query"));
+      const incomplete = await checkIncomplete(c, hub, span);
+      return c.json({ ...await savingOver(hub, span), incomplete } satisfies SavingReply, 200);
     },
   );
 

@@ -132,6 +132,19 @@ Deno.test("imported history is priced by slot, newest first, and a slot with no 
   assert.deepEqual(await byDay(hub, "2025-10-27", 1, "cost"), [2.4]);
 });
 
+Deno.test("the saving prices the load by slot, and is unknown if a slot of it has no price", async () => {
+  await using hub = await agileHub({ priceAt: (time) => time === at("2026-06-11T12:30Z") ? undefined : seesaw(time) });
+  // The house takes 1 kW from the grid in the 10p half hour, and 2 kW from the sun in the 30p one, with 2 kW to spare.
+  for (const start of ["2026-06-10T12:00Z", "2026-06-11T12:00Z"]) {
+    await upload(hub, table("grid_w,solar_w", start, 60, 60, (i) => i < 30 ? "1000,0" : "-2000,4000"), "device=meter");
+  }
+  await hub.pass(MINUTE);
+  const priced = await hub.get("/api/saving?from=2026-06-10&to=2026-06-11");
+  assert.deepEqual([priced.cost_without, priced.cost, priced.export_income, priced.saving], [0.35, 0.05, 0.05, 0.35]);
+  const unpriced = await hub.get("/api/saving?from=2026-06-11&to=2026-06-12");
+  assert.deepEqual([unpriced.cost, unpriced.saving, unpriced.reason], [0.05, null, "price-unknown"]);
+});
+
 Deno.test("a day total takes its day's mean price", async () => {
   await using hub = await agileHub();
   await upload(hub, "date,grid_import_wh\n2026-06-10,10000\n2026-06-11,5000\n", "device=meter");

@@ -31,6 +31,54 @@ Deno.test("diverting saves the import price less the export price, on its solar 
   ]);
 });
 
+Deno.test("solar and battery saved the load at its import prices, less the cost, plus the export income", async () => {
+  await using hub = await testHub(METERS + TARIFF.replace("0.05", "0.05, standing_charge: 0.5"));
+  // The house takes 1 kW for three hours: at 10p while the battery charges, at 30p from the battery, then in the sun.
+  const hours = ["3000,0,-2000", "0,0,1000", "-2000,3000,0"];
+  await upload(hub, table("grid_w,solar_w,battery_w", "2025-01-13T03:30Z", 60, 180, (i) => hours[Math.floor(i / 60)]));
+  assert.deepEqual(await hub.get("/api/saving?from=2025-01-13&to=2025-01-14"), {
+    cost_without: 1.2, // 0.10 + 0.30 + 0.30, and the standing charge
+    cost: 0.8,
+    export_income: 0.1,
+    saving: 0.5,
+    currency: "GBP",
+    reason: null,
+  });
+});
+
+Deno.test("a saving that cannot be known is null, with the reason", async () => {
+  const hour = (header, cells) => table(header, "2025-06-13T11:00Z", 60, 60, () => cells);
+  const cases = [
+    ["no-tariff", "", hour("grid_w,solar_w", "500,500")],
+    ["no-source", TARIFF, hour("grid_w", "500")],
+    ["use-unknown", TARIFF, hour("grid_import_w,solar_w", "0,500")],
+    // The meter saw one of ten hours of sun.
+    ["use-unknown", TARIFF, hour("grid_w", "500"), table("solar_w", "2025-06-13T07:00Z", 60, 600, () => 2000)],
+  ];
+  for (const [expected, tariff, ...files] of cases) {
+    await using hub = await testHub(METERS + tariff);
+    for (const file of files) await upload(hub, file);
+    const { saving, reason } = await hub.get("/api/saving?from=2025-06-13&to=2025-06-14");
+    assert.deepEqual([saving, reason], [null, expected]);
+  }
+});
+
+Deno.test("the energy CSV has kWh and money, tells a repeated hour apart, and leaves the unknown empty", async () => {
+  await using hub = await testHub(METERS + TARIFF);
+  await upload(hub, table("grid_w,solar_w", "2025-10-26T00:00Z", 60, 120, (i) => i < 60 ? "1500,0" : "-250,1000"));
+  const reply = await hub.request("/api/energy?from=2025-10-26T00:00Z&to=2025-10-26T03:00Z&step=1h&format=csv");
+  assert.deepEqual((await reply.text()).split("\r\n"), [
+    "Start,Time zone,Solar (kWh),From battery (kWh),Imported (kWh),Used with diverted (kWh),To battery (kWh)," +
+    "Exported (kWh),Unaccounted for (kWh),Diverted (kWh),Cost (GBP),Standing charge in cost (GBP)," +
+    "Export income (GBP),Diverting saved (GBP)",
+    "2025-10-26 01:00,UTC+01:00,0,,1.5,1.5,,0,0,,0.15,,0,",
+    "2025-10-26 01:00,UTC+00:00,1,,0,0.75,,0.25,0,,0,,0.0125,",
+    "2025-10-26 02:00,UTC+00:00,,,,,,,,,,,,",
+    "",
+  ]);
+  await assert.rejects(testHub('tariff: { currency: "=A1", import: 0.3 }'), /currency/);
+});
+
 Deno.test("a bad tariff is refused with its line and key", async () => {
   for (
     const [tariff, message] of [["{ export: 1 }", /tariff\.import must be the price/], [
