@@ -22,24 +22,29 @@ const UNITS: Readonly<Record<string, string>> = {
   lux: "lx",
 };
 
-function figure(value: number, digits: number): string {
-  return (Number(value.toFixed(digits)) + 0).toLocaleString(undefined, {
-    minimumFractionDigits: digits,
-    maximumFractionDigits: digits,
+/** The fields that are 1 or 0. */
+const STATE = /(^|[._])on$|(^|\.)(boost|car_connected|off_grid|forced_discharge)$/;
+
+/** A number to so many decimal places. An exact one, as a gridline needs, has as many as it takes. */
+export function figure(value: number, digits: number, isExact = false): string {
+  const most = isExact ? 4 : digits;
+  return (Number(value.toFixed(most)) + 0).toLocaleString(undefined, {
+    minimumFractionDigits: isExact ? 0 : digits,
+    maximumFractionDigits: most,
   });
 }
 
-export function power(watts: Value | undefined): Quantity {
+export function power(watts: Value | undefined, isExact = false): Quantity {
   if (typeof watts !== "number") return UNKNOWN;
-  return Math.abs(watts) < 999.5 ? [figure(watts, 0), "W"] : [figure(watts / 1000, 1), "kW"];
+  return Math.abs(watts) < 999.5 ? [figure(watts, 0, isExact), "W"] : [figure(watts / 1000, 1, isExact), "kW"];
 }
 
-export function energy(wh: Value | undefined): Quantity {
+export function energy(wh: Value | undefined, isExact = false): Quantity {
   if (typeof wh !== "number") return UNKNOWN;
-  if (Math.abs(wh) >= 1e7) return [figure(wh / 1e6, 1), "MWh"];
+  if (Math.abs(wh) >= 1e7) return [figure(wh / 1e6, 1, isExact), "MWh"];
   return Math.abs(wh) < 99.5 && wh !== 0
-    ? [figure(wh, 0), "Wh"]
-    : [figure(wh / 1000, Math.abs(wh) < 1e5 ? 1 : 0), "kWh"];
+    ? [figure(wh, 0, isExact), "Wh"]
+    : [figure(wh / 1000, Math.abs(wh) < 1e5 ? 1 : 0, isExact), "kWh"];
 }
 
 export function money(amount: Value | undefined, currency: string | null): Quantity {
@@ -60,17 +65,22 @@ export function price(amount: Value | undefined, currency: string | null): Quant
 }
 
 /** Any field's value, by the unit that its name ends in. */
-export function measure(field: string, value: Value | undefined): Quantity {
+export function measure(field: string, value: Value | undefined, isExact = false): Quantity {
   if (typeof value !== "number") return UNKNOWN;
   const suffix = field.split(/[._]/).at(-1)!;
-  if (suffix === "on" && Number.isInteger(value)) return [value ? "On" : "Off", ""];
-  if (suffix === "w" || suffix === "wh") return (suffix === "w" ? power : energy)(value);
+  if (STATE.test(field)) {
+    // History holds a state as the share of the time that it held.
+    if (!Number.isInteger(value)) return [figure(100 * value, 0, isExact), "%"];
+    const [yes, no] = suffix === "on" ? ["On", "Off"] as const : ["Yes", "No"] as const;
+    return [value ? yes : no, ""];
+  }
+  if (suffix === "w" || suffix === "wh") return (suffix === "w" ? power : energy)(value, isExact);
   const digits = Number.isInteger(value) || Math.abs(value) >= 100 || suffix === "pct"
     ? 0
     : Math.abs(value) < 1
     ? 2
     : 1;
-  return [figure(value, digits), Object.hasOwn(UNITS, suffix) ? UNITS[suffix]! : ""];
+  return [figure(value, digits, isExact), Object.hasOwn(UNITS, suffix) ? UNITS[suffix]! : ""];
 }
 
 export function inWords([figure, unit]: Quantity): string {
@@ -81,13 +91,6 @@ export function inWords([figure, unit]: Quantity): string {
 export function title(name: string): string {
   const words = name.replaceAll("_", " ");
   return words.charAt(0).toUpperCase() + words.slice(1);
-}
-
-/** `hot_water_c` is "Hot water", since the figure shows the unit. */
-export function fieldTitle(column: string): string {
-  const words = column.replace(/\.on$/, "").split(".").at(-1)!.split("_");
-  const hasUnit = words.length > 1 && (Object.hasOwn(UNITS, words.at(-1)!) || /^wh?$/.test(words.at(-1)!));
-  return title(words.slice(0, hasUnit ? -1 : undefined).join(" "));
 }
 
 /** A countdown, such as 59:07 or 3:20:00. */

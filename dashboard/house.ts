@@ -21,11 +21,14 @@ export const STILL_W = 25;
 /** Enough to run a washing machine for nothing. */
 const PLENTY_W = 1000;
 
+/** Which parts a house has. */
+export type Parts = Record<"solar" | "grid" | "battery" | "load", boolean>;
+
 /** The parts that some device reports, even if it is silent now or has been since the hub started. */
 export function partsOf(
   { house, devices }: Live,
   recent: readonly string[],
-): Record<"solar" | "grid" | "battery" | "load", boolean> {
+): Parts {
   const has = (field: string): boolean =>
     Object.entries(devices).some(([name, { fields }]) => field in fields || recent.includes(`${name}.${field}`));
   const solar = has("solar_w");
@@ -39,7 +42,7 @@ export function partsOf(
 export function headline(live: Live, plugs: readonly Plug[]): string {
   const { grid_w: gridW, solar_w: solarW, battery_w: batteryW, load_w: loadW } = live.house;
   const watts = (value: number): string => inWords(power(Math.abs(value)));
-  const diverting = plugs.filter((it) => it.reason_kind === "surplus" && it.on).map(({ name }) =>
+  const diverting = plugs.filter((it) => it.reason_kind === "surplus" && it.on && it.power_w !== 0).map(({ name }) =>
     title(name).toLowerCase()
   );
   if (Object.values(live.devices).some(({ fields }) => fields.off_grid)) {
@@ -50,7 +53,7 @@ export function headline(live: Live, plugs: readonly Plug[]): string {
     const isDoubted = live.sources.grid.some((name) => typeof live.devices[name]?.fields.grid_w === "number");
     if (isDoubted) return "The grid meter cannot be right";
     if (solarW) return `The sun is making ${watts(solarW)}`;
-    return loadW === null ? "No fresh readings. See Devices for why" : `The house is using ${watts(loadW)}`;
+    return loadW === null ? "No fresh readings. The Devices page says why" : `The house is using ${watts(loadW)}`;
   }
   if (gridW <= -PLENTY_W && (batteryW ?? 0) < PLENTY_W / 2) {
     return `Exporting ${watts(gridW)}: a good time for the washing`;

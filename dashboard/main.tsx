@@ -23,7 +23,7 @@ type ViewName = keyof typeof VIEWS;
 function useChosenView(): ViewName | undefined {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  return (Object.keys(VIEWS) as ViewName[]).find((name) => hash === `#${name}`);
+  return (Object.keys(VIEWS) as ViewName[]).find((name) => hash.split("?")[0] === `#${name}`);
 }
 
 /** The columns that have had a value in the last week. */

@@ -1,9 +1,8 @@
 import type { JSX } from "preact";
 import { periodAt, timeAt } from "../calendar.ts";
-import { energy, inWords } from "../format.ts";
 import { Chart } from "../parts/chart.tsx";
 import type { Layer } from "../parts/drawing.ts";
-import { BARS } from "../parts/energy_chart.tsx";
+import { BARS, showEnergy } from "../parts/energy_chart.tsx";
 import { type Energies, PARTS, sumOf } from "./summary.ts";
 
 /** A longer time is drawn by the month. */
@@ -38,7 +37,7 @@ export function DaysChart({ days, timeZone }: { days: Map<string, Energies>; tim
       time={time}
       step={period === "day" ? "1d" : "1mo"}
       layers={layers}
-      show={(wh) => inWords(energy(wh && Math.abs(wh)))}
+      show={showEnergy}
     />
   );
 }

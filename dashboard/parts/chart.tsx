@@ -2,8 +2,10 @@ import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 import type { Range } from "../calendar.ts";
+import { inWords, measure } from "../format.ts";
 import type { Value } from "../types.ts";
-import { drawBars, drawLanes, drawLines, type Layer, toneOf } from "./drawing.ts";
+import { bucketAfterKey } from "./chart_keys.ts";
+import { drawBars, drawLanes, drawLevelScale, drawLines, type Layer, toneOf } from "./drawing.ts";
 import { followGestures } from "./gestures.ts";
 import { bucketName, timeTicks } from "./time_axis.ts";
 
@@ -24,7 +26,8 @@ interface ChartProps {
   /** For charts that show their values for the same time, whichever of them is pointed at. */
   cursor?: Cursor;
   layers: Layer[];
-  show(value: Value | undefined): string;
+  /** A gridline's value `isExact`, and must not be rounded. */
+  show(value: Value | undefined, isExact?: boolean): string;
   /** Without it, the chart stays as it is. */
   onRange?(range: Range): void;
 }
@@ -46,9 +49,9 @@ function extremes(layers: Layer[], count: number): [number, number] {
   let [least, most] = [Infinity, -Infinity];
   for (let i = 0; i < count; i++) {
     const stack = [0, 0];
-    for (const { kind, values, sign = 1 } of layers) {
+    for (const { kind, values, sign = 1, isLevel } of layers) {
       const value = values[i];
-      if (kind === "lane" || typeof value !== "number") continue;
+      if (kind === "lane" || isLevel || typeof value !== "number") continue;
       const reach = kind === "bar" ? stack[Number(sign < 0)]! += sign * value : value;
       [least, most] = [Math.min(least, reach), Math.max(most, reach)];
     }
@@ -72,6 +75,7 @@ export function Chart(props: ChartProps): JSX.Element {
   const shown = layers.filter((it) => !off.includes(it.label));
   latest.current = { ...props, layers: shown };
   const lanes = layers.filter(({ kind }) => kind === "lane").length;
+  const hasLevel = layers.some(({ isLevel }) => isLevel);
 
   useLayoutEffect(() => {
     const element = holder.current!;
@@ -82,12 +86,13 @@ export function Chart(props: ChartProps): JSX.Element {
       const { time, layers } = latest.current;
       const edges = [...time, endOf(latest.current)];
       for (const drawKind of [drawBars, drawLines, drawLanes]) drawKind(u, edges, layers);
+      drawLevelScale(u, layers);
     };
     const u = plot.current = new uPlot(
       {
         width: element.clientWidth,
         height: element.clientHeight,
-        padding: [8, 22, 0, 0],
+        padding: [8, hasLevel ? 36 : 22, 0, 0],
         legend: { show: false },
         cursor: { y: false, drag: { x: false }, points: { show: false }, bind: { dblclick: () => null } },
         scales: {
@@ -104,7 +109,13 @@ export function Chart(props: ChartProps): JSX.Element {
             splits: (u) => ticks(u).map(([at]) => at),
             values: (u) => ticks(u).map(([, text]) => props.hidesTimes ? "" : text),
           },
-          { ...axis, grid, size: 76, space: 36, values: (_, splits) => splits.map((it) => latest.current.show(it)) },
+          {
+            ...axis,
+            grid,
+            size: 76,
+            space: 28,
+            values: (_, splits) => splits.map((it) => latest.current.show(it, true)),
+          },
         ],
         hooks: {
           draw: [draw],
@@ -120,17 +131,36 @@ export function Chart(props: ChartProps): JSX.Element {
     const scheme = matchMedia("(prefers-color-scheme: dark)");
     scheme.onchange = () => u.redraw(false, true);
     return () => (scheme.onchange = null, resizes.disconnect(), u.destroy());
-  }, [timeZone, lanes]);
+  }, [timeZone, lanes, hasLevel]);
 
   useEffect(() => plot.current!.setData([[range.from, range.to], [0, 1]]), [range.from, range.to, layers, off]);
 
   const index = pointedAt === undefined || pointedAt >= endOf(props) ? -1 : time.findLastIndex((it) => it <= pointedAt);
   const isEmpty = layers.every(({ values }) => values.every((it) => it === null));
+  const keyed = layers.filter(({ kind }) => kind !== "lane");
+  const pointedName = index < 0 ? undefined : bucketName(time[index] ?? 0, step, timeZone);
+  const valueOf = ({ values, isLevel }: Layer): string =>
+    isLevel ? inWords(measure("pct", values[index])) : show(values[index]);
+  const spoken = pointedName && [pointedName, ...keyed.map((it) => `${it.label} ${valueOf(it)}`)].join(", ");
+
+  function pointByKey(event: KeyboardEvent): void {
+    if (event.key === "Escape") return pointAway();
+    const next = event.altKey ? undefined : bucketAfterKey(event.key, index, layers);
+    if (next === undefined) return;
+    event.preventDefault();
+    const middle = ((time[next] ?? 0) + (time[next + 1] ?? endOf(props))) / 2;
+    plot.current?.setCursor({ left: Math.max(plot.current.valToPos(middle, "x"), 0), top: 0 });
+  }
+
+  function pointAway(): void {
+    plot.current?.setCursor({ left: -10, top: -10 });
+  }
+
   return (
     <figure class="chart">
       <figcaption>
-        <h2>{index < 0 ? label : bucketName(time[index]!, step, timeZone)}</h2>
-        {layers.filter(({ kind }) => kind !== "lane").map((it) => (
+        <h2>{pointedName ?? label}</h2>
+        {keyed.map((it) => (
           <button
             key={it.label}
             type="button"
@@ -140,7 +170,7 @@ export function Chart(props: ChartProps): JSX.Element {
               setOff(off.includes(it.label) ? off.filter((name) => name !== it.label) : [...off, it.label])}
           >
             {it.label}
-            {index >= 0 && <b>{show(it.values[index])}</b>}
+            {(pointedName || it.summary) && <b>{pointedName ? valueOf(it) : it.summary}</b>}
           </button>
         ))}
       </figcaption>
@@ -149,9 +179,13 @@ export function Chart(props: ChartProps): JSX.Element {
         class={`plot ${isEmpty ? "empty" : ""}`}
         role="img"
         aria-label={`${label}: a chart`}
+        aria-description="The arrow keys read its values"
+        tabIndex={0}
+        onKeyDown={pointByKey}
         data-step={step}
         data-from={time[0]}
       />
+      <p class="spoken" aria-live="polite">{document.activeElement === holder.current && spoken}</p>
       {isEmpty && time.length > 0 && <p class="nothing">Nothing is recorded for this time.</p>}
     </figure>
   );

@@ -14,6 +14,10 @@ export interface Layer {
   sign?: 1 | -1;
   /** It jumps from one bucket to the next, as a price does, however narrow they are. */
   isStepped?: boolean;
+  /** It is a percentage among other things, so it has a scale of its own at the right. */
+  isLevel?: boolean;
+  /** What its key shows while no time is pointed at. */
+  summary?: string;
 }
 
 const DASHES = { dashed: [6, 4], dotted: [1.5, 3.5], hollow: [] };
@@ -36,6 +40,27 @@ function paint(u: uPlot, { tone, pattern }: Layer, work: (pen: CanvasRenderingCo
   pen.restore();
 }
 
+function levelToPos({ bbox }: uPlot, percent: number): number {
+  return bbox.top + bbox.height * (1 - percent / 100);
+}
+
+/** Marks the scale of a level, in the margin at the right. */
+export function drawLevelScale(u: uPlot, layers: readonly Layer[]): void {
+  if (!layers.some(({ isLevel }) => isLevel)) return;
+  const { ctx, bbox } = u;
+  ctx.save();
+  Object.assign(ctx, {
+    fillStyle: toneOf("good"),
+    font: `${11 * devicePixelRatio}px system-ui, sans-serif`,
+    textAlign: "left",
+    textBaseline: "middle",
+  });
+  for (const percent of [0, 50, 100]) {
+    ctx.fillText(`${percent}%`, bbox.left + bbox.width + 3 * devicePixelRatio, levelToPos(u, percent));
+  }
+  ctx.restore();
+}
+
 export function drawLines(u: uPlot, edges: readonly number[], layers: readonly Layer[]): void {
   const xs = edges.map((time) => u.valToPos(time, "x", true));
   const zero = u.valToPos(0, "y", true);
@@ -46,7 +71,8 @@ export function drawLines(u: uPlot, edges: readonly number[], layers: readonly L
     const [line, area] = [new Path2D(), new Path2D()];
     layer.values.forEach((value, i) => {
       if (value === null || i + 1 >= xs.length) return;
-      const [left, right, y] = [xs[i]!, Math.max(xs[i + 1]!, xs[i]! + 1), u.valToPos(value, "y", true)];
+      const [left, right] = [xs[i]!, Math.max(xs[i + 1]!, xs[i]! + 1)];
+      const y = layer.isLevel ? levelToPos(u, value) : u.valToPos(value, "y", true);
       const [starts, ends] = [layer.values[i - 1], layer.values[i + 1]].map((it) => typeof it !== "number");
       if (starts) line.moveTo(left, y), area.moveTo(left, zero);
       for (const x of [...starts || stepped ? [left] : [], (left + right) / 2, ...ends || stepped ? [right] : []]) {

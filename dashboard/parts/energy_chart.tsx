@@ -4,6 +4,7 @@ import type { Energy, Table } from "../../routes/schemas/history.ts";
 import { DAY, overlaid, type Range, rangeQuery } from "../calendar.ts";
 import { energy, inWords } from "../format.ts";
 import { useGet } from "../hooks.ts";
+import type { Value } from "../types.ts";
 import { Chart } from "./chart.tsx";
 import type { Layer } from "./drawing.ts";
 import type { Subject } from "./power_chart.tsx";
@@ -11,7 +12,7 @@ import type { Subject } from "./power_chart.tsx";
 /** What came in stands above the line, and what was sent or stored hangs below it. */
 export const BARS = {
   solar_wh: { label: "Solar", tone: "solar" },
-  battery_discharge_wh: { label: "From battery", tone: "battery", pattern: "hollow" },
+  battery_discharge_wh: { label: "From battery", tone: "battery" },
   grid_import_wh: { label: "Imported", tone: "grid" },
   grid_export_wh: { label: "Exported", tone: "export", sign: -1 },
   battery_charge_wh: { label: "To battery", tone: "battery", pattern: "hollow", sign: -1 },
@@ -34,6 +35,16 @@ const STEPS: readonly Step[] = [
   MONTHLY,
 ];
 
+/** The step that gives a range a readable number of bars. */
+export function barStepOf({ from, to }: Range): Step {
+  return STEPS.find((it) => to - from <= it.mostSeconds) ?? MONTHLY;
+}
+
+/** A bar's size, whichever way it points. */
+export function showEnergy(wh: Value | undefined, isExact?: boolean): string {
+  return inWords(energy(wh && Math.abs(wh), isExact));
+}
+
 /** A bar for each energy that flowed, and a line for the first of them in the earlier period. */
 function layersOf(table: Table, earlier: Table | undefined, timeZone: string): Layer[] {
   const flowed = Object.entries(BARS).filter(([name]) => table.series[name]?.some((it) => it));
@@ -48,7 +59,7 @@ function layersOf(table: Table, earlier: Table | undefined, timeZone: string): L
 /** The house's energy over a range, as bars. */
 export function EnergyChart(subject: Subject): JSX.Element {
   const { asked, before, refreshMs } = subject;
-  const { step } = STEPS.find((it) => asked.to - asked.from <= it.mostSeconds) ?? MONTHLY;
+  const { step } = barStepOf(asked);
   const path = (range: Range): string => `energy?${rangeQuery(range)}&step=${step}&money=false`;
   const { data } = useGet<Table>(path(asked), refreshMs);
   const earlier = useGet<Table>(before && path(before)).data;
@@ -61,7 +72,7 @@ export function EnergyChart(subject: Subject): JSX.Element {
       time={data?.time ?? []}
       step={data?.step ?? step}
       layers={layers}
-      show={(wh) => inWords(energy(wh && Math.abs(wh)))}
+      show={showEnergy}
     />
   );
 }

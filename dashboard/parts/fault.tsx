@@ -12,10 +12,15 @@ interface FaultNoticeProps {
   onReleased(): void;
 }
 
+/** The device or the part that a fault is of. */
+export function ownerOf({ who }: Fault): string {
+  return title(who.replace(/ \(.*/, ""));
+}
+
 /** A fault with its cause and cure, and the button that ends it if the owner can. */
 export function FaultNotice({ fault, named = true, onReleased }: FaultNoticeProps): JSX.Element {
   const { busy, error, run } = useAction();
-  const owner = title(fault.who.replace(/ \(.*/, ""));
+  const owner = ownerOf(fault);
 
   async function release(): Promise<void> {
     await needToken();

@@ -2,7 +2,8 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Table } from "../../routes/schemas/history.ts";
 import { overlaid, type Range, rangeQuery } from "../calendar.ts";
-import { fieldTitle, inWords, measure, power, title } from "../format.ts";
+import { fieldTitle } from "../field_names.ts";
+import { inWords, measure, power, title } from "../format.ts";
 import { useGet } from "../hooks.ts";
 import { Trouble } from "./basics.tsx";
 import { Chart } from "./chart.tsx";
@@ -10,10 +11,16 @@ import type { Layer } from "./drawing.ts";
 
 const POWERS: Readonly<Record<string, Omit<Layer, "values">>> = {
   "house.solar_w": { label: "Solar", kind: "area", tone: "solar" },
-  "house.load_w": { label: "Use", kind: "line", tone: "load" },
+  "house.load_w": { label: "House", kind: "line", tone: "load" },
   "house.grid_w": { label: "Grid", kind: "line", tone: "grid", pattern: "dashed" },
   "house.battery_w": { label: "Battery", kind: "line", tone: "battery", pattern: "dotted" },
 };
+
+const LEVEL = "house.battery_pct";
+const DIVERTED = "house.diverted_wh";
+
+/** Over longer steps than these, a mean charge level hides each day's rise and fall. */
+const LEVEL_STEPS = ["1m", "15m"];
 
 /** What a chart is of. `asked` is the range to fetch, which trails `range` while a finger moves it. */
 export interface Subject {
@@ -31,7 +38,7 @@ export function columnsFor(plugs: readonly string[], field?: string): string[] {
   return field ? [field] : [...Object.keys(POWERS), ...plugs.map((it) => `${it}.on`)];
 }
 
-function layersOf({ series }: Table, field: string | undefined): Layer[] {
+function layersOf({ series, step }: Table, field: string | undefined): Layer[] {
   if (field) {
     return [{
       label: fieldTitle(field),
@@ -44,12 +51,21 @@ function layersOf({ series }: Table, field: string | undefined): Layer[] {
   const powers = Object.entries(POWERS).filter(([name]) =>
     used(name) && (name !== "house.load_w" || used("house.solar_w") || !used("house.grid_w"))
   );
+  const level: Layer = {
+    label: "Charge level",
+    values: series[LEVEL] ?? [],
+    kind: "line",
+    tone: "battery",
+    isLevel: true,
+  };
   return [
     ...powers.map(([name, look]): Layer => ({
       ...look,
       values: series[name] ?? [],
       ...powers.length === 1 && { kind: "area", pattern: undefined },
+      ...name === "house.load_w" && used(DIVERTED) && { label: "House + diverted" },
     })),
+    ...used(LEVEL) && LEVEL_STEPS.includes(step) ? [level] : [],
     ...Object.keys(series).filter((name) => name.endsWith(".on") && used(name)).sort().map((name): Layer => (
       {
         label: title(name.slice(0, -3)),
@@ -69,7 +85,8 @@ export function PowerChart(
     field?: string | undefined;
   },
 ): JSX.Element {
-  const path = (range: Range): string => `readings?${rangeQuery(range)}&fields=${columnsFor(plugs, field)}`;
+  const columns = field ? [field] : [...columnsFor(plugs), LEVEL, DIVERTED];
+  const path = (range: Range): string => `readings?${rangeQuery(range)}&fields=${columns}`;
   const { data, error } = useGet<Table>(path(subject.asked), subject.refreshMs);
   const earlier = useGet<Table>(subject.before && data && `${path(subject.before)}&step=${data.step}`).data;
   const layers = useMemo(() => {
@@ -84,7 +101,8 @@ export function PowerChart(
     }));
     return [...layersOf(data, field), ...compared];
   }, [data, earlier]);
-  const show = (value: number | null | undefined): string => inWords(field ? measure(field, value) : power(value));
+  const show = (value: number | null | undefined, isExact?: boolean): string =>
+    inWords(field ? measure(field, value, isExact) : power(value, isExact));
   return (
     <>
       <Chart {...subject} label={label} time={data?.time ?? []} step={data?.step ?? "1m"} layers={layers} show={show} />

@@ -3,10 +3,16 @@ import { useState } from "preact/hooks";
 import type { Tile } from "../../routes/schemas/dashboard.ts";
 import type { Live } from "../../routes/schemas/live.ts";
 import { needToken, send } from "../api.ts";
-import { fieldTitle, inWords, measure, title } from "../format.ts";
+import { columnTitle, deviceOf, fieldTitle } from "../field_names.ts";
+import { inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { valueOf, type ViewProps } from "../house.ts";
 import { Dialog, Form, Stat, Trouble } from "./basics.tsx";
+
+/** A plug's tile reads "Immersion: On". */
+function tileTitle(column: string): string {
+  return column.endsWith(".on") ? title(deviceOf(column)) : fieldTitle(column);
+}
 
 /** The further figures that the owner has picked. */
 export function Tiles({ live, settings, reloadSettings }: ViewProps): JSX.Element {
@@ -18,7 +24,7 @@ export function Tiles({ live, settings, reloadSettings }: ViewProps): JSX.Elemen
         const note = typeof value === "number" ? undefined : "No reading";
         return (
           <dl key={field} class="card">
-            <Stat label={label || fieldTitle(field)} of={measure(field, value)} note={note} />
+            <Stat label={label || tileTitle(field)} of={measure(field, value)} note={note} />
           </dl>
         );
       })}
@@ -57,11 +63,11 @@ function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(
         {chosen.map(({ field, label }, i) => (
           <div key={field} class="row">
             <div class="field">
-              <label for={`tile-${i}`}>Label for {field}</label>
+              <label for={`tile-${i}`}>Label for {columnTitle(field)}</label>
               <input
                 id={`tile-${i}`}
                 value={label ?? ""}
-                placeholder={fieldTitle(field)}
+                placeholder={tileTitle(field)}
                 maxLength={40}
                 onInput={(event) =>
                   setChosen(
@@ -71,7 +77,7 @@ function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(
             </div>
             <button
               type="button"
-              aria-label={`Remove ${field}`}
+              aria-label={`Remove ${columnTitle(field)}`}
               onClick={() => setChosen(chosen.filter((_, k) => k !== i))}
             >
               Remove
@@ -89,8 +95,7 @@ function Chooser({ live, tiles, onClose }: { live: Live; tiles: Tile[]; onClose(
               <option value="">Choose a figure…</option>
               {columns.filter((it) => !chosen.some(({ field }) => field === it)).map((column) => (
                 <option key={column} value={column}>
-                  {title(column.split(".")[0] ?? "")}: {fieldTitle(column)}{" "}
-                  ({inWords(measure(column, valueOf(live, column)))})
+                  {columnTitle(column)} ({inWords(measure(column, valueOf(live, column)))})
                 </option>
               ))}
             </select>

@@ -22,7 +22,7 @@ export function ForecastCard({ timeZone }: { timeZone: string }): JSX.Element {
           end={forecast.end}
           step="30m"
           layers={layers}
-          show={(watts) => inWords(power(watts))}
+          show={(watts, isExact) => inWords(power(watts, isExact))}
         />
       )}
       <Trouble text={error} />

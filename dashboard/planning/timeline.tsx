@@ -43,10 +43,15 @@ export function Timeline({ plan, timeZone }: { plan: PlanReport; timeZone: strin
           hidesTimes
           label="Expected power"
           layers={powers}
-          show={(it) => inWords(power(it))}
+          show={(it, isExact) => inWords(power(it, isExact))}
         />
       )}
-      <Chart {...shared} label="Battery" layers={battery} show={(it) => inWords(measure("charge_pct", it))} />
+      <Chart
+        {...shared}
+        label="Battery"
+        layers={battery}
+        show={(it, isExact) => inWords(measure("charge_pct", it, isExact))}
+      />
       <p class="quiet">{pointedSlot?.reason ?? "The strips show the battery's mode. Tap a time for its reason."}</p>
       {plan.override && <p class="quiet">This is the plan without the mode that is set by hand.</p>}
       {plan.credit.map((line) => <p key={line} class="note">{line}</p>)}

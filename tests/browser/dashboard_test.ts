@@ -167,7 +167,7 @@ Deno.test("a dropped file is imported, and two fingers zoom from ten years down 
   }
 
   await page.button("All").click();
-  const [download] = await Promise.all([page.waitForEvent("download"), page.button("Download CSV").click()]);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.button("CSV of readings").click()]);
   assert.match(Deno.readTextFileSync(await download.path()), /^time,house\.solar_w,[^]*\+00:00,1120,/);
 });
 
@@ -207,7 +207,7 @@ Deno.test("HTML in a label, a file's name or an error stays text, and the policy
   await page.button("Choose tiles").click();
   await page.getByLabel("Add a tile").selectOption("meter.hot_water_c");
   await page.button("Add").click();
-  await page.getByLabel("Label for meter.hot_water_c").fill(html);
+  await page.getByLabel("Label for Meter: Hot water").fill(html);
   await page.button("Save").click();
   await unlock(page);
   await page.shows(`${html}52.5°C`);
