@@ -28,3 +28,8 @@ export function notFollowingOf(plug: string): string {
 export function batteryInTheWayOf(plug: string): string {
   return `${plug} (house battery)`;
 }
+
+/** A car had less than its plan asked for by the deadline. */
+export function missedPlanOf(plug: string): string {
+  return `${plug} (plan)`;
+}

@@ -4,6 +4,7 @@ import { writeAtomically } from "../drivers/wire/write_file.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import type { DashboardSettings } from "./dashboard.ts";
 import { configOf, readConfigText } from "./load.ts";
+import { withoutImplied } from "./rule_checks.ts";
 import { toKeys, unwrittenKeys } from "./rules.ts";
 import type { Config } from "./settings.ts";
 import { type Environment, parseSource } from "./source.ts";
@@ -96,9 +97,10 @@ function asWritten(value: unknown): unknown {
 /** The edit that replaces the rules. */
 export function setRules(rules: readonly Rule[]): ConfigEdit {
   return {
-    apply(document, { rules: before }): void {
+    apply(document, config): void {
+      const before = config.rules;
       const list = section(document, "rules", new YAMLSeq());
-      list.items = rules.map((rule) => {
+      list.items = withoutImplied(rules, config).map((rule) => {
         const index = before.findIndex(({ plug }) => plug === rule.plug);
         const written = list.items[index];
         const node = isMap(written) ? written : Object.assign(new YAMLMap(), { flow: true });
@@ -108,7 +110,7 @@ export function setRules(rules: readonly Rule[]): ConfigEdit {
         update(node, was, toKeys(rule));
         return node;
       });
-      list.flow = rules.length === 0;
+      list.flow = list.items.length === 0;
     },
     took: (after) => isDeepStrictEqual(after.rules, rules),
   };

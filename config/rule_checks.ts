@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import { HOUSE_POWERS } from "../drivers/reports.ts";
 import { openTimes } from "../energy/calendar/day_times.ts";
 import { Zone } from "../energy/calendar/zone.ts";
+import { isCar } from "../energy/diverter/car/choice.ts";
 import { type Condition, type Rule, runMs } from "../energy/diverter/rules.ts";
 import { HOUSE, splitColumn, tidy } from "../energy/fields.ts";
 import { isFetched, type Tariff } from "../energy/planner/tariff.ts";
@@ -9,7 +11,7 @@ import { DAY, formatDuration, HOUR, MINUTE } from "../energy/time.ts";
 import { check, checkSize, SettingError } from "./check.ts";
 import { type Device, ownerOf } from "./devices.ts";
 import { looksLikeCents } from "./prices.ts";
-import { type RuleKeys, ruleOptions, toRule } from "./rules.ts";
+import { type RuleKeys, ruleOptions, toKeys, toRule } from "./rules.ts";
 import { defaultsFor, impliedRules, levelsUsed, rangeFlaws } from "./variable_rules.ts";
 
 /** The rest of the config that rules are checked against. */
@@ -45,6 +47,15 @@ export function checkRules(raw: unknown, config: Setting): Rule[] {
   }
   const rules = raw.map(checkRule);
   return [...rules, ...impliedRules(config.devices.values(), rules).map(checkRule)];
+}
+
+/** The rules that must be written down: all but the last ones, where a charger would be given just that anyway. */
+export function withoutImplied(rules: readonly Rule[], config: Setting): readonly Rule[] {
+  const givesAll = (count: number): boolean =>
+    isDeepStrictEqual(checkRules(rules.slice(0, count).map(toKeys), config), rules);
+  let count = rules.length;
+  while (count > 0 && isCar(rules[count - 1]!) && givesAll(count - 1)) count--;
+  return rules.slice(0, count);
 }
 
 function givenIn(entry: unknown): object {

@@ -16,6 +16,7 @@ import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
 import { type DeviceKeys, deviceSchema, type DeviceTest, deviceTestSchema } from "./schemas/devices.ts";
+import { withoutImplied } from "../config/rule_checks.ts";
 
 const changesSchema = z.looseObject({ driver: z.string().optional() })
   .describe("The keys to set. Null removes one, and those left out stay. A list or a map may be given as YAML text");
@@ -82,7 +83,7 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     if (!device) throw new Problem(404, `There is no device called ${quote(name)}.`);
     const { rules, chosen } = hub.config;
     const belongsToDevice = (device: string): boolean => ownerOf(hub.config, device)?.name === name;
-    const rule = rules.find(({ plug, conditions }) =>
+    const rule = withoutImplied(rules, hub.config).find(({ plug, conditions }) =>
       plug === name || conditions?.some(({ field }) => belongsToDevice(splitColumn(field)[0]))
     );
     if (rule) throw new Problem(409, `The rule for ${rule.plug} uses ${name}. Change or remove that first.`);

@@ -76,14 +76,15 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
       function cycle(): void {
         const now = clock.now();
         overrides = currentOverrides(overrides, house.plugs, now);
-        rules = garage.rulesFor(config, house.plugs, now);
+        rules = garage.rulesFor(config, house.plugs, memory, now);
         const situation = { ...house, prices, overrides, lockedOut: new Set(lockedOutAt.keys()) };
         const findings = guard.meters.check(rules, situation, memory, now);
         const outcome = decide(rules, { ...situation, ...findings }, memory, now);
         memory = outcome.memory;
         keep();
         order(outcome.decisions);
-        faults.set({ ...guard.faults, ...loadFaults({ lockedOutAt, memory, decisions }, log.faults, now) });
+        const ofLoads = loadFaults({ lockedOutAt, memory, decisions }, log.faults, now);
+        faults.set({ ...guard.faults, ...garage.faults, ...ofLoads });
       }
 
       function keep(): void {
@@ -199,7 +200,7 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
         },
         chooseForCar({ plug, change }): void {
           const rule = rules.find((it) => it.plug === plug);
-          if (rule) garage.change(rule, change, memory.get(plug)?.progress.usage, timeZone, clock.now());
+          if (rule) garage.change(rule, change, timeZone, clock.now());
           cycle();
         },
         lockOut({ plug }): void {
@@ -209,6 +210,7 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
         },
         release({ who }): void {
           guard.release(who);
+          garage.release(who);
           for (const plug of plugs) {
             if (lockOutOf(plug) === who && lockedOutAt.has(plug)) release(plug);
             if (notFollowingOf(plug) === who) forgive(plug);

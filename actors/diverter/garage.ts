@@ -2,11 +2,18 @@ import { isDeepStrictEqual } from "node:util";
 import type { Config } from "../../config/settings.ts";
 import type { TimeOfDay } from "../../energy/calendar/day_times.ts";
 import { type CarChoice, carRule, type ChargePlan, FIRST_CHOICE, isCar } from "../../energy/diverter/car/choice.ts";
-import { ruleDay, type Usage } from "../../energy/diverter/rule_day.ts";
+import type { Memory, PlugMemory } from "../../energy/diverter/plug_memory.ts";
+import { ruleDay } from "../../energy/diverter/rule_day.ts";
 import type { Rule } from "../../energy/diverter/rules.ts";
-import type { Situation } from "../../energy/diverter/situation.ts";
+import type { RelayReport, Situation } from "../../energy/diverter/situation.ts";
+import { takesNothing } from "../../energy/diverter/variable/dial.ts";
 import type { Instant } from "../../energy/time.ts";
+import { missedPlanOf } from "../fault_names.ts";
 import type { Topics } from "../messages.ts";
+import type { Fault } from "../runtime/log.ts";
+
+/** A plan that falls short by less has been kept, near enough. */
+const MISSED_WH = 500;
 
 /** A change to what the owner has chosen for a car. What is left out stays, and a null plan is dropped. */
 export interface CarChange {
@@ -21,6 +28,7 @@ export class Garage {
   readonly #phases = new Map<string, number>();
   /** A rule keeps its identity while nothing changes, since its day is worked out afresh for each new one. */
   readonly #rules = new Map<string, Rule>();
+  readonly #missedPlans = new Map<string, Fault>();
 
   constructor(kept: Topics["kept"]) {
     for (const [name, { car }] of Object.entries(kept)) {
@@ -33,10 +41,22 @@ export class Garage {
     return this.#choices.get(name);
   }
 
+  /** The plans that were missed, by the fault's name. */
+  get faults(): Record<string, Fault> {
+    return Object.fromEntries(this.#missedPlans);
+  }
+
+  /** Clears a fault, if it is a missed plan. */
+  release(who: string): void {
+    this.#missedPlans.delete(who);
+  }
+
   /** The config's rules, with each car's fitted to the car and to the owner's choice. */
-  rulesFor({ rules, battery }: Config, plugs: Situation["plugs"], now: Instant): readonly Rule[] {
+  rulesFor({ rules, battery }: Config, plugs: Situation["plugs"], memory: Memory, now: Instant): readonly Rule[] {
     for (const name of this.#choices.keys()) {
-      if (!rules.some((rule) => rule.plug === name && isCar(rule))) this.#choices.delete(name);
+      if (rules.some((rule) => rule.plug === name && isCar(rule))) continue;
+      this.#choices.delete(name);
+      this.release(missedPlanOf(name));
     }
     if (!rules.some(isCar)) return rules;
     const batteryCanBeHeld = battery?.control === "command";
@@ -45,7 +65,8 @@ export class Garage {
       const { plug } = rule;
       const phases = plugs.get(plug)?.car?.phases ?? this.#phases.get(plug) ?? 1;
       this.#phases.set(plug, phases);
-      const fitted = carRule(rule, this.#currentChoice(plug, now), { phases, batteryCanBeHeld });
+      const choice = this.#currentChoice(plug, memory.get(plug), plugs.get(plug), now);
+      const fitted = carRule(rule, choice, { phases, batteryCanBeHeld });
       const known = this.#rules.get(plug);
       if (known && isDeepStrictEqual(known, fitted)) return known;
       this.#rules.set(plug, fitted);
@@ -53,32 +74,40 @@ export class Garage {
     });
   }
 
-  /** Takes a change. A plan counts from now, so it needs the car's `usage` so far. */
-  change(rule: Rule, change: CarChange, usage: Usage | undefined, timeZone: string, now: Instant): void {
-    const before = this.#currentChoice(rule.plug, now);
+  /** Takes a change. A plan counts from now. */
+  change(rule: Rule, change: CarChange, timeZone: string, now: Instant): void {
+    const before = this.#choices.get(rule.plug) ?? FIRST_CHOICE;
     const { keepsMinimum = before.keepsMinimum, mayUseBattery = before.mayUseBattery } = change;
-    const plan = change.plan === undefined
-      ? before.plan
-      : change.plan && planOf(rule, change.plan, usage, timeZone, now);
+    const plan = change.plan === undefined ? before.plan : change.plan && planOf(rule, change.plan, timeZone, now);
+    if (change.plan) this.release(missedPlanOf(rule.plug));
     this.#choices.set(rule.plug, { keepsMinimum, mayUseBattery, ...plan && { plan } });
   }
 
-  #currentChoice(name: string, now: Instant): CarChoice {
+  /** Ends a plan at its deadline. */
+  #currentChoice(name: string, plug: PlugMemory | undefined, report: RelayReport | undefined, now: Instant): CarChoice {
     const { plan, ...lasting } = this.#choices.get(name) ?? FIRST_CHOICE;
-    const choice = plan && now < plan.until ? { ...lasting, plan } : lasting;
+    const isOver = plan !== undefined && now >= plan.until;
+    const missedWh = isOver ? missedBy(plan, plug, report) : 0;
+    if (missedWh >= MISSED_WH) {
+      const message = `missed its plan by up to ${
+        (missedWh / 1000).toFixed(1)
+      } kWh. Check its charge before you drive.`;
+      this.#missedPlans.set(missedPlanOf(name), { message, since: now, release: "Dismiss" });
+    }
+    const choice = plan && !isOver ? { ...lasting, plan } : lasting;
     this.#choices.set(name, choice);
     return choice;
   }
 }
 
-function planOf(
-  rule: Rule,
-  { wh, by }: NonNullable<CarChange["plan"]>,
-  usage: Usage | undefined,
-  timeZone: string,
-  now: Instant,
-): ChargePlan {
+function planOf(rule: Rule, { wh, by }: NonNullable<CarChange["plan"]>, timeZone: string, now: Instant): ChargePlan {
   const guarantee = { amount: { unit: "wh", value: wh } as const, by, cheap: false };
-  const until = ruleDay({ ...rule, guarantee }, now, { timeZone }).to;
-  return { wh, by, until, hadWh: usage && now < usage.until ? usage.wh : 0 };
+  return { wh, by, until: ruleDay({ ...rule, guarantee }, now, { timeZone }).to, madeAt: now };
+}
+
+/** A car that is full, or has left, has missed nothing. */
+function missedBy(plan: ChargePlan, plug: PlugMemory | undefined, report: RelayReport | undefined): number {
+  const { usage, dial } = plug?.progress ?? {};
+  if (report?.car?.isConnected === false || (dial && takesNothing(dial))) return 0;
+  return plan.wh - (usage?.plan?.madeAt === plan.madeAt ? usage.wh : 0);
 }

@@ -59,6 +59,7 @@ export function startHouse(system: HubSystem, config: Config, expected: Expected
           grid,
           importOnly: live.importOnly(),
           hasBattery: live.hasBattery(),
+          batteryW: balance.fields.battery_w,
           silentBattery: live.silentBattery(balance),
           solarSilent: live.isSilent("solar", balance),
           offGrid: live.reports("off_grid", now),

@@ -13,8 +13,6 @@ export interface KeptPlug {
   usage?: Usage | undefined;
   lockedOutAt?: Instant | undefined;
   car?: CarChoice | undefined;
-  /** How fast its car charges. */
-  fullW?: number | undefined;
 }
 
 // Each change is a flush to disk, so a running load's usage is kept by the minute, and less often where nothing needs it.
@@ -22,8 +20,8 @@ const STEP_WITH_LIMIT_MS = MINUTE;
 const STEP_WITHOUT_LIMIT_MS = 10 * MINUTE;
 
 /** A plug's memory after a restart. */
-export function restoredPlug({ owedOff = false, offSince, usage, fullW }: KeptPlug): PlugMemory {
-  return { ...NEW_PLUG, state: { kind: "no-orders", since: offSince }, owedOff, progress: { usage, keptFullW: fullW } };
+export function restoredPlug({ owedOff = false, offSince, usage }: KeptPlug): PlugMemory {
+  return { ...NEW_PLUG, state: { kind: "no-orders", since: offSince }, owedOff, progress: { usage } };
 }
 
 /** What to keep of a plug now. `stored` is what was kept last time. */
@@ -37,18 +35,12 @@ export function keptPlug(
     owedOff: plug.owedOff,
     offSince: plug.state.kind === "on" ? undefined : plug.state.since,
     usage: isWorthStoring(plug, stored) ? plug.progress.usage : stored.usage,
-    ...overruling.car && { fullW: steadyFullW(plug.progress.dial?.fullW, stored.fullW) },
   };
-}
-
-/** Mains voltage moves it a little at each reading. */
-function steadyFullW(seenW: number | undefined, storedW: number | undefined): number | undefined {
-  if (seenW === undefined || storedW === undefined) return seenW ?? storedW;
-  return Math.abs(seenW - storedW) > 0.05 * storedW ? seenW : storedW;
 }
 
 function isWorthStoring({ state, progress: { day, usage } }: PlugMemory, stored: KeptPlug): boolean {
   if (!usage || !stored.usage || usage.until !== stored.usage.until) return true;
+  if (usage.plan?.madeAt !== stored.usage.plan?.madeAt) return true;
   const wasStoredOn = stored.offSince === undefined;
   if (state.kind !== (wasStoredOn ? "on" : "off")) return true;
   const ranMs = usage.ms + usage.unseenMs - stored.usage.ms - stored.usage.unseenMs;

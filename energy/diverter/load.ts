@@ -1,5 +1,6 @@
 // A plug with a rule, as one decision sees it.
 import { HOUR, type Instant } from "../time.ts";
+import { forCurrentPlan, withCounter } from "./car/usage.ts";
 import type { PlugMemory } from "./plug_memory.ts";
 import { isCurrent, type RuleDay, ruleDay, type Usage } from "./rule_day.ts";
 import type { Rule, VariableRule } from "./rules.ts";
@@ -102,7 +103,7 @@ function inCurrentDay(rule: Rule, plug: PlugMemory, house: Situation, now: Insta
 /** The day's usage, with the time since the last decision added. Moving a deadline does not begin a new day. */
 function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, house: Situation, now: Instant): Usage {
   const report = house.plugs.get(rule.plug);
-  const { usage } = plug.progress;
+  const usage = forCurrentPlan(rule, plug.progress.usage, day.to);
   const isSameDay = usage !== undefined && now < usage.until;
   const soFar = isSameDay ? usage : { wh: 0, ms: 0, unseenMs: 0 };
   const passedMs = isSameDay ? plug.cycleMs : Math.min(plug.cycleMs, now - day.from);
@@ -115,12 +116,14 @@ function usageOf(rule: Rule, plug: PlugMemory, day: RuleDay, house: Situation, n
   const { dial } = plug.progress;
   const shareOfFull = dial ? newestW(dial.settings) / rule.watts : 1;
   const drawW = plug.meteredW ?? (dial ? newestW(dial.draws) : rule.watts);
-  return {
+  const counted = {
+    ...soFar,
     until: day.to,
     wh: soFar.wh + drawW * (onMs - idleMs) / HOUR,
     ms: soFar.ms + onMs * shareOfFull,
     unseenMs: soFar.unseenMs + (mayBeOnUnseen ? passedMs : 0) + (idleCountsAsUnseen ? idleMs : 0),
   };
+  return rule.car ? withCounter(counted, report, now) : counted;
 }
 
 function seemsIdle(rule: Rule, house: Situation): boolean {

@@ -40,8 +40,6 @@ export interface RuleProgress {
   batteryExportingSince?: Instant | undefined;
   /** For a variable load. */
   dial?: Dial | undefined;
-  /** Its dial's `fullW` in the hub's last run. */
-  keptFullW?: number | undefined;
   /** For a car that the house battery must not feed. */
   feeding?: Feeding | undefined;
 }

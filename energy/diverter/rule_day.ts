@@ -31,6 +31,10 @@ export interface Usage {
   ms: number;
   /** How long it may have run while its plug did not answer. That counts towards a cap, but not towards a guarantee. */
   unseenMs: number;
+  /** While a car has a plan, this counts from when that was made, and the day's own usage waits here. */
+  plan?: { madeAt: Instant; before: Usage | undefined } | undefined;
+  /** A charger's own counter when it was last read, and what `wh` was then. */
+  counter?: { totalWh: number; usedWh: number; time: Instant; hasBeenSilent: boolean } | undefined;
 }
 
 /** The rule's day that holds an instant. */

@@ -2,12 +2,13 @@
 import type { Instant } from "../time.ts";
 import { adoptCharging } from "./car/adopting.ts";
 import { watchFeeding } from "./car/house_battery.ts";
+import { withPace } from "./car/pace.ts";
 import { drawOf } from "./draw.ts";
 import { type Load, loadOf } from "./load.ts";
 import type { Memory, PlugMemory } from "./plug_memory.ts";
 import { type Rule, setsPower } from "./rules.ts";
 import type { Situation } from "./situation.ts";
-import { NEW_DIAL } from "./variable/dial.ts";
+import { fittedTo, NEW_DIAL } from "./variable/dial.ts";
 import { type Evidence, observeDial } from "./variable/evidence.ts";
 import { lastClearChangeAt } from "./variable/trail.ts";
 
@@ -21,11 +22,9 @@ export function observeRuled(
 ): PlugMemory {
   const { dial: before, day } = plug.progress;
   if (!rule || !setsPower(rule)) return before ? { ...plug, progress: { ...plug.progress, dial: undefined } } : plug;
-  // A new `watts` may be a new appliance. A car's changes with its phases, and its curve still holds.
-  const isNew = before === undefined || (day !== undefined && day.rule.watts !== rule.watts && !rule.car);
-  const known = isNew ? { ...NEW_DIAL, draws: before?.draws ?? [], fullW: plug.progress.keptFullW } : before;
+  const known = before ? fittedTo(rule, day?.rule ?? rule, before) : NEW_DIAL;
   const dial = observeDial(rule, known, evidenceFor(rule.plug, plugs, house), now);
-  const dialled = { ...plug, progress: { ...plug.progress, dial } };
+  const dialled = withPace(rule, plug, dial, house.plugs.get(rule.plug));
   const isBack = plug.isAnswering && !plugs.get(rule.plug)?.isAnswering;
   const observed = isBack ? adoptCharging(rule, dialled, dial, house.plugs.get(rule.plug)) : dialled;
   return { ...observed, progress: { ...observed.progress, feeding: watchFeeding(rule, observed, house, now) } };

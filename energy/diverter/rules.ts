@@ -1,5 +1,6 @@
 import type { TimeOfDay, Window } from "../calendar/day_times.ts";
 import { HOUR } from "../time.ts";
+import type { CarTerms } from "./car/choice.ts";
 import type { Levels } from "./levels.ts";
 
 /** So much running: as energy in Wh, or as time in milliseconds. */
@@ -23,7 +24,7 @@ export interface Rule {
   /** Set for a load that is given a power, from `minWatts` up to `watts`. */
   variable?: { minWatts: number; levels: Levels } | undefined;
   /** Set by `carRule`. */
-  car?: { phases: number; keepsMinimum: boolean; mayUseBattery: boolean; batteryCanBeHeld: boolean } | undefined;
+  car?: CarTerms | undefined;
   /** The share of `watts`, or of `minWatts`, from 0 to 1, that surplus must cover to switch the load on. */
   solarShare: number;
   /** The time constant of the moving average of surplus. */

@@ -52,7 +52,7 @@ export interface RelayReport {
   /** A heater is on a run of its own, such as one against legionella. */
   isBoosting?: boolean | undefined;
   /** What a charger says of its car. */
-  car?: { isConnected: boolean; phases: number | undefined } | undefined;
+  car?: { isConnected: boolean; phases: number | undefined; totalWh?: number | undefined } | undefined;
 }
 
 /** The owner's own choice for a plug. Without `until` it stands until released. */
@@ -79,6 +79,8 @@ export interface Situation extends MeterFindings, Pricing {
   importOnly: string | undefined;
   /** The house has a battery, even if that is silent now. */
   hasBattery?: boolean;
+  /** What it gives now, whether or not the grid is being read. */
+  batteryW?: number | undefined;
   /** The battery that is the reason for an old grid reading. */
   silentBattery?: string | undefined;
   /** An inverter that has reported before is not reporting now. */

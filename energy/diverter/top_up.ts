@@ -1,6 +1,7 @@
 // A rule's guarantee: what the sun has not given by the deadline is topped up from the grid, as late as possible.
 import type { Interval } from "../calendar/zone.ts";
 import { type Instant, MINUTE } from "../time.ts";
+import { paceW } from "./car/pace.ts";
 import { type Load, restingUntil } from "./load.ts";
 import { amountLeft } from "./rule_day.ts";
 import { type Amount, runMs } from "./rules.ts";
@@ -8,12 +9,6 @@ import { type Decision, on } from "./situation.ts";
 
 /** A top-up aims to finish this much early, since switching takes a moment and a replay steps by the minute. */
 const LEAD_MS = MINUTE;
-
-/** Until a car has been seen at full current, it is taken to be as slow as the slowest that are common: 16 A on one phase. */
-const SLOW_CAR_W = 3680;
-
-/** A car takes a while to wake, and slows down as it fills. */
-const CAR_PACE = 0.95;
 
 /** Switches a load on if its top-up is due, or has begun. */
 export function toppingUp(load: Load, now: Instant): Decision | undefined {
@@ -82,7 +77,7 @@ export function stillOwed({ rule, usage }: Pick<Load, "rule" | "usage">): Amount
 
 /** A heater takes less than its rating on a low voltage, so the plan goes by the lower of the two. */
 export function topUpW({ rule, plug, dial }: Pick<Load, "rule" | "plug" | "dial">): number {
-  if (rule.car) return CAR_PACE * Math.min(dial?.fullW ?? SLOW_CAR_W, rule.watts);
+  if (rule.car) return paceW(rule, dial);
   const seenW = (dial ? dial.fullW : plug.lastMeteredW) ?? 0;
   const wasHeating = seenW > rule.watts / 2;
   return wasHeating ? Math.min(seenW, rule.watts) : rule.watts;

@@ -19,5 +19,6 @@ export function relayReport(values: LatestValues, device: string, now: Instant):
   if (!car) return { on: (on ?? 0) > 0, powerW, time, ...inNewest("boost") === 1 && { isBoosting: true } };
   // A charger that has just connected does not know its limit, and needs orders all the same.
   const isOffering = on === undefined ? powerW !== 0 : on > 0;
-  return { on: isOffering, powerW, time, car: { isConnected: car.value > 0, phases: inNewest("phases") } };
+  const ofCar = { isConnected: car.value > 0, phases: inNewest("phases"), totalWh: inNewest("energy_total_wh") };
+  return { on: isOffering, powerW, time, car: ofCar };
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { carHouse } from "../support/car_house.ts";
+import { AUTH } from "../support/hub.ts";
 
 Deno.test("a charger needs no rule, takes each mode at once, and keeps the owner's choices over a restart", async () => {
   await using it = await carHouse();
@@ -60,4 +61,28 @@ Deno.test("a charger that ignores its limit, resends old calls or sends junk has
   await it.run(240);
   assert.deepEqual(it.faults().sort(), ["car (junk)", "car (limit ignored)", "car (old calls)"]);
   assert.equal((await it.hub.get("/api/health")).status, "degraded");
+});
+
+Deno.test("saving the rules does not write a charger's implied rule, so the charger can still be removed", async () => {
+  await using it = await carHouse();
+  const { hub } = it;
+  const [implied] = await hub.get("/api/rules");
+  const remove = async () => (await hub.request("/api/devices/car", { method: "DELETE", headers: AUTH })).status;
+  assert.equal((await hub.put("/api/rules", [{ ...implied, watts: 7400 }])).status, 200);
+  assert.equal(await remove(), 409);
+  assert.equal((await hub.put("/api/rules", [implied])).status, 200);
+  assert.equal(await remove(), 200);
+  assert.deepEqual(await hub.get("/api/rules"), []);
+});
+
+Deno.test("each charge starts from the phases key, whatever the last car used", async () => {
+  await using it = await carHouse({ keys: ", phases: 3" });
+  it.charger.car.phases = 1;
+  it.charger.plugIn();
+  await it.choose({ mode: "now" });
+  await it.run(30);
+  assert.equal((await it.car()).phases, 1);
+  it.charger.unplug();
+  await it.run(30);
+  assert.equal((await it.car()).phases, 3);
 });

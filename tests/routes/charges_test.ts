@@ -9,7 +9,7 @@ const TARIFF = 'tariff: { currency: gbp, import: { "00:30": 0.10, "04:30": 0.30 
 const RULES = "rules: [{ plug: car, watts: 3000 }, { plug: heater, watts: 3000 }]\n";
 const DEVICES = `devices:
   meter: { driver: push }
-  car: { driver: goe, url: "http://127.0.0.1:1" }
+  car: { driver: goe, url: "http://127.0.0.1:1", allow_no_timer: true }
   heater: { driver: mpower, url: "http://127.0.0.1:1" }\n`;
 
 /** Stores a row a minute. Each stretch is its length in minutes and its cells. */

@@ -48,6 +48,7 @@ export function steeredHouse(
     surplusW: 0,
     sign: meter.sign ?? 1,
     isFrozen: false,
+    isSilent: false,
     batteryW: 0,
     gridW: 0,
     drawW: Object.fromEntries(written.map(({ plug }) => [plug, 0])),
@@ -57,10 +58,11 @@ export function steeredHouse(
     /** Each change of a load's state, as `[seconds, plug, on, kind of reason]`. */
     switches: [],
     meters,
+    garage,
     plug: (name) => memory.get(name),
     choose(name, change) {
       const rule = config.rules.find(({ plug }) => plug === name);
-      garage.change(rule, change, memory.get(name)?.progress.usage, "UTC", it.now);
+      garage.change(rule, change, "UTC", it.now);
     },
     /** Lets time pass, and gives what each load drew in each second. `world` is called before each. */
     run(seconds, world = () => {}) {
@@ -77,7 +79,7 @@ export function steeredHouse(
       it.wh[plug] += it.drawW[plug] / 3600;
       if (it.seconds % reportsEvery !== 0) continue;
       const report = { on: settings[plug].at(-1) > 0, powerW: metered ? it.drawW[plug] : undefined, time: it.now };
-      plugs.set(plug, isAway ? undefined : { ...report, car });
+      plugs.set(plug, isAway ? undefined : { ...report, car: car && { ...car, totalWh: it.wh[plug] } });
     }
     const loadsW = Object.values(it.drawW).reduce((sum, watts) => sum + watts);
     if (battery) {
@@ -100,7 +102,7 @@ export function steeredHouse(
       if (shownW !== undefined && watts !== shownW) changedAt = it.now;
       shownW = watts;
     }
-    if (it.seconds % every !== 0) return;
+    if (it.seconds % every !== 0 || it.isSilent) return;
     const signs = {
       name: "meter",
       changedAt,
@@ -121,10 +123,11 @@ export function steeredHouse(
       plugs,
       overrides: it.overrides,
       hasBattery: battery && !battery.isUnseen,
+      batteryW: battery && !battery.isUnseen && !battery.isSilent ? it.batteryW : undefined,
       tariff: more.tariff,
     };
     if (battery?.isUnseen && grid) house.grid = { ...grid, batteryW: 0 };
-    const rules = garage.rulesFor(config, plugs, it.now);
+    const rules = garage.rulesFor(config, plugs, memory, it.now);
     const outcome = decide(rules, { ...house, ...meters.check(rules, house, memory, it.now) }, memory, it.now);
     memory = outcome.memory;
     for (const { plug, watts } of rules) {

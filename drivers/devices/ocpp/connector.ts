@@ -69,6 +69,7 @@ export class Connector {
     if (status === this.#status?.is) return;
     if (this.#status) this.forgetPower();
     this.#status = { is: status, since: this.#host.clock.now() };
+    if (CAR_CONNECTED[status] === 0) this.phases.carLeft();
     if (this.isIdle) this.#overLimit.saw(0, undefined);
   }
 

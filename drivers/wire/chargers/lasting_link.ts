@@ -52,6 +52,7 @@ export function connectLasting(charger: LastingCharger, options: LastingOptions,
     known = undefined;
     const state = await charger.read();
     known = state;
+    if (state.values.car_connected === 0) phases.carLeft();
     phases.saw(state.currentsA);
     host.emit({ ...state.values, phases: phases.count });
     return state;

@@ -5,7 +5,9 @@ import { integer } from "../../options.ts";
 /** Spread these into a charger's `options`. */
 export const chargerOptions = {
   max_amps: integer(LEAST_AMPS, 80).prefault(16).describe("The most current that the hub offers, on each phase"),
-  phases: integer(1, 3).optional().describe("How many phases the car uses, until the hub has seen it charge"),
+  phases: integer(1, 3).optional().describe(
+    "How many phases to expect of each car, until it charges. Without it, the last car's",
+  ),
   volts: integer(100, 260).prefault(230).describe("The nominal voltage of one phase"),
 };
 

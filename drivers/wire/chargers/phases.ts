@@ -12,7 +12,7 @@ export function countPhases(currentsA: readonly (number | undefined)[]): number 
   return currentsA.filter((amps) => amps !== undefined && amps > IDLE_AMPS).length;
 }
 
-/** How many phases the car was last seen to use, in this or an earlier run. */
+/** How many phases the car uses. Each charge starts from the `phases` key, or else from the last car's. */
 export class PhasesInUse {
   readonly #host: BaseHost;
   readonly #configured: number | undefined;
@@ -22,7 +22,7 @@ export class PhasesInUse {
   constructor(host: BaseHost, configured: number | undefined) {
     this.#host = host;
     this.#configured = configured;
-    this.#seen = host.recall<number>(MEMORY_KEY);
+    this.#seen = configured === undefined ? host.recall<number>(MEMORY_KEY) : undefined;
   }
 
   /** The value of the `phases` field. */
@@ -33,6 +33,11 @@ export class PhasesInUse {
   /** Whether `count` was seen or configured, and is not a guess. */
   get isKnown(): boolean {
     return this.#seen !== undefined || this.#configured !== undefined;
+  }
+
+  /** The socket is empty. */
+  carLeft(): void {
+    if (this.#configured !== undefined) this.#seen = undefined;
   }
 
   /** Takes the current on each phase. A car that is not charging tells nothing. */

@@ -15,15 +15,20 @@ export function noCar({ rule }: Load, house: Situation): Decision | undefined {
 /** In Sun with a minimum, the car is on whatever the surplus, and follows that once it is enough. */
 export function atMinimum(load: Load, spareW: number, house: Situation): Decision | undefined {
   if (!load.rule.car?.keepsMinimum || isKeptFromGrid(load.rule, load.plug, house)) return undefined;
-  return on({ kind: spareW >= startingSizeW(load) ? "surplus" : "minimum", spareW });
+  // The average lags a cloud, and a battery is held only for a car that is said to be on the grid.
+  const { surplus } = load;
+  const fallenW = surplus ? Math.max(surplus.averageW - surplus.recent[0].readW, 0) : 0;
+  return on({ kind: spareW - fallenW >= startingSizeW(load) ? "surplus" : "minimum", spareW });
 }
 
 /** Tells why a car waits for the sun though the owner asked for more. */
 export function withBatteryInTheWay(load: Load, decision: Decision, house: Situation, now: Instant): Decision {
   const { rule, plug } = load;
-  const isWaiting = decision.reason.kind === "waiting" || decision.reason.kind === "battery-feeds";
-  if (!isWaiting || !isKeptFromGrid(rule, plug, house)) return decision;
-  const isAskedFor = house.overrides.get(rule.plug)?.on || rule.car?.keepsMinimum;
-  const wantsGrid = isAskedFor || (toppingUp(load, now) ?? atLowPrice(load, now)) !== undefined;
+  if (decision.on || !isKeptFromGrid(rule, plug, house)) return decision;
+  const { kind } = decision.reason;
+  const couldCharge = plug.isAnswering && kind !== "no-car" && kind !== "locked-out";
+  if (house.overrides.get(rule.plug)?.on && couldCharge) return off({ kind: "battery-in-the-way" });
+  if (kind !== "waiting" && kind !== "battery-feeds") return decision;
+  const wantsGrid = rule.car?.keepsMinimum || (toppingUp(load, now) ?? atLowPrice(load, now)) !== undefined;
   return wantsGrid ? off({ kind: "battery-in-the-way" }) : decision;
 }

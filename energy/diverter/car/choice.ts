@@ -10,8 +10,7 @@ export interface ChargePlan {
   by: TimeOfDay;
   /** The instant that `by` stood for when the plan was made. */
   until: Instant;
-  /** What the car had had in its rule's day by then. */
-  hadWh: number;
+  madeAt: Instant;
 }
 
 /** It is stored as JSON. */
@@ -32,12 +31,18 @@ export interface CarFacts {
   batteryCanBeHeld: boolean;
 }
 
+/** What a rule knows of its car. */
+export interface CarTerms extends CarFacts, Omit<CarChoice, "plan"> {
+  /** Tells one plan from the next. Undefined with no plan. */
+  planMadeAt: Instant | undefined;
+}
+
 /** Whether a rule is a car charger's. */
 export function isCar({ variable }: Rule): boolean {
   return variable?.levels.kind === "currents";
 }
 
-/** A charger's rule for the car that is on it. A plan takes the place of its daily guarantee. */
+/** A charger's rule for the car that is on it. A plan takes the place of its daily guarantee and cap. */
 export function carRule(rule: Rule, { keepsMinimum, mayUseBattery, plan }: CarChoice, facts: CarFacts): Rule {
   if (rule.variable?.levels.kind !== "currents") return rule;
   const { levels, minWatts } = rule.variable;
@@ -49,7 +54,7 @@ export function carRule(rule: Rule, { keepsMinimum, mayUseBattery, plan }: CarCh
     ...rule,
     watts: mostAmps * wattsPerAmp,
     variable: { levels, minWatts: leastAmps * wattsPerAmp },
-    car: { ...facts, keepsMinimum, mayUseBattery },
-    ...plan && { guarantee: { amount: { unit: "wh", value: plan.hadWh + plan.wh }, by: plan.by, cheap: true } },
+    car: { ...facts, keepsMinimum, mayUseBattery, planMadeAt: plan?.madeAt },
+    ...plan && { guarantee: { amount: { unit: "wh", value: plan.wh }, by: plan.by, cheap: true }, dailyCap: undefined },
   };
 }

@@ -39,11 +39,13 @@ export function isKeptFromGrid(rule: Rule, { state, progress }: PlugMemory, hous
 export function fedByBattery({ rule, plug, surplus }: Load, now: Instant): Decision | undefined {
   const since = plug.progress.feeding?.since;
   if (since === undefined || now - since < BORNE_MS.usually) return undefined;
-  const holdMayYetCome = isOnFromGrid(plug.state) && plug.progress.feeding?.stoppedAt === undefined;
+  const wantsGrid = isOnFromGrid(plug.state) || (rule.car?.keepsMinimum && rule.car.batteryCanBeHeld);
+  const holdMayYetCome = wantsGrid && plug.progress.feeding?.stoppedAt === undefined;
   const sunIsEnough = (surplus?.recent[0].readW ?? 0) >= (rule.variable?.minWatts ?? 0);
   return holdMayYetCome || sunIsEnough ? undefined : off({ kind: "battery-feeds" });
 }
 
-function isDischarging({ grid }: Situation): boolean {
-  return grid !== undefined && grid.batteryW > DISCHARGE_W;
+/** Nothing shows that a silent battery is not. */
+function isDischarging({ batteryW, hasBattery = false }: Situation): boolean {
+  return batteryW === undefined ? hasBattery : batteryW > DISCHARGE_W;
 }

@@ -1,6 +1,6 @@
 // What is remembered of a load whose power is set: what it was told, and what the meters say that it took.
 import { type Instant, MINUTE, SECOND } from "../../time.ts";
-import type { VariableRule } from "../rules.ts";
+import type { Rule, VariableRule } from "../rules.ts";
 import type { GridReading } from "../situation.ts";
 import { type Appetite, NO_APPETITE } from "./battery_first.ts";
 import { type Curve, settingFor, type Sighting, STRAIGHT, takenAt } from "./curve.ts";
@@ -119,6 +119,25 @@ export function dialNotAfter(now: Instant, dial: Dial): Dial {
 /** A dial with nothing held against its load, which the owner has put right. */
 export function forgiven(dial: Dial): Dial {
   return { ...dial, curve: STRAIGHT, sightings: [], overdrawn: NEW_DIAL.overdrawn };
+}
+
+/**
+ * Carries a dial over to a changed rule. A new `watts` may be a new appliance, so its curve is forgotten. A car that
+ * turns out to use other phases goes on at the same current.
+ */
+export function fittedTo(rule: Rule, before: Rule, dial: Dial): Dial {
+  const scale = (rule.car?.phases ?? 1) / (before.car?.phases ?? 1);
+  if (rule.watts === before.watts && scale === 1) return dial;
+  const scaled = (trail: Trail): Trail => trail.map(({ time, watts }) => ({ time, watts: watts * scale }));
+  return {
+    ...forgiven(dial),
+    settings: scaled(dial.settings),
+    draws: scaled(dial.draws),
+    lastSetW: dial.lastSetW * scale,
+    ceilingW: undefined,
+    fullW: undefined,
+    change: undefined,
+  };
 }
 
 /** Takes a better curve. What the load was believed to draw lately is put right too, as late readings still show that. */

@@ -4,7 +4,7 @@ import { chargeOutlook } from "../../../energy/diverter/car/outlook.ts";
 import { brokenCloud, CHARGER, HEATER, steeredHouse } from "../../support/steered_house.ts";
 
 /** A house with a car that follows in 5 s, and takes a little less than it is offered, up to `mostW`. */
-function carHouse({ phases = 1, mostW = Infinity, rules = [], loads = {}, ...more } = {}) {
+function carHouse({ phases = 1, mostW = Infinity, rule = {}, rules = [], loads = {}, ...more } = {}) {
   const charger = {
     ...CHARGER,
     car: { isConnected: true, phases },
@@ -13,7 +13,7 @@ function carHouse({ phases = 1, mostW = Infinity, rules = [], loads = {}, ...mor
     takes: (setW) => Math.min(0.96 * setW, charger.mostW),
     mostW,
   };
-  const all = [{ plug: "car", watts: 22_080 }, ...rules];
+  const all = [{ plug: "car", watts: 22_080, ...rule }, ...rules];
   const it = steeredHouse({ rules: all, loads: { car: charger, ...loads }, meter: { late: 2 }, ...more });
   it.surplusW = -300;
   it.run(30);
@@ -92,11 +92,7 @@ Deno.test("20 kWh by 07:00 is charged in the cheapest hours, on top of what the 
   const [run, ...others] = chargeOutlook(it.plug("car"), it.now).runs;
   assert.deepEqual([new Date(run.to).toISOString(), others], ["2026-06-02T05:00:00.000Z", []]);
 
-  let dearWh = 0;
-  it.run(9 * 3600, () => {
-    const hour = new Date(it.now).getUTCHours();
-    if (hour < 1 || hour >= 5) dearWh += it.drawW.car / 3600;
-  });
+  const dearWh = dearWhIn(it, 9);
   near(it.wh.car - hadWh, 20_000, 50);
   assert.equal(dearWh, 0);
 });
@@ -154,4 +150,107 @@ Deno.test("a charge that went on while the link was down is taken over with no p
   it.after(4000, 120);
   it.charger.isAway = false;
   assert.ok(it.run(600).every(({ car }) => car > 3500));
+});
+
+/** The energy that the car takes outside the cheap hours, while time passes. */
+function dearWhIn(it, hours) {
+  let wh = 0;
+  it.run(hours * 3600, () => {
+    const hour = new Date(it.now).getUTCHours();
+    if (hour < 1 || hour >= 5) wh += it.drawW.car / 3600;
+  });
+  return wh;
+}
+
+Deno.test("a plan that starts early for a slow car waits for the cheap hours once the car proves fast", () => {
+  const it = carHouse({ ...NIGHT, tariff, phases: 3, mostW: 11_000 });
+  it.choose("car", { plan: { wh: 35_000, by: 7 * 3600_000 } });
+  assert.ok(dearWhIn(it, 9) < 600);
+  // The charger reports every 10 s, so each start and stop may be miscounted by 30 Wh.
+  near(it.wh.car, 35_000, 120);
+  assert.deepEqual(it.garage.faults, {});
+});
+
+Deno.test("a plan does not count on the last car's pace", () => {
+  const it = carHouse({ start: "2026-06-01T23:00:00Z" });
+  it.overrides.set("car", { on: true });
+  it.run(300);
+  it.overrides.clear();
+  it.charger.car = { isConnected: false, phases: 1 };
+  it.run(60);
+  Object.assign(it.charger, { car: { isConnected: true, phases: 1 }, mostW: 3600 });
+  const hadWh = it.wh.car;
+  it.choose("car", PLAN);
+  it.run(8 * 3600 - 400);
+  near(it.wh.car - hadWh, 20_000, 50);
+});
+
+const SHORT_PLAN = { plan: { wh: 3000, by: 23 * 3600_000 } };
+
+Deno.test("a plan lifts the daily cap, and what it gave counts towards that afterwards", () => {
+  const it = carHouse({ ...NIGHT, rule: { watts: 7400, daily_cap: "1kWh" } });
+  it.choose("car", SHORT_PLAN);
+  it.run(3600);
+  near(it.wh.car, 3000, 50);
+  assert.equal(it.after(5000, 600), 0);
+  assert.equal(it.reason(), "capped");
+});
+
+Deno.test("a plan counts what the car took while its charger was out of reach", () => {
+  const it = carHouse(NIGHT);
+  it.choose("car", SHORT_PLAN);
+  while (it.drawW.car === 0) it.run(60);
+  it.charger.isAway = true;
+  it.run(600);
+  it.charger.isAway = false;
+  it.run(3000);
+  near(it.wh.car, 3000, 150);
+});
+
+Deno.test("a missed plan is a fault, unless the car was full or had left", () => {
+  const missed = { "car (plan)": "missed its plan by up to 3.0 kWh. Check its charge before you drive." };
+  const cases = [[(it) => it.isSilent = true, missed], [(it) => it.charger.mostW = 0, {}], [(it) => {
+    it.charger.car = { isConnected: false, phases: 1 };
+  }, {}]];
+  for (const [mishap, expected] of cases) {
+    const it = carHouse(NIGHT);
+    it.choose("car", SHORT_PLAN);
+    mishap(it);
+    it.run(3600);
+    const messages = Object.entries(it.garage.faults).map(([who, { message }]) => [who, message]);
+    assert.deepEqual(Object.fromEntries(messages), expected);
+    it.garage.release("car (plan)");
+    assert.deepEqual(it.garage.faults, {});
+  }
+});
+
+Deno.test("Now does not empty the house battery while the grid meter, or the battery itself, is silent", () => {
+  for (const silent of ["meter", "battery"]) {
+    const battery = { mostW: 3000, isFull: true };
+    const it = carHouse({ battery });
+    it.after(500, 60);
+    if (silent === "meter") it.isSilent = true;
+    else battery.isSilent = true;
+    it.after(500, 600);
+    it.overrides.set("car", { on: true });
+    assert.equal(it.after(500, 600), 0);
+    assert.equal(it.reason(), "battery-in-the-way");
+    assert.ok(it.wh.fed < 40, `${it.wh.fed} Wh`);
+  }
+});
+
+Deno.test("Sun with a minimum rides out clouds beside a battery that the hub holds", () => {
+  const isHeld = (it) => it.plug("car")?.state.cause !== "surplus";
+  const it = carHouse({ battery: { mostW: 3000, isFull: true, config: { control: "command" }, isHeld } });
+  it.choose("car", { keepsMinimum: true });
+  it.run(2 * 3600, brokenCloud(4, 5500));
+  assert.deepEqual(it.switches.filter(([, , on, kind]) => !on && kind !== "checking-meter"), []);
+});
+
+Deno.test("a car that turns out to use three phases goes on with no pause", () => {
+  const it = carHouse();
+  it.after(5000);
+  it.charger.car = { isConnected: true, phases: 3 };
+  assert.ok(it.run(600).every(({ car }) => car > 0));
+  near(it.drawW.car, 5000);
 });

@@ -158,7 +158,8 @@ Deno.test("parallel units are no fault once the owner has chosen the grid, or an
   const withMeter = pair.replace("devices:\n", "devices:\n  meter: { driver: push }\n");
   for (const config of [`${pair}house: { grid: [a, b] }\n`, `${pair}house: { grid: a }\n`, withMeter]) {
     await using hub = await testHub(config);
-    await hub.post("/api/readings/meter", { grid_w: 1000 });
+    // One post alone would be a stray, and not a meter.
+    for (const gridW of [1000, 1010]) await hub.post("/api/readings/meter", { grid_w: gridW });
     await hub.run(30_000);
     assert.deepEqual(await faultsOf(hub), [], config);
   }

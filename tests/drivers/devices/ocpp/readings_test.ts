@@ -145,6 +145,7 @@ Deno.test("a whole hub finds a charger by itself and shows a car until it is ful
   const live = async () => JSON.stringify(await hub.get("/api/live"));
   Object.assign(charger.car, { mostAmps: 10, roomWh: 25 });
   charger.plugIn();
+  await hub.put("/api/cars/car", { mode: "now" });
   await run(35_000);
   assert.match(await live(), /"power_w":(\{"value":)?2300/);
   await run(30_000);
