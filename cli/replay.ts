@@ -14,7 +14,7 @@ import type { Rule } from "../energy/diverter/rules.ts";
 import { tidy } from "../energy/fields.ts";
 import { endsOf } from "../energy/history/row_folding.ts";
 import { extentOf } from "../hub/history.ts";
-import { playStored, type ReplayReport, reportOf } from "../hub/replay.ts";
+import { playStored, type ReplayReport, reportOf, type StoredReport } from "../hub/replay.ts";
 import { type Command, configOrDefaults, type Invocation } from "./command.ts";
 import { FILE_FLAGS, fileOptionsOf, problemLine, textFilesIn } from "./files.ts";
 import { replayBattery } from "./replay_battery.ts";
@@ -54,15 +54,7 @@ export const replay: Command = {
         throw new Error(problemLine(path, describeFailure(error)));
       });
     }
-    if (positionals.length === 0) {
-      using history = await openHistory(invocation, config);
-      const { from = 0, to = 1 } = extentOf(history.store) ?? {};
-      await playStored(
-        history,
-        replay,
-        spanOfFlags(invocation, config.timeZone, { from: flags.to ? from : Math.max(from, to - STORED_MINUTES), to }),
-      );
-    }
+    const stored = positionals.length === 0 ? await playHistory(replay, invocation, config) : undefined;
     if (replay.coveredMs === 0) {
       throw new Error("There is nothing to replay: no minute has a grid figure, or both solar and load.");
     }
@@ -73,8 +65,9 @@ export const replay: Command = {
         ReadableStream.from(writeCsv(replay.rules.map(({ plug }) => plug), [timeline], config.timeZone)),
       );
     }
-    const report = reportOf(replay, config);
-    console.log(flags.json ? JSON.stringify(report, null, 2) : table(report));
+    const report = stored ?? reportOf(replay, config);
+    const lines = [table(report), ...stored ? notesOn(stored) : []];
+    console.log(flags.json ? JSON.stringify(report, null, 2) : lines.join("\n"));
   },
 };
 
@@ -105,6 +98,13 @@ function rulesOf({ flags: { watts, "min-watts": minWatts } }: Invocation, { rule
   }
   if ((keys.data.min_watts ?? 0) > keys.data.watts) throw new Error("--min-watts must not be more than --watts.");
   return [toRule(keys.data, levels)];
+}
+
+async function playHistory(replay: Replay, invocation: Invocation, config: Config): Promise<StoredReport> {
+  using history = await openHistory(invocation, config);
+  const { from = 0, to = 1 } = extentOf(history.store) ?? {};
+  const whole = { from: invocation.flags.to ? from : Math.max(from, to - STORED_MINUTES), to };
+  return await playStored(history, replay, spanOfFlags(invocation, config.timeZone, whole));
 }
 
 async function playFile(replay: Replay, path: string, options: FileOptions): Promise<void> {
@@ -160,4 +160,16 @@ function table({ days, currency, plugs }: ReplayReport): string {
     row.map((cell, c) => c === 0 ? cell.padEnd(width(c)) : cell.padStart(width(c))).join("  ")
   );
   return [`Over ${days.toFixed(1)} days:`, ...lines].join("\n");
+}
+
+function notesOn({ plugs, cars_left_out: cars }: StoredReport): string[] {
+  return [...plugs.map(noteOn), ...cars.map((car) => `${car} is left out, as a replay cannot tell what a car needed.`)];
+}
+
+function noteOn(load: StoredReport["plugs"][number]): string {
+  const bound = load.upper_bound ? " Its figures above are an upper bound." : "";
+  if (load.actual_wh === null) return `${load.plug} has no history.${bound}`;
+  const took = `${(load.actual_wh / 1000).toFixed(1)} kWh in ${load.actual_days.toFixed(1)} days`;
+  if (!load.metered) return `${load.plug} has no meter, and was given ${took}.${bound}`;
+  return `${load.plug} really took ${took}, and was full on ${load.full_days} of them.${bound}`;
 }

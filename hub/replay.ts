@@ -1,11 +1,15 @@
 // Feeds a replay from stored history, and reports on it.
-import { pacer } from "../actors/runtime/clock.ts";
 import { intervalOf } from "../energy/calendar/intervals.ts";
+import { Zone } from "../energy/calendar/zone.ts";
+import { Intake } from "../energy/diverter/intake.ts";
+import { LoadRecord } from "../energy/diverter/load_record.ts";
 import type { Replay } from "../energy/diverter/replay.ts";
-import { columnOf, HOUSE, rounded } from "../energy/fields.ts";
-import { DAY, HOUR, type Instant, MINUTE, type Minute, SECOND, type Span } from "../energy/time.ts";
-import { type Reader, readRows } from "./history.ts";
+import type { Rule } from "../energy/diverter/rules.ts";
+import { rounded } from "../energy/fields.ts";
+import { DAY, HOUR, type Instant, type Minute, minuteOf, type Span } from "../energy/time.ts";
+import type { Reader } from "./history.ts";
 import { comparablePrices } from "./prices.ts";
+import { storedMinutes } from "./replay_minutes.ts";
 
 /** What some rules would have done. `share` is the score as a share of the optimum, and money is null if a price is unknown. */
 export interface ReplayReport {
@@ -26,48 +30,47 @@ export interface ReplayReport {
   }[];
 }
 
-/** Plays stored minutes, with what the plugs really drew taken out of the house's load. */
-export async function playStored(reader: Reader, replay: Replay, span: Span): Promise<void> {
-  // The rules in force come last, as their watts tell best what a plug with no meter drew.
-  const plugs = [...new Map([...replay.rules, ...reader.config.rules].map(({ plug, watts }) => [plug, watts]))];
-  const asked = [...new Set(replay.rules.flatMap((rule) => rule.conditions ?? []).map(({ field }) => field))];
-  const names = [
-    ...["grid_w", "load_w", "solar_w", "battery_w", "battery_pct"].map((field) => columnOf(HOUSE, field)),
-    ...plugs.flatMap(([plug]) => ["power_w", "set_w", "on"].map((field) => columnOf(plug, field))),
-    ...asked,
-  ];
+/** What a replay of stored history adds: what each load really took, and how far its figures can be trusted. */
+export interface StoredReport extends ReplayReport {
+  plugs: (ReplayReport["plugs"][number] & {
+    actual_wh: number | null;
+    actual_days: number;
+    metered: boolean;
+    full_w: number | null;
+    full_days: number;
+    upper_bound: boolean;
+  })[];
+  cars_left_out: string[];
+}
+
+/** Plays stored minutes, with each load taking what history shows that it would. */
+export async function playStored(reader: Reader, replay: Replay, span: Span): Promise<StoredReport> {
+  const intakes = await learnIntakes(reader, replay.rules, span);
+  replay.takeIntakes(intakes.filter(({ fullW, hasFilled }) => fullW !== undefined || hasFilled));
   const hasSource = Boolean(reader.config.tariff?.feeds.length);
   let pricedUntil = -Infinity;
-  const pace = pacer();
-  for await (const rows of readRows(reader, names, span, "1m")) {
-    for (const [time, all] of rows) {
-      if (hasSource && time * SECOND >= pricedUntil) pricedUntil = givePrices(reader, replay, time / 60);
-      // With many rules, one slice of rows would keep the plugs waiting.
-      await pace();
-      const [measuredW, loadW, solarW, batteryW, batteryPct] = all;
-      const gridW = measuredW ?? (loadW ?? NaN) - (solarW ?? NaN) - (batteryW ?? 0);
-      if (Number.isNaN(gridW)) continue;
-      const divertedW = plugs.reduce((sum, [, watts], i) => {
-        const [powerW, setW, on] = all.slice(5 + 3 * i, 8 + 3 * i);
-        return sum + (powerW ?? setW ?? (on ?? 0) * watts);
-      }, 0);
-      const values = asked.length > 0
-        ? new Map(asked.map((name, i) => [name, all.at(i - asked.length) ?? undefined]))
-        : undefined;
-      const from = time * SECOND;
-      // What the battery gave to a load would not have been exported without that load.
-      const fedW = Math.max(Math.min(batteryW ?? 0, divertedW, divertedW - gridW), 0);
-      replay.play({
-        from,
-        to: from + MINUTE,
-        gridW: gridW - divertedW + fedW,
-        batteryW: (batteryW ?? 0) - fedW,
-        batteryPct: batteryPct ?? undefined,
-        values,
-      });
-    }
+  for await (const { row } of storedMinutes(reader, replay.rules, span)) {
+    if (hasSource && row.from >= pricedUntil) pricedUntil = givePrices(reader, replay, minuteOf(row.from));
+    replay.play(row);
   }
   replay.end();
+  const report = reportOf(replay, reader.config);
+  return { ...report, plugs: withActuals(report, intakes), cars_left_out: replay.cars };
+}
+
+async function learnIntakes(reader: Reader, rules: readonly Rule[], span: Span): Promise<Intake[]> {
+  const zone = Zone.named(reader.config.timeZone);
+  const loads = rules.map((rule) => {
+    const inForce = reader.config.rules.find(({ plug }) => plug === rule.plug);
+    return { rule, record: new LoadRecord(inForce ?? rule, zone) };
+  });
+  for await (const { row, plugs } of storedMinutes(reader, rules, span)) {
+    for (const { rule, record } of loads) {
+      const minute = plugs.get(rule.plug);
+      if (minute) record.add(row.from, minute, row.values);
+    }
+  }
+  return loads.map(({ rule, record }) => new Intake(record, rule, zone));
 }
 
 /** Gives a replay the prices for a month from a minute, with the days around that its rules look at. Says until when. */
@@ -98,4 +101,24 @@ export function reportOf(replay: Replay, { tariff }: Pick<Reader["config"], "tar
       share: it.optimum > 0 ? rounded(it.score / it.optimum, 4) : null,
     })),
   };
+}
+
+function withActuals(report: ReplayReport, intakes: readonly Intake[]): StoredReport["plugs"] {
+  return intakes.flatMap(({ rule, record, fullW, hasFilled }) => {
+    const played = report.plugs.find(({ plug }) => plug === rule.plug);
+    if (!played) return [];
+    const actualWh = record.days.reduce((sum, { takenWh }) => sum + takenWh, 0);
+    const metered = record.meteredMs > record.knownMs / 2;
+    return {
+      ...played,
+      // The optimum knows nothing of a tank, so it is no measure of rules that fill one.
+      share: hasFilled ? null : played.share,
+      actual_wh: record.knownMs > 0 ? rounded(actualWh, 1) : null,
+      actual_days: rounded(record.knownMs / DAY, 3),
+      metered,
+      full_w: fullW === undefined ? null : rounded(fullW, 0),
+      full_days: record.days.filter(({ fills }) => fills.length > 0).length,
+      upper_bound: !metered || !hasFilled,
+    };
+  });
 }

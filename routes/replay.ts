@@ -8,7 +8,7 @@ import { Replay } from "../energy/diverter/replay.ts";
 import { DAY, iso } from "../energy/time.ts";
 import { extentOf } from "../hub/history.ts";
 import type { Hub } from "../hub/hub.ts";
-import { playStored, reportOf } from "../hub/replay.ts";
+import { playStored } from "../hub/replay.ts";
 import { parseJson, readText } from "./body.ts";
 import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
@@ -46,8 +46,8 @@ export function addReplayRoute(app: App, hub: Hub): void {
     try {
       await settle(hub.recorder, asked);
       const { from = 0, to = 0 } = extentOf(hub.store) ?? {};
-      await playStored(hub, replay, { from: Math.max(asked.from, from), to: Math.min(asked.to, to) });
-      return c.json(reportOf(replay, config) satisfies ReplayReport);
+      const report = await playStored(hub, replay, { from: Math.max(asked.from, from), to: Math.min(asked.to, to) });
+      return c.json(report satisfies ReplayReport);
     } finally {
       running--;
     }

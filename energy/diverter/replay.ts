@@ -5,6 +5,7 @@ import { isFixed, priceAt, type Tariff } from "../planner/tariff.ts";
 import { HOUR, type Instant, MINUTE, type Minute, minuteOf } from "../time.ts";
 import { isCar } from "./car/choice.ts";
 import { decide } from "./decide.ts";
+import type { Intake } from "./intake.ts";
 import type { Memory } from "./plug_memory.ts";
 import type { Rule } from "./rules.ts";
 import { Optimum, scoreOf } from "./score.ts";
@@ -34,12 +35,14 @@ export interface PlugResult {
   optimum: number;
 }
 
-/** One plug's running state: its results so far, what it draws, and this minute's score if on and time at full power. */
+/** One plug's running state: its results so far, what it is given, and this minute's score if on and time at full power. */
 interface Track {
   rule: Rule;
   result: PlugResult;
   state: RelayReport;
-  drawW: number;
+  givenW: number;
+  /** Without one, the load takes all that it is given. */
+  intake?: Intake | undefined;
   optimum: Optimum;
   minuteScore: number;
   minuteOnMs: number;
@@ -50,6 +53,8 @@ export class Replay {
   /** The time that the rows have covered. */
   coveredMs = 0;
   readonly rules: readonly Rule[];
+  /** The chargers whose rules are left out. */
+  readonly cars: string[];
   readonly #tracks: Track[];
   readonly #house: Situation & { plugs: Map<string, RelayReport> };
   readonly #zone: Zone;
@@ -67,6 +72,7 @@ export class Replay {
     readonly onMinute?: (minute: Minute, shares: number[]) => void,
   ) {
     this.#zone = Zone.named(timeZone);
+    this.cars = rules.filter(isCar).map(({ plug }) => plug);
     // A row of a minute stands for readings that came more often than that.
     this.rules = rules.filter((rule) => !isCar(rule)).map((rule) => ({
       ...rule,
@@ -76,7 +82,7 @@ export class Replay {
       rule,
       result: { solarWh: 0, gridWh: 0, onMs: 0, switches: 0, cost: 0, saving: 0, score: 0, optimum: 0 },
       state: { on: false, powerW: undefined, time: 0 },
-      drawW: 0,
+      givenW: 0,
       optimum: new Optimum(),
       minuteScore: 0,
       minuteOnMs: 0,
@@ -95,6 +101,11 @@ export class Replay {
     this.#house.prices = prices;
   }
 
+  /** Has each of these loads take only what history shows that it would. */
+  takeIntakes(intakes: readonly Intake[]): void {
+    for (const track of this.#tracks) track.intake = intakes.find(({ rule }) => rule === track.rule);
+  }
+
   /** Plays a row, in steps that end with each minute. */
   play(row: ReplayRow): void {
     const rowBefore = this.#ended?.to === row.from ? this.#ended : undefined;
@@ -104,10 +115,10 @@ export class Replay {
       if (minuteOf(from) !== this.#minute) this.#closeMinute();
       this.#minute = minuteOf(from);
       this.#switch(from);
-      const drawW = this.#account(row, from, to - from);
+      this.#account(row, from, to - from);
       // All through a long row, the meter goes on showing the row before.
       const shown = to === row.to ? row : rowBefore;
-      if (shown) this.#readMeter(shown, drawW, to);
+      if (shown) this.#readMeters(shown, to);
       from = to;
     }
     this.#ended = row;
@@ -128,10 +139,19 @@ export class Replay {
     this.#ended = undefined;
   }
 
-  #readMeter({ gridW, batteryW = 0, batteryPct, values }: ReplayRow, drawW: number, time: Instant): void {
+  #readMeters({ gridW, batteryW = 0, batteryPct, values }: ReplayRow, time: Instant): void {
+    this.#house.values = values;
+    let drawW = 0;
+    for (const { givenW, intake, state } of this.#tracks) {
+      const powerW = intake?.drawW(givenW, time) ?? givenW;
+      drawW += powerW;
+      if (!intake) continue;
+      this.#house.values = intake.cooled(this.#house.values, time);
+      // The rules must see a full tank, so that they pass its share on to the next load.
+      if (state.on) Object.assign(state, { powerW, time });
+    }
     this.#house.grid = { time, gridW: gridW + drawW, batteryW, batteryPct };
     this.#house.hasBattery ||= batteryPct !== undefined || batteryW !== 0;
-    this.#house.values = values;
   }
 
   #switch(now: Instant): void {
@@ -140,7 +160,7 @@ export class Replay {
     for (const track of this.#tracks) {
       const { rule, state, result } = track;
       const decision = decisions.get(rule.plug);
-      track.drawW = decision?.on ? decision.setW ?? rule.watts : 0;
+      track.givenW = decision?.on ? decision.setW ?? rule.watts : 0;
       if (decision?.on === state.on) continue;
       state.on = !state.on;
       state.time = now;
@@ -148,20 +168,22 @@ export class Replay {
     }
   }
 
-  /** Shares the row's surplus by priority, and gives what the plugs draw. */
-  #account({ gridW, batteryW = 0, batteryPct }: ReplayRow, from: Instant, ms: number): number {
+  /** Shares the row's surplus by priority. */
+  #account({ gridW, batteryW = 0, batteryPct }: ReplayRow, from: Instant, ms: number): void {
     let drawW = 0;
     for (const track of this.#tracks) {
-      const { rule, result } = track;
+      const { rule, result, givenW, intake } = track;
       const spareW = exportableW(rule, { gridW, batteryW, batteryPct }) - drawW;
-      const watts = rule.variable ? track.drawW : rule.watts;
+      const takenW = intake?.take(givenW, from, ms) ?? givenW;
+      // The optimum asks what a plain load that is off would score if it were on.
+      const watts = rule.variable || track.state.on ? takenW : intake?.fullW ?? rule.watts;
       const solarWh = Math.min(watts, Math.max(spareW, 0)) * ms / HOUR;
       const gridWh = watts * ms / HOUR - solarWh;
       if (rule.variable) result.optimum += Math.min(rule.watts, Math.max(spareW, 0)) * ms / HOUR;
       else track.minuteScore += scoreOf(solarWh, gridWh, 0);
       if (!track.state.on) continue;
       drawW += watts;
-      track.minuteOnMs += ms * watts / rule.watts;
+      track.minuteOnMs += ms * givenW / rule.watts;
       result.solarWh += solarWh;
       result.gridWh += gridWh;
       result.onMs += ms;
@@ -169,7 +191,6 @@ export class Replay {
       if (gridWh > 0) result.cost += gridWh / 1000 * importPrice;
       if (solarWh > 0) result.saving += solarWh / 1000 * (importPrice - exportPrice);
     }
-    return drawW;
   }
 
   #pricesAt(time: Instant): Omit<PriceSlot, keyof Interval> | undefined {
