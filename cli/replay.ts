@@ -171,5 +171,5 @@ function noteOn(load: StoredReport["plugs"][number]): string {
   if (load.actual_wh === null) return `${load.plug} has no history.${bound}`;
   const took = `${(load.actual_wh / 1000).toFixed(1)} kWh in ${load.actual_days.toFixed(1)} days`;
   if (!load.metered) return `${load.plug} has no meter, and was given ${took}.${bound}`;
-  return `${load.plug} really took ${took}, and was full on ${load.full_days} of them.${bound}`;
+  return `${load.plug} really took ${took}. Days on which it was full: ${load.full_days}.${bound}`;
 }

@@ -122,8 +122,12 @@ function reallyTook(result: Result, days: number): string {
 function supposed({ actual_wh: actualWh, metered, full_days: fullDays }: Result): string {
   if (actualWh === null) return "These figures are the most that it could take.";
   if (!metered) return "It has no meter to show a thermostat, so these figures are the most that it could take.";
-  if (fullDays === 0) return "It was never seen full, so these figures suppose that it takes all it is offered.";
-  return `It was full on ${fullDays} ${fullDays === 1 ? "day" : "days"}.`;
+  if (fullDays === 0) {
+    return "No thermostat was seen to stop it, so these figures suppose that it takes all it is offered.";
+  }
+  // The last 30 days touch 31 dates.
+  if (fullDays >= 30) return "It had all that it could take every day.";
+  return `It had all that it could take on ${fullDays} ${fullDays === 1 ? "day" : "days"}.`;
 }
 
 /** Owns up when the saved rules do not explain what really happened. */
