@@ -115,7 +115,8 @@ function Load({ plug, columns }: { plug: string; columns: (ReplayReport | undefi
 function reallyTook(result: Result, days: number): string {
   if (result.actual_wh === null) return "It has no history yet.";
   const amount = inWords(energy(result.actual_wh));
-  const period = coversAll(result, days) ? "" : ` in the ${result.actual_days.toFixed(1)} days that it has history for`;
+  const length = result.actual_days < 1 ? "less than a day" : `only ${result.actual_days.toFixed(1)} days`;
+  const period = coversAll(result, days) ? "" : `, but has ${length} of history`;
   return result.metered ? `It really took ${amount}${period}.` : `It really took up to ${amount}${period}.`;
 }
 
@@ -123,7 +124,7 @@ function supposed({ actual_wh: actualWh, metered, full_days: fullDays }: Result)
   if (actualWh === null) return "These figures are the most that it could take.";
   if (!metered) return "It has no meter to show a thermostat, so these figures are the most that it could take.";
   if (fullDays === 0) {
-    return "No thermostat was seen to stop it, so these figures suppose that it takes all it is offered.";
+    return "No thermostat was seen to stop it, so these figures are the most that it could take.";
   }
   // The last 30 days touch 31 dates.
   if (fullDays >= 30) return "It had all that it could take every day.";
