@@ -7,8 +7,22 @@ export interface DriverForm {
   keys: FormKey[];
 }
 
+/** Models that are set up in the same way. `example` has the keys of a working config. */
+export interface ModelForm {
+  maker: string;
+  models: string;
+  turn_on: string;
+  example: Record<string, string>;
+}
+
+/** A driver's form, with the models that an owner chooses it by. */
+export interface DeviceForm extends DriverForm {
+  supports: ModelForm[];
+}
+
 /** The form of every driver, output and source. */
-export interface DeclaredForms extends Record<"drivers" | "outputs" | "prices" | "forecasts", DriverForm[]> {
+export interface DeclaredForms extends Record<"outputs" | "prices" | "forecasts", DriverForm[]> {
+  drivers: DeviceForm[];
   /** The sources whose prices lack the owner's fees and VAT. */
   wholesale: string[];
 }
@@ -16,7 +30,7 @@ export interface DeclaredForms extends Record<"drivers" | "outputs" | "prices" |
 let made: Promise<DeclaredForms> | undefined;
 
 /** The form of every driver. */
-export async function driverForms(): Promise<DriverForm[]> {
+export async function driverForms(): Promise<DeviceForm[]> {
   return (await declaredForms()).drivers;
 }
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { duration, flag, listOf, number, oneOf, setting, text } from "../drivers/options.ts";
+import { duration, flag, listOf, oneOf, setting, text } from "../drivers/options.ts";
 import { formatTimeOfDay, parseTimeOfDay } from "../energy/calendar/day_times.ts";
 import type { Levels } from "../energy/diverter/levels.ts";
 import type { Amount, Condition, Rule } from "../energy/diverter/rules.ts";
@@ -8,6 +8,7 @@ import { parseNumber } from "../energy/text/text.ts";
 import { DAY, formatDuration, HOUR, parseDuration, SECOND } from "../energy/time.ts";
 import { kwhPrice } from "./prices.ts";
 import { defaultsFor, variableOf } from "./variable_rules.ts";
+import { loadWatts } from "./watts.ts";
 
 const share = setting("a share from 1% to 200%, such as 67%", (it) => {
   const percent = it.trim().endsWith("%");
@@ -46,8 +47,10 @@ const condition = setting<Condition>("like arduino.hot_water_c below 60, with be
 /** A rule's keys, in the config file and in the API. */
 export const ruleOptions = z.strictObject({
   plug: text.describe("The device to switch"),
-  watts: number(1, 50_000).describe("What the load draws when it is on. With `min_watts`, the most that it is given"),
-  min_watts: number(1, 50_000).optional().describe(
+  watts: loadWatts.describe(
+    "What the load draws when it is on, such as `3000` or `3 kW`. With `min_watts`, the most that it is given",
+  ),
+  min_watts: loadWatts.optional().describe(
     "The least that it is given. With this it follows the surplus, and the next four keys have other defaults",
   ),
   solar_share: share.prefault("67%").describe("The share of `watts` that surplus must cover for the load to start"),

@@ -7,6 +7,7 @@ import type { Column } from "../routes/schemas/history.ts";
 import { followPairingLink } from "./api.ts";
 import { CLOCK, DAY, showTime } from "./calendar.ts";
 import { title } from "./format.ts";
+import { Guide } from "./guide/guide.tsx";
 import { useGet, useLive } from "./hooks.ts";
 import { Icon } from "./parts/icon.tsx";
 import { TokenDialog } from "./parts/token_dialog.tsx";
@@ -30,10 +31,18 @@ const VIEWS = {
 
 type ViewName = keyof typeof VIEWS;
 
-function useChosenView(): ViewName | undefined {
+/** The guide has no place in the navigation. */
+const PAGES = { ...VIEWS, guide: Guide };
+
+type PageName = keyof typeof PAGES;
+
+/** Whoever has a pairing link can change things, so a new hub can take them straight through the guide. */
+const FIRST_PAGE = location.hash.startsWith("#pair=") ? "#guide" : "#devices";
+
+function useChosenView(): PageName | undefined {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  return (Object.keys(VIEWS) as ViewName[]).find((name) => hash.split("?")[0] === `#${name}`);
+  return (Object.keys(PAGES) as PageName[]).find((name) => hash.split("?")[0] === `#${name}`);
 }
 
 /** The columns that have had a value in the last week. */
@@ -50,10 +59,10 @@ function App(): JSX.Element {
   // A hub that has never had a reading starts at its set-up.
   const isNew = !chosen && live && columns?.length === 0 &&
     Object.values(live.devices).every(({ updated }) => !updated);
-  useEffect(() => void (isNew && location.replace("#devices")), [isNew]);
+  useEffect(() => void (isNew && location.replace(FIRST_PAGE)), [isNew]);
 
   const name = chosen ?? "now";
-  const View = VIEWS[name];
+  const View = PAGES[name];
   const now = live ? Date.parse(live.time) / 1000 : undefined;
   const clock = now && settings.data && showTime(now, settings.data.timezone, CLOCK);
   return (

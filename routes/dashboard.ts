@@ -53,7 +53,12 @@ export function addDashboardRoutes(app: App, hub: Hub): void {
   app.get("/api/forms", async (c) => {
     const drivers = await driverForms();
     const forms: Forms = {
-      drivers: drivers.map(({ name, summary, keys }) => ({ name, summary, keys: keys.map(shownKey) })),
+      drivers: drivers.map(({ name, summary, supports, keys }) => ({
+        name,
+        summary,
+        supports,
+        keys: keys.map(shownKey),
+      })),
       rule: formKeys(ruleOptions).map(shownKey),
     };
     return c.json(forms);

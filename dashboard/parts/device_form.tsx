@@ -4,10 +4,13 @@ import type { FormKey, Forms } from "../../routes/schemas/dashboard.ts";
 import type { DeviceKeys, DeviceTest } from "../../routes/schemas/devices.ts";
 import type { Found } from "../../routes/schemas/discover.ts";
 import { send } from "../api.ts";
+import { checkNewName, storedName } from "../device_names.ts";
 import { inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { Dialog, Field, Form, plainHelp, Trouble } from "./basics.tsx";
 import { Icon } from "./icon.tsx";
+import { type Model, ModelPicker, presetKeys } from "./model_picker.tsx";
+import { NameField } from "./name_field.tsx";
 
 interface DeviceFormProps {
   drivers: Forms["drivers"];
@@ -19,14 +22,6 @@ interface DeviceFormProps {
   /** It is given the device's name if that was saved. */
   onClose(savedAs?: string): void;
 }
-
-const NAME: FormKey = {
-  key: "name",
-  kind: "text",
-  required: true,
-  default: null,
-  help: "Lower-case letters, digits, _ and -, such as roof. Its history goes by this name",
-};
 
 /** Whether most people need a key, though some of these can be done without. */
 export function isUsual({ key, required }: FormKey): boolean {
@@ -56,32 +51,38 @@ function proposedKeys(found: Found | undefined): Record<string, string> {
 
 /** Adds or changes a device, in a form made from its driver's declaration. Only what was typed or proposed is sent. */
 export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFormProps): JSX.Element {
-  const [name, setName] = useState(device?.name ?? found?.proposal?.name ?? "");
-  const [driverName, setDriverName] = useState(device?.driver ?? found?.proposal?.config.driver ?? "");
+  const [typedName, setTypedName] = useState(title(found?.proposal?.name ?? ""));
+  const [model, setModel] = useState<Model>();
   const [typed, setTyped] = useState<Record<string, string | null>>(proposedKeys(found));
   const [tested, setTested] = useState<DeviceTest>();
   const [removing, setRemoving] = useState(false);
   const { busy, error, run } = useAction();
+  const name = device?.name ?? storedName(typedName);
+  const driverName = device?.driver ?? found?.proposal?.config.driver ?? model?.driver;
   const driver = drivers.find((it) => it.name === driverName);
-  const path = `devices/${encodeURIComponent(name.trim() || "new")}`;
+  const path = `devices/${name || "new"}`;
   const close = (): void => onClose();
+
+  function choose(next: Model | undefined): void {
+    setModel(next);
+    setTyped(presetKeys(next));
+    setTested(undefined);
+  }
 
   function call<T>(method: "PUT" | "POST", suffix = ""): Promise<T> {
     setTested(undefined);
-    if (!device && taken.includes(name.trim())) {
-      return Promise.reject(new Error(`There is already a device called ${name}.`));
-    }
+    if (!device && typedName) checkNewName(typedName, taken);
     // An empty box for a saved secret is how it looked to begin with, so that changes nothing.
     const changes = Object.entries(typed).filter(([key, text]) => text !== "" || !device?.hidden.includes(key))
       .map(([key, text]) => [key, text?.trim() ? text : null]);
     return send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
   }
   const fields = (usual: boolean): JSX.Element[] =>
-    (driver?.keys ?? []).filter((it) => usual === isUsual(it)).map((formKey) => (
+    (driver?.keys ?? []).filter((it) => usual === (isUsual(it) || it.key in (model?.example ?? {}))).map((formKey) => (
       <Field
-        key={driverName + formKey.key}
+        key={`${driverName} ${formKey.key}`}
         of={formKey}
-        label={formKey.key === "url" ? "Address" : title(formKey.key)}
+        label={/^(url|host)$/.test(formKey.key) ? "Address" : title(formKey.key)}
         value={typed[formKey.key] ?? device?.keys[formKey.key] ?? ""}
         onClear={device?.hidden.includes(formKey.key) && typed[formKey.key] !== null
           ? () => setTyped({ ...typed, [formKey.key]: null })
@@ -91,29 +92,17 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
     ));
 
   return (
-    <Dialog heading={device ? `Change ${device.name}` : "Add a device"} onClose={close}>
-      <Form onSubmit={() => run(() => call("PUT").then(() => onClose(name.trim())))}>
+    <Dialog heading={device ? `Change ${title(name)}` : "Add a device"} onClose={close}>
+      <Form onSubmit={() => run(() => call("PUT").then(() => onClose(name)))}>
         {!device && (
-          <div class="fields">
-            <div class="field">
-              <label for="driver">Kind</label>
-              <select
-                id="driver"
-                required
-                value={driverName}
-                onChange={(event) => {
-                  setDriverName(event.currentTarget.value);
-                  setTyped({});
-                }}
-              >
-                <option value="">Choose…</option>
-                {drivers.map((it) => <option key={it.name}>{it.name}</option>)}
-              </select>
-            </div>
-            <Field of={NAME} label="Name" value={name} onInput={setName} />
-          </div>
+          <>
+            {!found && <ModelPicker drivers={drivers} chosen={model} onChoose={choose} />}
+            <NameField value={typedName} required onInput={setTypedName} />
+          </>
         )}
-        {driver && <p>{plainHelp(driver.summary)}</p>}
+        {found && <p>Found: {found.maker} {found.model}</p>}
+        {model && <p>{plainHelp(model.turn_on)}</p>}
+        {device && driver && <p>{plainHelp(driver.summary)}</p>}
         {found?.advice && (
           <p>
             <b>{found.advice}</b>

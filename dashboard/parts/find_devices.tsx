@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import type { FormKey, Forms } from "../../routes/schemas/dashboard.ts";
 import type { Discovery, Found } from "../../routes/schemas/discover.ts";
 import { send } from "../api.ts";
+import { title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { Dialog, Field, Form, Trouble } from "./basics.tsx";
 import { DeviceForm } from "./device_form.tsx";
@@ -10,6 +11,8 @@ import { DeviceForm } from "./device_form.tsx";
 interface FindDevicesProps {
   drivers: Forms["drivers"];
   taken: string[];
+  /** What a search has found already. */
+  start?: Discovery | undefined;
   onClose(): void;
 }
 
@@ -22,9 +25,9 @@ const ADDRESS: FormKey = {
 };
 
 /** Searches the network or one address, lists what is there, and opens the form for each. */
-export function FindDevices({ drivers, taken, onClose }: FindDevicesProps): JSX.Element {
+export function FindDevices({ drivers, taken, start, onClose }: FindDevicesProps): JSX.Element {
   const [address, setAddress] = useState("");
-  const [discovery, setDiscovery] = useState<Discovery>();
+  const [discovery, setDiscovery] = useState(start);
   const [chosen, setChosen] = useState<Found>();
   const { busy, error, run } = useAction();
 
@@ -73,7 +76,7 @@ function Finding({ found, onChoose }: { found: Found; onChoose(): void }): JSX.E
       <div>
         <b>{maker ?? "A device"} {model}</b>
         <p class="quiet">{address}{id && ` · id ${id}`}</p>
-        {names.length > 0 && <p>Already set up as {names.join(", ")}.</p>}
+        {names.length > 0 && <p>Already set up as {names.map(title).join(", ")}.</p>}
         {advice && <p>{advice}</p>}
       </div>
       {proposal && <button type="button" onClick={onChoose}>Set up</button>}

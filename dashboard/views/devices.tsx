@@ -5,6 +5,7 @@ import type { DeviceKeys } from "../../routes/schemas/devices.ts";
 import type { DeviceHealth, Fault, Health } from "../../routes/schemas/health.ts";
 import type { DeviceStatus, Live } from "../../routes/schemas/live.ts";
 import { get, needToken } from "../api.ts";
+import { takenNames } from "../device_names.ts";
 import { ago, inWords, measure, title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
 import type { ViewProps } from "../house.ts";
@@ -14,6 +15,7 @@ import { DeviceForm } from "../parts/device_form.tsx";
 import { FaultNotice } from "../parts/fault.tsx";
 import { FindDevices } from "../parts/find_devices.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
+import { makerOf } from "../parts/model_picker.tsx";
 import { PairTablet } from "../parts/pair_tablet.tsx";
 
 const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = {
@@ -44,13 +46,13 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
   const shown = Object.entries(live.devices).filter(([name, { updated }]) =>
     updated || (health.data && !devices[name]?.unused)
   );
-  // A device that is out of sight gives up its name to a new one.
-  const taken = Object.keys(devices).filter((name) => !devices[name]?.unused);
+  const taken = takenNames(devices);
 
   return (
     <>
       <div class="heading wrapping">
         <h1>Devices</h1>
+        <a class="button" href="#guide">Set-up guide</a>
         <PairTablet />
         <button type="button" onClick={find}>Find devices</button>
         <button type="button" class="primary" onClick={() => open()}>
@@ -69,6 +71,7 @@ export function Devices({ live, now, settings }: ViewProps): JSX.Element {
             name={name}
             device={device}
             health={devices[name]}
+            maker={makerOf(drivers?.find((it) => it.name === devices[name]?.driver))}
             faults={faults.filter(({ who }) => isOf(name, who))}
             onReleased={health.reload}
             now={now}
@@ -110,8 +113,8 @@ function Welcome({ posting }: { posting: string | undefined }): JSX.Element {
     <section class="card welcome" aria-label="Getting started">
       <h2>No readings yet</h2>
       <p>
-        Add your inverter, meter or plug with <b>Find devices</b> or{" "}
-        <b>Add a device</b>.{posting && " Or have anything on your network POST a reading:"}
+        The <a href="#guide">set-up guide</a>{" "}
+        adds your inverter, meter and first plug.{posting && " Or have anything on your network POST a reading:"}
       </p>
       {posting && <pre><code>curl -d grid_w=-2100 {new URL(`api/readings/${posting}`, location.href).href}</code></pre>}
     </section>
@@ -123,6 +126,7 @@ interface DeviceCardProps {
   device: Live["devices"][string];
   /** A further unit behind another device has none. */
   health: DeviceHealth | undefined;
+  maker: string | undefined;
   faults: Fault[];
   onReleased(): void;
   now: number;
@@ -130,7 +134,7 @@ interface DeviceCardProps {
 }
 
 function DeviceCard(
-  { name, device: { status, updated, fields }, health, faults, now, onEdit, onReleased }: DeviceCardProps,
+  { name, device: { status, updated, fields }, health, maker, faults, now, onEdit, onReleased }: DeviceCardProps,
 ): JSX.Element {
   const [words, icon] = STATES[status];
   const since = (time: string): string => ago(now * 1000 - Date.parse(time));
@@ -145,7 +149,7 @@ function DeviceCard(
         </span>
       </div>
       <p class="quiet">
-        {health?.driver ?? "Behind another device"} ·{" "}
+        {health ? maker : "Behind another device"} ·{" "}
         {updated ? `last reading ${since(updated)}` : "no reading since the hub started"}
       </p>
       {faults.map((fault) => <FaultNotice key={fault.who} fault={fault} named={false} onReleased={onReleased} />)}

@@ -27,9 +27,17 @@ export type FormKey = z.infer<typeof formKeySchema>;
 export const declaredFormSchema = z.object({ name: z.string(), summary: z.string(), keys: z.array(formKeySchema) });
 export type DeclaredForm = z.infer<typeof declaredFormSchema>;
 
+/** Models that are set up in the same way. */
+const modelSchema = z.object({
+  maker: z.string(),
+  models: z.string(),
+  turn_on: z.string().describe("How the owner turns their interface on"),
+  example: z.record(z.string(), z.string()).describe("The keys of a working config"),
+});
+
 /** The keys of each driver, and of a rule. */
 export const formsSchema = z.object({
-  drivers: z.array(declaredFormSchema),
+  drivers: z.array(declaredFormSchema.extend({ supports: z.array(modelSchema) })),
   rule: z.array(formKeySchema),
 });
 export type Forms = z.infer<typeof formsSchema>;

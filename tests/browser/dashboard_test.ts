@@ -105,7 +105,7 @@ Deno.test("a device is tested, saved and read with no restart, and its password 
   );
   await page.button("Add a device").click();
   await unlock(page);
-  await page.getByLabel("Kind").selectOption("shelly");
+  await page.getByLabel("Maker and model").selectOption("shelly");
   await page.getByLabel("Name", { exact: true }).fill("radiator");
   await page.getByLabel("Address").fill(it.plug.url);
   await page.button("Test").click();
@@ -220,10 +220,14 @@ Deno.test("HTML in a label, a file's name or an error stays text, and the policy
   });
   await page.shows(`${html}.csv: It has no header row`);
   await page.button("Add a device").click();
-  await page.getByLabel("Kind").selectOption("push");
+  await page.getByLabel("Maker and model").selectOption("push");
+  await page.getByLabel("Name", { exact: true }).fill("<meter>");
+  await page.button("Save").click();
+  await page.shows("The name “<meter>” is taken");
+  assert.equal(await page.locator("meter").count(), 0);
   await page.getByLabel("Name", { exact: true }).fill(html);
   await page.button("Save").click();
-  await page.shows(`${html} needs another name`);
+  await page.shows("Img src x onerror alert 1", page.region("img_src_x_onerror_alert_1"));
   assert.equal(await page.locator("img").count(), 0);
   await page.evaluate(() =>
     document.body.append(Object.assign(document.createElement("script"), { text: "window.ran = true" }))

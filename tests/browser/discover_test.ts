@@ -27,11 +27,11 @@ Deno.test("a device is found at its address, its own words stay text, and the fo
   await page.keyboard.press("Escape");
   await page.button("Set up").click();
   await page.shows("It has a password", form);
-  assert.equal(await form.getByLabel("Kind").inputValue(), "shelly");
+  await page.shows(`Found: Shelly ${model}`, form);
   assert.equal(await form.getByLabel("Address").inputValue(), plug.url);
   await form.getByLabel("Name", { exact: true }).fill("heater");
   await page.button("Save", form).click();
-  await page.shows("Already set up as heater.", finding);
+  await page.shows("Already set up as Heater.", finding);
   await page.button("Close").click();
   await page.region("heater").waitFor();
   assert.deepEqual(hub.running.hub.config.devices.get("heater").given, { driver: "shelly", url: plug.url });

@@ -13,6 +13,8 @@ Deno.test("the first start's link lets one browser in, which lets the tablet in,
   const printed = await until("a link is printed", () => linkIn(hub.output()));
   const expected = /401|403|ERR_/;
   await using laptop = await tablet(printed, { expected });
+  await laptop.shows("Where is the house?");
+  await laptop.getByRole("link", { name: "Devices", exact: true }).first().click();
   await laptop.shows("No readings yet");
   assert.doesNotMatch(laptop.url(), /pair/);
   assert.equal(await laptop.locator(".device").count(), 0, "the first config's senders are out of sight");
@@ -24,11 +26,12 @@ Deno.test("the first start's link lets one browser in, which lets the tablet in,
   await laptop.button("Pair a tablet").click();
   await laptop.getByRole("img", { name: "The link as a QR code" }).waitFor();
   await kitchen.goto(await laptop.locator("#pair code").textContent());
-  await kitchen.shows("No readings yet");
+  await kitchen.shows("Where is the house?");
 
   await kitchen.evaluate(() => localStorage.clear());
   await kitchen.goto(linkIn((await cli(["pair"], folder.path)).stdout));
-  await kitchen.waitForFunction(() => localStorage.length === 1 && location.hash === "#devices");
+  await kitchen.waitForFunction(() => localStorage.length === 1 && location.hash === "#guide");
+  await kitchen.goto(`${hub.url}/#devices`);
   await (await fetch(`${hub.url}/api/readings/meter`, { method: "POST", body: "grid_w=-2100" })).text();
   await kitchen.shows("Working", kitchen.region("meter"));
 

@@ -179,3 +179,20 @@ Deno.test("watts that look like kilowatts are taken, with a warning that says wh
   assert.match(warnings(22).join(), /write watts: 22000\./);
   assert.deepEqual([25, 60, 3000].flatMap(warnings), []);
 });
+
+Deno.test("a load's size is read as people write it, and refused where it could mean two things", () => {
+  const watts = (text) => parse(`${PLUG}rules:\n  - plug: heater\n    watts: ${text}`).rules[0].watts;
+  for (const text of ["3000", "3 kW", "3KW", "3000W", "3,000", "3 000 watts", "3,000 W", "3.0 kW", "3,000 kW"]) {
+    assert.equal(watts(text), 3000, text);
+  }
+  assert.deepEqual(["2,5 kW", "1.1kW", "0,75 kW"].map(watts), [2500, 1100, 750]);
+  for (const text of ["2,5", "3.000 W", "30,00", "0,500", "3 kWh", "13 A", "kW", "51 kW", "1,2,3 kW"]) {
+    assert.throws(() => watts(text), /watts must be a number of watts .* 3 kW/, text);
+  }
+  for (const text of ["3,000", "2,5 kW"]) {
+    assert.throws(
+      () => parse(`${PLUG}rules: [{ plug: heater, watts: ${text} }]`),
+      /quotes around a value that holds a comma/,
+    );
+  }
+});
