@@ -45,13 +45,13 @@ export function LoadStep(props: StepProps): JSX.Element {
           text={`${title(name)} follows the sun${kind === "charger" ? ", and needs no rule" : ""}.`}
         />
       ))}
-      <LoadForm {...props} loads={loads.filter((it) => !hasRule(it))} />
+      <LoadForm {...props} isDone={loads.some(hasRule)} loads={loads.filter((it) => !hasRule(it))} />
     </>
   );
 }
 
-function LoadForm(props: StepProps & { loads: Load[] }): JSX.Element {
-  const { loads, next } = props;
+function LoadForm(props: StepProps & { loads: Load[]; isDone: boolean }): JSX.Element {
+  const { loads, isDone, next } = props;
   const adding = useAdding(props, true);
   const [chosen, setChosen] = useState<string>();
   const [size, setSize] = useState("");
@@ -115,6 +115,7 @@ function LoadForm(props: StepProps & { loads: Load[] }): JSX.Element {
         )}
         <Trouble text={inLoadWords(error)} />
         <fieldset class="buttons" disabled={busy}>
+          {isDone && <button type="button" onClick={next}>Next</button>}
           <button type="submit" class="primary">{busy ? "Working…" : "Run it on spare sun"}</button>
         </fieldset>
       </Form>

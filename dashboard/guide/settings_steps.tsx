@@ -19,6 +19,11 @@ export function PricesStep(props: StepProps): JSX.Element {
   return <SettingsStep {...props} Form={TariffForm} saveLabel="Finish" />;
 }
 
+/** On a phone, the remarks would be under the edge of the screen. */
+function reveal(element: Element | null): void {
+  element?.scrollIntoView({ block: "center" });
+}
+
 interface SettingsStepProps extends StepProps {
   Form(props: SavingProps): JSX.Element;
   saveLabel: string;
@@ -38,7 +43,7 @@ function SettingsStep({ Form, saveLabel, reloadSettings, next }: SettingsStepPro
     <>
       <Form onSaved={onSaved} saveLabel={saveLabel} />
       {notes.map((note) => <Trouble key={note} text={inHouseholdWords(note)} />)}
-      {notes.length > 0 && <p>It is saved. Correct it, or choose {saveLabel} again to keep it.</p>}
+      {notes.length > 0 && <p ref={reveal}>It is saved. Correct it, or choose {saveLabel} again to keep it.</p>}
     </>
   );
 }

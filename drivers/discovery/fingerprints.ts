@@ -9,7 +9,6 @@ import {
   fronius,
   homeWizard,
   homeWizardModel,
-  NO_DRIVER,
   powerwall,
   shelly,
   type Site,
@@ -117,28 +116,29 @@ export const FINGERPRINTS: readonly Fingerprint[] = [
   ["/api/v1/status", json({ GridFeedIn_W: z.number() }, (_, site) => sonnen(site))],
   [
     "/status",
-    json({ pilot: z.number(), state: z.number(), gfcicount: z.number(), macaddress: label }, (reply) => ({
+    json({ pilot: z.number(), state: z.number(), gfcicount: z.number(), macaddress: label }, (reply, { url }) => ({
       maker: "OpenEVSE",
       id: reply.macaddress,
-      advice: NO_DRIVER,
+      config: { driver: "openevse", url },
     })),
   ],
   [
     "/api/status?filter=sse,typ,fwv",
-    json({ sse: z.string(), fwv: z.string(), typ: label }, (reply) => ({
+    json({ sse: z.string(), fwv: z.string(), typ: label }, (reply, { url }) => ({
       maker: "go-e",
       model: reply.typ,
       id: reply.sse,
-      advice: NO_DRIVER,
+      config: { driver: "goe", url },
     })),
   ],
   [
     "/mypv_dev.jsn",
-    json({ device: z.string(), sn: z.string() }, (reply) => ({
+    json({ device: z.string(), sn: z.string() }, (reply, { url }) => ({
       maker: "my-PV",
       model: reply.device,
       id: reply.sn,
-      advice: NO_DRIVER,
+      advice: "Set its control type to HTTP, on its own page or display.",
+      config: { driver: "mypv", url },
     })),
   ],
   // For one behind a proxy that passes on only its readings.

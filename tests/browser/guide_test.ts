@@ -105,9 +105,11 @@ Deno.test("with the clamp on backwards it takes no more, and the heater waits fo
   const ruledAt = Date.now();
   await page.waitForFunction((time) => Date.now() > time, ruledAt + 45_000, SLOW);
   await page.shows(/Buying 2.5\skW/);
+  const hasImport = async () => (await hub.get("/api/energy")).grid_import_wh > 0;
+  while (!await hasImport() && Date.now() < ruledAt + SLOW.timeout) await page.waitForTimeout(1000);
+  assert.ok(await hasImport());
+  assert.equal((await hub.get("/api/energy")).grid_export_wh, 0);
   assert.equal(house.heater.closings, 0);
-  const { grid_import_wh: importWh, grid_export_wh: exportWh } = await hub.get("/api/energy");
-  assert.ok(importWh > 0 && exportWh === 0, `${importWh} Wh in and ${exportWh} Wh out`);
   house.gridW = -3500;
   await owner.seesSunAndMoney();
 });
