@@ -69,13 +69,13 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
     setTested(undefined);
   }
 
-  function call<T>(method: "PUT" | "POST", suffix = ""): Promise<T> {
+  async function call<T>(method: "PUT" | "POST", suffix = ""): Promise<T> {
     setTested(undefined);
     if (!device && typedName) checkNewName(typedName, taken);
     // An empty box for a saved secret is how it looked to begin with, so that changes nothing.
     const changes = Object.entries(typed).filter(([key, text]) => text !== "" || !device?.hidden.includes(key))
       .map(([key, text]) => [key, text?.trim() ? text : null]);
-    return send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
+    return await send(method, path + suffix, { driver: driverName, ...Object.fromEntries(changes) });
   }
   const fields = (usual: boolean): JSX.Element[] =>
     (driver?.keys ?? []).filter((it) => usual === (isUsual(it) || it.key in (model?.example ?? {}))).map((formKey) => (
