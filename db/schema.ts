@@ -1,6 +1,6 @@
 import type { Generated } from "kysely";
 
-/** The tables as they stand after the last migration. docs/data.md describes them. */
+/** The tables as they stand after the last migration. docs/inside/history.md describes them. */
 export interface Schema {
   /** `minute`, and a column per `<device>.<field>`. */
   readings: { minute: number };

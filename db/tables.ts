@@ -20,7 +20,7 @@ export interface StoreSettings {
   followers?: readonly string[];
 }
 
-/** History's tables, and today's settings. docs/data.md describes them. */
+/** History's tables, and today's settings. docs/inside/history.md describes them. */
 export class Tables {
   readonly minutes: Minutes;
   readonly summaries: Summaries;

@@ -1,4 +1,4 @@
-// The checks on one grid meter. Start here; docs/faults.md says the same in an owner's words.
+// The checks on one grid meter. Start here; docs/inside/checks.md says the same in words.
 import { type Instant, MINUTE } from "../../time.ts";
 import type { MeterFault } from "../faults.ts";
 import type { MeterCheck } from "../situation.ts";
