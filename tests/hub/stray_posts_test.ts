@@ -4,7 +4,7 @@ import { ShellySimulator } from "../../drivers/devices/shelly/simulator.ts";
 import { FakeClock } from "../support/clock.ts";
 import { METERS, simulated, testHub } from "../support/hub.ts";
 
-/** The README's curl line. */
+/** A post by hand with curl, as in docs/meters.md. */
 const stray = (hub) => hub.post("/api/readings/meter", "grid_w=-2100");
 const gridW = async (hub) => (await hub.get("/api/live")).house.grid_w;
 const storedW = async (hub) =>
