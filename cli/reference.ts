@@ -28,8 +28,7 @@ export function referenceText(): string {
   ]);
   const outputs = kindSections("output", OUTPUTS);
   const sources = [...kindSections("prices", PRICE_SOURCES), ...kindSections("forecast", SOLAR_SOURCES)];
-  const intro =
-    "Made by `deno task -q cli reference > docs/reference.md`. [Config](config.md) explains the file itself.";
+  const intro = "`wattshed reference` prints this page. [Config](config.md) explains the file itself.";
   const sections = {
     http: httpOptions,
     rules: ruleOptions,

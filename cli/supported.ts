@@ -10,14 +10,13 @@ export const supported: Command = {
 type Entry = Supported & { driver: string };
 
 const INTRODUCTION =
-  `Find your maker, turn its interface on, and put its line under \`devices\` in the config. Or let the hub
-[find the device](discovery.md). Then run \`wattshed check\`, and switch a kettle on: \`grid_w\` must rise.
+  `Find your maker, and turn its interface on. Then [find or add the device](discovery.md) on the dashboard, or put its line
+under \`devices\` in the config. Run \`wattshed check\`, and switch a kettle on: \`grid_w\` must rise.
 
 **Nothing here has met real hardware.** "Captures" means that the hub reads what real devices sent, as their owners
 published it. "Documents" means that it follows the maker's documents and other programs, and has met only our simulators.
 
-[Modbus](modbus.md#inverters) says what holds for all inverters on Modbus. This page is made by
-\`deno task -q cli supported > docs/devices.md\`.`;
+[Modbus](modbus.md#inverters) says what holds for all inverters on Modbus. \`wattshed supported\` prints this page.`;
 
 /** The page of supported devices, made from the drivers' declarations. */
 export function supportedText(): string {

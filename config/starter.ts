@@ -3,7 +3,7 @@ import type { Device } from "./devices.ts";
 /** The config that `serve` writes when there is none. */
 export const STARTER_CONFIG =
   `# Wattshed's settings. docs/reference.md lists every key. The dashboard can edit devices and rules.
-# After a change by hand, run "deno task cli check" and restart the hub.
+# After a change by hand, run "wattshed check" and restart the hub.
 
 # timezone: Europe/London # The default is this machine's.
 # http: { host: 0.0.0.0, port: 8080 }

@@ -9,7 +9,6 @@ import {
   fronius,
   homeWizard,
   homeWizardModel,
-  NO_DRIVER,
   powerwall,
   shelly,
   type Site,
@@ -120,7 +119,7 @@ export const FINGERPRINTS: readonly Fingerprint[] = [
     json({ pilot: z.number(), state: z.number(), gfcicount: z.number(), macaddress: label }, (reply) => ({
       maker: "OpenEVSE",
       id: reply.macaddress,
-      advice: NO_DRIVER,
+      advice: "Add it by hand, with the openevse driver.",
     })),
   ],
   [
@@ -129,7 +128,7 @@ export const FINGERPRINTS: readonly Fingerprint[] = [
       maker: "go-e",
       model: reply.typ,
       id: reply.sse,
-      advice: NO_DRIVER,
+      advice: "Add it by hand, with the goe driver.",
     })),
   ],
   [
@@ -138,7 +137,7 @@ export const FINGERPRINTS: readonly Fingerprint[] = [
       maker: "my-PV",
       model: reply.device,
       id: reply.sn,
-      advice: NO_DRIVER,
+      advice: "Add it by hand, with the mypv driver.",
     })),
   ],
   // For one behind a proxy that passes on only its readings.

@@ -9,7 +9,7 @@ export interface Site extends Place {
 /** Advice for a device that is locked. */
 export const ADD_PASSWORD = "It has a password. Add it as the password setting.";
 /** Advice for a device that gets no config. */
-export const NO_DRIVER = "The hub has no driver for it yet.";
+const NO_DRIVER = "The hub has no driver for it yet.";
 
 /** A Shelly of any generation. */
 export function shelly({ url }: Site, model: string | undefined, id: string | undefined, isLocked: boolean): Identity {

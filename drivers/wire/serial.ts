@@ -78,7 +78,8 @@ function explain(path: string, error: unknown): DeviceError {
   if (error instanceof DeviceError) return error;
   if (error instanceof Deno.errors.NotCapable) {
     return new DeviceError(
-      `Deno opens ${path} only with --allow-all. Use deno task start:serial or cli:serial, or a network adapter.`,
+      `Deno opens ${path} only with --allow-all. Set WATTSHED_SERIAL=1 for the wattshed command, or use a network ` +
+        "adapter. A checkout has the tasks start:serial and cli:serial.",
     );
   }
   const reason = (error as { code?: string }).code ?? messageOf(error);

@@ -113,7 +113,7 @@ Deno.test("inside Deno's sandbox, check says what a serial port needs", async ()
   await using simulator = await inverter("rtu");
   await using _port = await serialPort(`${folder.path}/tty`, simulator);
   configure(folder, { driver: "growatt-modbus", serial: `${folder.path}/tty` });
-  assert.match((await cli(["check"], folder.path)).stdout, /only with --allow-all\. Use deno task start:serial/);
+  assert.match((await cli(["check"], folder.path)).stdout, /only with --allow-all\. Set WATTSHED_SERIAL=1/);
 });
 
 for (const framing of ["tcp", "rtu"]) {

@@ -82,8 +82,8 @@ Deno.test("each web device is known by its content, with what to do first", asyn
       ["/api", meter("HWE-WTR"), "HomeWizard", undefined, "3c39", /no driver/],
       ["/api", [403, { error: { id: 202 } }], "HomeWizard", "homewizard", null, /Local API/],
       ["/api", [401, { error: "user:unauthorized" }], "HomeWizard", "homewizard", null, /token/],
-      ["/api/status?filter=sse,typ,fwv", { sse: "007", fwv: "056.1" }, "go-e", undefined, "007", /no driver/],
-      ["/mypv_dev.jsn", { device: "AC ELWA 2", sn: "1601" }, "my-PV", undefined, "1601", /no driver/],
+      ["/api/status?filter=sse,typ,fwv", { sse: "007", fwv: "056.1" }, "go-e", undefined, "007", /goe driver/],
+      ["/mypv_dev.jsn", { device: "AC ELWA 2", sn: "1601" }, "my-PV", undefined, "1601", /mypv driver/],
     ]
   ) {
     await using device = await site({ [path]: page }, "<html>Any path gets a page</html>");
