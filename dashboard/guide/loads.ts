@@ -1,4 +1,5 @@
 // What a load needs before it can follow the sun, and how it is given that.
+import type { Car } from "../../routes/schemas/cars.ts";
 import type { Plug } from "../../routes/schemas/plugs.ts";
 import type { Rule } from "../../routes/schemas/rules.ts";
 import { get, send } from "../api.ts";
@@ -30,10 +31,12 @@ export function askIfKilowatts(size: string): void {
   if (isBare && value < LEAST_LIKELY_W) throw new Error(`Do you mean ${value} kW? Write it with its unit, kW or W.`);
 }
 
-/** Puts a rule after those that there are. */
+/** Puts a rule after those of the other loads, and ahead of a car that comes last. */
 export async function addRule(rule: Rule): Promise<void> {
   const others = (await get<Rule[]>("rules")).filter(({ plug }) => plug !== rule.plug);
-  await send("PUT", "rules", [...others, rule]);
+  const cars = (await get<Car[]>("cars")).map(({ name }) => name);
+  const lastLoad = others.findLastIndex(({ plug }) => !cars.includes(String(plug)));
+  await send("PUT", "rules", others.toSpliced(lastLoad + 1, 0, rule));
 }
 
 /** A refusal of that rule, in the words of the guide's form. */
