@@ -3,12 +3,13 @@ import { useState } from "preact/hooks";
 import type { Column } from "../../routes/schemas/history.ts";
 import type { ChangeReply } from "../../routes/schemas/mend.ts";
 import { send } from "../api.ts";
+import { deviceOf, fieldTitle } from "../field_names.ts";
 import { title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
 import { Form, Trouble } from "../parts/basics.tsx";
 import { refusalAt } from "./draft.ts";
 import { Input, type InputProps, Judged } from "./fields.tsx";
-import { inReadingWords, MendOutcome, readingTitle } from "./mend_outcome.tsx";
+import { inReadingWords, MendOutcome } from "./mend_outcome.tsx";
 import { Ticks } from "./ticks.tsx";
 
 /** What can be wrong, the key that names the device or its readings, and the other keys of the request. */
@@ -27,8 +28,6 @@ const QUESTIONS: Readonly<Record<string, Partial<InputProps>>> = {
   from: { label: "From", type: "datetime-local", help: "Left empty, from the very start" },
   to: { label: "Until", type: "datetime-local", help: "Left empty, until now" },
 };
-
-const deviceOf = (column: string): string => column.replace(/\..*/, "");
 
 /** Changes the past. Only the very request that was previewed can be carried out. */
 export function MendForm({ currency, onClose }: { currency: string | null; onClose(): void }): JSX.Element {
@@ -74,7 +73,7 @@ export function MendForm({ currency, onClose }: { currency: string | null; onClo
         <Ticks
           label="Readings"
           help={subject === "target" ? "With none ticked, all of them go." : "Tick each that is wrong."}
-          choices={columns.filter((it) => deviceOf(it) === device).map((it) => [it, readingTitle(it)])}
+          choices={columns.filter((it) => deviceOf(it) === device).map((it) => [it, fieldTitle(it)])}
           ticked={ticked}
           onInput={setTicked}
         />

@@ -1,20 +1,13 @@
 import type { JSX } from "preact";
 import type { ChangeReply } from "../../routes/schemas/mend.ts";
-import { energy, fieldTitle, inWords, measure, money } from "../format.ts";
+import { fieldTitle } from "../field_names.ts";
+import { energy, inWords, money } from "../format.ts";
 import { Success } from "../parts/device_form.tsx";
-
-/** `meter.grid_w` is "Grid power". Two readings of a device can differ by their unit alone. */
-export function readingTitle(column: string): string {
-  if (column.endsWith("_w")) return `${fieldTitle(column)} power`;
-  if (column.endsWith("_wh")) return `${fieldTitle(column)} energy`;
-  const [, unit] = measure(column, 1);
-  return unit ? `${fieldTitle(column)} (${unit})` : fieldTitle(column);
-}
 
 /** A sentence that the hub wrote for the command line, as it applies to the form. */
 export function inReadingWords(sentence: string, columns: readonly string[]): string {
   return sentence
-    .replace(/[\w-]+\.\w+/g, (name) => columns.includes(name) ? `“${readingTitle(name)}”` : name)
+    .replace(/[\w-]+\.\w+/g, (name) => columns.includes(name) ? `“${fieldTitle(name)}”` : name)
     .replace("name it after a comma", "tick it as well");
 }
 
