@@ -1,6 +1,6 @@
 // Devices as the set-up form shows and changes them.
 import { isDeepStrictEqual } from "node:util";
-import { isMap, YAMLMap } from "yaml";
+import { type Document, isMap, isSeq, YAMLMap } from "yaml";
 import { DRIVERS } from "../drivers/registry.ts";
 import type { Path } from "../energy/text/size.ts";
 import { SettingError } from "./check.ts";
@@ -61,12 +61,21 @@ function asText(value: unknown): unknown {
   return JSON.parse(JSON.stringify(value, (_, it) => typeof it === "object" ? it : String(it)));
 }
 
-/** The edit that adds or changes a device, or without one, removes it. */
+function removeRule(document: Document, plug: string): void {
+  const rules = document.get("rules", true);
+  if (isSeq(rules)) rules.items = rules.items.filter((rule) => !isMap(rule) || rule.get("plug") !== plug);
+}
+
+/** The edit that adds or changes a device, or without one, removes it and its rule. */
 export function setDevice(name: string, device: Device | undefined): ConfigEdit {
   return {
+    ...!device && { sections: ["devices", "rules"] },
     apply(document, before): void {
       const all = section(document, "devices", new YAMLMap());
-      if (!device) return void all.delete(name);
+      if (!device) {
+        all.delete(name);
+        return removeRule(document, name);
+      }
       const written = all.get(name, true);
       const flow = Object.values(device.given).every((it) => typeof it !== "object");
       const node = isMap(written) ? written : Object.assign(new YAMLMap(), { flow });

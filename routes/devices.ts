@@ -82,8 +82,11 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     if (!device) throw new Problem(404, `There is no device called ${quote(name)}.`);
     const { rules, chosen } = hub.config;
     const belongsToDevice = (device: string): boolean => ownerOf(hub.config, device)?.name === name;
-    const rule = rules.find(({ plug, conditions }) =>
-      plug === name || conditions?.some(({ field }) => belongsToDevice(splitColumn(field)[0]))
+    // A charger always has a rule, so that one goes with it.
+    const lasting = rules.filter(({ plug }) => plug !== name || device.levels?.kind !== "currents");
+    if (lasting.some(({ plug }) => plug === name)) throw new Problem(409, `${name} has a rule. Remove that first.`);
+    const rule = lasting.find(({ conditions }) =>
+      conditions?.some(({ field }) => belongsToDevice(splitColumn(field)[0]))
     );
     if (rule) throw new Problem(409, `The rule for ${rule.plug} uses ${name}. Change or remove that first.`);
     const part = PARTS.find((it) => chosen[it]?.some(belongsToDevice));

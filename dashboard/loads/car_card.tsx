@@ -6,6 +6,7 @@ import { energy, power, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { Stat, Trouble } from "../parts/basics.tsx";
 import type { Value } from "../types.ts";
+import { inHouseholdWords } from "../words/messages.ts";
 import { CarPlan } from "./car_plan.tsx";
 import { Charges } from "./charges.tsx";
 import { LevelBar, WithoutHub } from "./parts.tsx";
@@ -51,7 +52,7 @@ export function CarCard({ plug, car, todayWh, timeZone, hasBattery, onChange }: 
         />
       </dl>
       <LevelBar plug={plug} />
-      <p class="reason">{plug.reason}</p>
+      <p class="reason">{inHouseholdWords(plug.reason)}</p>
       <Trouble text={error ?? plug.fault} />
       <div class="choice large" role="group" aria-label={`Mode of ${name}`} aria-busy={busy}>
         {Object.entries(MODES).map(([mode, label]) => (

@@ -5,6 +5,7 @@ import { countdown, energy, power, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { Stat, Trouble } from "../parts/basics.tsx";
 import type { Value } from "../types.ts";
+import { inHouseholdWords } from "../words/messages.ts";
 import { LevelBar, WithoutHub } from "./parts.tsx";
 
 const MODES: [label: string, order: { mode: Plug["mode"]; for?: string }][] = [
@@ -34,7 +35,7 @@ export function PlugCard(
         {timerS !== null && <Stat label="Timer" of={[countdown(timerS), ""]} />}
       </dl>
       <LevelBar plug={plug} />
-      <p class="reason">{plug.reason}</p>
+      <p class="reason">{inHouseholdWords(plug.reason)}</p>
       <Trouble text={error ?? plug.fault} />
       <div class="choice large" role="group" aria-label={`Mode of ${title(name)}`} aria-busy={busy}>
         {MODES.map(([label, order]) => (

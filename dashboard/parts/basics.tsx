@@ -3,6 +3,8 @@ import type { ComponentChildren, JSX } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import type { FormKey } from "../../routes/schemas/dashboard.ts";
 import type { Quantity } from "../format.ts";
+import { choiceName } from "../settings/words.ts";
+import { inHouseholdWords } from "../words/messages.ts";
 import { Icon } from "./icon.tsx";
 
 /** A large figure with a smaller unit. */
@@ -25,16 +27,16 @@ export function Stat(
   );
 }
 
-/** What went wrong, if anything did. */
+/** What went wrong, if anything did. It takes the hub's words as they come. */
 export function Trouble({ text }: { text: string | null | undefined }): JSX.Element | null {
-  return text
-    ? (
-      <p class="trouble" role="alert">
-        <Icon name="warning" />
-        <span>{text.charAt(0).toUpperCase() + text.slice(1)}</span>
-      </p>
-    )
-    : null;
+  if (!text) return null;
+  const words = inHouseholdWords(text);
+  return (
+    <p class="trouble" role="alert">
+      <Icon name="warning" />
+      <span>{words.charAt(0).toUpperCase() + words.slice(1)}</span>
+    </p>
+  );
 }
 
 /** A dialog that is open for as long as it is shown. */
@@ -91,15 +93,17 @@ export function Field({ of, label, value, onClear, onInput }: FieldProps): JSX.E
       <label for={id}>{label}</label>
       {of.kind === "choice" && (
         <select {...shared}>
-          {!of.required && <option value="">{placeholder ? `Default: ${placeholder}` : "Not set"}</option>}
-          {[...new Set([...of.choices ?? [], value])].filter((it) => it).map((it) => <option key={it}>{it}</option>)}
+          {!of.required && <option value="">{placeholder ? `Default: ${choiceName(placeholder)}` : "Not set"}</option>}
+          {[...new Set([...of.choices ?? [], value])].filter((it) => it).map((it) => (
+            <option key={it} value={it}>{choiceName(it)}</option>
+          ))}
         </select>
       )}
       {of.kind === "yaml" && <textarea {...typed} rows={Math.min(value.split("\n").length, 10)} />}
       {of.kind === "secret" && <input {...typed} type="password" autocomplete="new-password" />}
       {of.kind === "text" && <input {...typed} autocomplete="off" />}
       <small id={`${id}-help`}>
-        {plainHelp(of.help)}
+        {inHouseholdWords(of.help)}
         {of.kind === "yaml" && ". Write it as in the config file; a list takes a line for each"}
       </small>
       {onClear && !of.required && <button type="button" class="plain" onClick={onClear}>Clear the saved value</button>}
@@ -107,7 +111,4 @@ export function Field({ of, label, value, onClear, onInput }: FieldProps): JSX.E
   );
 }
 
-/** Help is written in Markdown, for the reference. */
-export function plainHelp(text: string): string {
-  return text.replaceAll("`", "").replace(/\[(.*?)\]\((.*?)(#.*?)?\)/g, "docs/$2");
-}
+export { inHouseholdWords as plainHelp };

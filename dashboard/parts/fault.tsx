@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import type { Fault } from "../../routes/schemas/health.ts";
 import { needToken, send } from "../api.ts";
-import { title } from "../format.ts";
 import { useAction } from "../hooks.ts";
+import { ownerOf } from "../words/messages.ts";
 import { Trouble } from "./basics.tsx";
 
 interface FaultNoticeProps {
@@ -12,15 +12,10 @@ interface FaultNoticeProps {
   onReleased(): void;
 }
 
-/** The device or the part that a fault is of. */
-export function ownerOf({ who }: Fault): string {
-  return title(who.replace(/ \(.*/, ""));
-}
-
 /** A fault with its cause and cure, and the button that ends it if the owner can. */
 export function FaultNotice({ fault, named = true, onReleased }: FaultNoticeProps): JSX.Element {
   const { busy, error, run } = useAction();
-  const owner = ownerOf(fault);
+  const owner = ownerOf(fault.who);
 
   async function release(): Promise<void> {
     await needToken();

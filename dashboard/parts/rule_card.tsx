@@ -3,8 +3,11 @@ import type { FormKey } from "../../routes/schemas/dashboard.ts";
 import type { Live } from "../../routes/schemas/live.ts";
 import type { Rule, RuleKey } from "../../routes/schemas/rules.ts";
 import { title } from "../format.ts";
-import { valueOf } from "../house.ts";
-import { Field, Trouble } from "./basics.tsx";
+import { choiceName } from "../settings/words.ts";
+import { inHouseholdWords } from "../words/messages.ts";
+import { type LoadKind, RULE_WORDS, ruleHelp } from "../words/rules.ts";
+import { Field } from "./basics.tsx";
+import { Conditions } from "./conditions.tsx";
 import { Icon } from "./icon.tsx";
 
 /** A rule as it is typed. A list has commas between its parts. */
@@ -12,25 +15,8 @@ export type Draft = Record<string, string> & { plug: string };
 
 const LISTS: readonly string[] = ["window", "only_if"] satisfies RuleKey[];
 
-const LABELS: Readonly<Record<string, string>> = {
-  watts: "Load, in watts",
-  min_watts: "Least power, in watts",
-  solar_share: "Share from the sun",
-  window: "Hours",
-  only_if: "Only if",
-  daily_cap: "Most in a day",
-  battery_above: "Battery above",
-  guarantee: "Least in a day",
-  by: "Deadline",
-  top_up: "Top-up",
-  below_price: "Also run below this price",
-  prefer_export: "Export when that pays more",
-  min_on: "Shortest run",
-  min_off: "Shortest rest",
-} satisfies Partial<Record<RuleKey, string>>;
-
 const GROUPS: [name: string, keys: RuleKey[]][] = [
-  ["Limits", ["window", "only_if", "daily_cap", "battery_above"]],
+  ["Limits", ["window", "daily_cap", "battery_above", "only_if"]],
   ["Guarantee", ["guarantee", "by", "top_up"]],
   ["Prices", ["below_price", "prefer_export"]],
   ["Timing", ["smoothing", "min_on", "min_off", "stale_after"]],
@@ -57,18 +43,21 @@ export function toRule(draft: Draft): Rule {
   );
 }
 
-/** The hub counts rules from 0, and names keys as the config file does. */
+/** `Trouble` does this by itself. */
 export function inRuleWords(error: string | undefined): string | undefined {
-  return error?.replace(
-    /^rules\[(\d+)\]\.(\w+)(\[\d+\])?/,
-    (_, i, key) => `In rule ${Number(i) + 1}, "${LABELS[key] ?? title(key)}"`,
-  );
+  return error && inHouseholdWords(error);
+}
+
+/** A key's value, for the line that sums up a folded group. */
+function summaryOf(key: RuleKey, text: string): string {
+  return `${RULE_WORDS[key][0]}: ${inHouseholdWords(choiceName(text))}`;
 }
 
 interface RuleCardProps {
   live: Live;
   draft: Draft;
   place: number;
+  isCar: boolean;
   keys: FormKey[];
   /** Without a draft, the rule is removed. */
   onChange(draft?: Draft): void;
@@ -77,34 +66,33 @@ interface RuleCardProps {
 }
 
 /** One rule's form. What few people need is folded away. */
-export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
+export function RuleCard({ live, draft, place, isCar, keys, onChange, onUp, onDown }: RuleCardProps): JSX.Element {
   const name = title(draft.plug);
-  const canVary = draft.min_watts !== undefined || "set_w" in (live.devices[draft.plug]?.fields ?? {});
+  const canVary = isCar || draft.min_watts !== undefined || "set_w" in (live.devices[draft.plug]?.fields ?? {});
   const hasBattery = live.sources.battery.length > 0;
-  function formKeyOf(key: RuleKey): FormKey | undefined {
-    const found = keys.find((it) => it.key === key);
-    if (found && key === "solar_share" && hasBattery) {
-      return { ...found, help: "Beside a battery the sun must cover all of the load, so a smaller share does nothing" };
-    }
-    return found && draft.min_watts && BY_KIND.includes(key) ? { ...found, default: null } : found;
+  const heaterKind: LoadKind = draft.min_watts ? "variable" : "plain";
+
+  function field(key: RuleKey): JSX.Element | undefined {
+    const declared = keys.find((it) => it.key === key);
+    const text = draft[key] ?? "";
+    const onInput = (typed: string): void => onChange(withKey(draft, key, typed));
+    if (key === "only_if") return <Conditions key={key} live={live} text={text} onInput={onInput} />;
+    if (!declared) return undefined;
+    const shown: FormKey = {
+      ...declared,
+      kind: declared.choices ? "choice" : "text",
+      help: ruleHelp(key, isCar ? "car" : heaterKind, hasBattery),
+      default: defaultOf(key),
+    };
+    return <Field key={key} of={shown} label={RULE_WORDS[key][0]} value={text} onInput={onInput} />;
   }
-  const fields = (names: RuleKey[]): JSX.Element => (
-    <div class="fields">
-      {names.flatMap((key) => formKeyOf(key) ?? []).map((formKey) => (
-        <Field
-          key={formKey.key}
-          of={formKey.kind === "yaml" ? { ...formKey, kind: "text" } : formKey}
-          label={LABELS[formKey.key] ?? title(formKey.key)}
-          value={draft[formKey.key] ?? ""}
-          onInput={(text) => onChange(withKey(draft, formKey.key, text))}
-        />
-      ))}
-    </div>
-  );
-  const unknown = draft.only_if?.match(/[a-z][\w-]*\.[a-z]\w*(?=[\s<>])/g)?.find((column) =>
-    valueOf(live, column) === undefined
-  );
-  const isSet = (key: RuleKey): boolean => !!draft[key] && draft[key] !== formKeyOf(key)?.default;
+
+  function defaultOf(key: RuleKey): string | null {
+    return draft.min_watts && BY_KIND.includes(key) ? null : keys.find((it) => it.key === key)?.default ?? null;
+  }
+
+  const fields = (names: RuleKey[]): JSX.Element => <div class="fields">{names.map(field)}</div>;
+  const isSet = (key: RuleKey): boolean => !!draft[key] && draft[key] !== defaultOf(key);
   return (
     <section class="card" aria-label={`Rule for ${name}`}>
       <div class="heading">
@@ -119,16 +107,16 @@ export function RuleCard({ live, draft, place, keys, onChange, onUp, onDown }: R
             <Icon name="down" />
           </button>
         )}
-        <button type="button" onClick={() => onChange()}>Remove</button>
+        {!isCar && <button type="button" onClick={() => onChange()}>Remove</button>}
       </div>
+      {isCar && <p class="quiet">A car's rule cannot be removed. To stop it charging, choose Off under Plugs.</p>}
       {fields(canVary ? ["watts", "min_watts", "solar_share"] : ["watts", "solar_share"])}
-      <Trouble text={unknown && `No device has reported ${unknown}. The plug stays off until one does.`} />
       {GROUPS.map(([group, names]) => (
         <details key={group}>
           <summary>
             {group}
             <span class="quiet">
-              {names.filter(isSet).map((key) => `${LABELS[key] ?? title(key)}: ${draft[key]}`).join(" · ")}
+              {names.filter(isSet).map((key) => summaryOf(key, draft[key] ?? "")).join(" · ")}
             </span>
           </summary>
           {fields(names)}

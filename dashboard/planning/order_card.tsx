@@ -6,6 +6,7 @@ import { CLOCK, periodAt, showTime } from "../calendar.ts";
 import { inWords, measure, money, power } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { Stat, Trouble } from "../parts/basics.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 import { type Mode, MODE_LOOKS } from "./modes.ts";
 
 const LENGTHS = {
@@ -49,16 +50,17 @@ export function OrderCard({ plan, timeZone, onChange }: OrderCardProps): JSX.Ele
   return (
     <section class="card order" aria-label="The battery now">
       <Trouble text={plan.problem} />
-      <h2>{plan.reason}</h2>
+      <h2>{inHouseholdWords(plan.reason)}</h2>
       {next && (
         <p>
-          <b>Next, at {when(next.time, plan, timeZone)}.</b> {next.reason}
+          <b>Next, at {when(next.time, plan, timeZone)}.</b> {inHouseholdWords(next.reason)}
         </p>
       )}
       {plan.control === "advise" && (
         <p class="advice">
-          <b>Advice only: nothing is sent to the inverter.</b> To have the hub follow the plan, set{" "}
-          <code>control: command</code> under <code>battery:</code> in the config file.
+          <b>Advice only: nothing is sent to the inverter.</b> To have the hub follow the plan, change Battery under
+          {" "}
+          <a href="#settings">Settings</a>.
         </p>
       )}
       {plan.in_force && <p class="quiet">The inverter was last told: {orderInWords(plan.in_force)}</p>}

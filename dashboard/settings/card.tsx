@@ -1,7 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { Trouble } from "../parts/basics.tsx";
 import { Success } from "../parts/device_form.tsx";
-import { inHouseholdWords } from "./words.ts";
 
 interface CardProps {
   heading: string;
@@ -29,7 +28,7 @@ export function Notes({ notes, onClose }: { notes: readonly string[]; onClose():
   return (
     <div class="section-form">
       <Success text="Saved." />
-      {notes.map((note) => <Trouble key={note} text={inHouseholdWords(note)} />)}
+      {notes.map((note) => <Trouble key={note} text={note} />)}
       <div class="buttons">
         <button type="button" class="primary" onClick={onClose}>Close</button>
       </div>

@@ -2,9 +2,10 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useId, useState } from "preact/hooks";
 import type { FormKey } from "../../routes/schemas/dashboard.ts";
-import { Field, plainHelp, Trouble } from "../parts/basics.tsx";
+import { Field, Trouble } from "../parts/basics.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 import { type DraftProps, isTree, pathText, refusalAt, textAt, valueAt } from "./draft.ts";
-import { inHouseholdWords, nameOf, wordsFor } from "./words.ts";
+import { nameOf, wordsFor } from "./words.ts";
 
 /** A field, with what the hub said against its value. `SectionsForm` finds it by its class. */
 export function Judged(
@@ -13,7 +14,7 @@ export function Judged(
   return (
     <div class={refusal ? "judged wrong" : "judged"}>
       {children}
-      <Trouble text={refusal && `This ${inHouseholdWords(refusal)}`} />
+      <Trouble text={refusal && `This ${refusal}`} />
     </div>
   );
 }
@@ -50,7 +51,7 @@ export function Input({ label, help, value, onInput, choices, type }: InputProps
           </select>
         )
         : <input {...shared} type={type as "date"} autocomplete="off" />}
-      {help && <small id={`${id}-help`}>{plainHelp(help)}</small>}
+      {help && <small id={`${id}-help`}>{inHouseholdWords(help)}</small>}
     </div>
   );
 }

@@ -2,12 +2,11 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Setting } from "../../routes/schemas/settings.ts";
 import { send } from "../api.ts";
-import { title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
 import { Form, Trouble } from "../parts/basics.tsx";
 import { Success } from "../parts/device_form.tsx";
 import { Input } from "./fields.tsx";
-import { inHouseholdWords, nameOf } from "./words.ts";
+import { keyLabel, nameOf } from "./words.ts";
 
 const YES_OR_NO = ["true", "false"].map((it): [string, string] => [it, nameOf(it)]);
 
@@ -33,7 +32,7 @@ function InverterSetting({ path, read }: { path: string; read: Setting }): JSX.E
   const [typed, setTyped] = useState(String(read.value));
   const { busy, error, run } = useAction();
   const isChanged = typed !== String((written ?? read).value);
-  const label = title(read.name.replace(/_pct$/, " (%)").replace(/^ac_/, "AC_"));
+  const label = keyLabel(read.name);
 
   async function write(): Promise<void> {
     const setting = await send<Setting>("PUT", path, { value: typed });
@@ -53,7 +52,7 @@ function InverterSetting({ path, read }: { path: string; read: Setting }): JSX.E
         />
         <button type="submit" aria-label={`Set ${label}`} disabled={busy || !isChanged}>Set</button>
       </div>
-      <Trouble text={error && inHouseholdWords(error).replace(" to true first", " under Devices first")} />
+      <Trouble text={error} />
       {written && !isChanged && !error && <Success text="The inverter has it." />}
     </Form>
   );

@@ -3,13 +3,13 @@ import { useState } from "preact/hooks";
 import type { FormKey } from "../../routes/schemas/dashboard.ts";
 import type { OutputTest } from "../../routes/schemas/sections.ts";
 import { send } from "../api.ts";
-import { plainHelp, Trouble } from "../parts/basics.tsx";
+import { Trouble } from "../parts/basics.tsx";
 import { isUsual, Success } from "../parts/device_form.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 import { type Draft, type Tree, valueAt, withValue } from "./draft.ts";
 import { More, Settings } from "./fields.tsx";
 import { RemoveButton } from "./remove_button.tsx";
 import { type SavingProps, SectionsForm } from "./sections_form.tsx";
-import { inHouseholdWords } from "./words.ts";
 
 /** An output by its name in the config, and its kind. */
 export interface OutputChoice {
@@ -38,7 +38,7 @@ export function OutputForm({ name, kind, ...props }: OutputChoice & SavingProps)
     const report = tested?.values === draft.values && inHouseholdWords(tested.report);
     return (
       <>
-        <p>{plainHelp(summary)}</p>
+        <p>{inHouseholdWords(summary)}</p>
         <div class="fields">
           <Settings draft={draft} path={path} keys={keys.filter(isShownFirst)} />
         </div>

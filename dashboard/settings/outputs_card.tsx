@@ -4,7 +4,7 @@ import type { Health } from "../../routes/schemas/health.ts";
 import { Trouble } from "../parts/basics.tsx";
 import { Icon } from "../parts/icon.tsx";
 import type { OutputChoice } from "./output_form.tsx";
-import { inHouseholdWords, nameOf } from "./words.ts";
+import { nameOf } from "./words.ts";
 
 interface OutputsCardProps {
   saved: readonly OutputChoice[];
@@ -32,7 +32,7 @@ export function OutputsCard({ saved, kinds, health, onOpen }: OutputsCardProps):
               Change
             </button>
           </div>
-          <Trouble text={inHouseholdWords(health?.outputs[output.name]?.fault ?? "")} />
+          <Trouble text={health?.outputs[output.name]?.fault} />
         </div>
       ))}
       <div class="kinds">

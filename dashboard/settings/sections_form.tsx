@@ -5,7 +5,6 @@ import { send } from "../api.ts";
 import { useAction, useGet } from "../hooks.ts";
 import { Form, Trouble } from "../parts/basics.tsx";
 import { type Draft, isTree, type Tree, withValue } from "./draft.ts";
-import { inHouseholdWords } from "./words.ts";
 
 /** The props of a form that reads and saves its own settings. */
 export interface SavingProps {
@@ -62,7 +61,7 @@ function Editor(props: SectionsFormProps & { saved: Sections; forms: SectionForm
   return (
     <Form onSubmit={() => run(save)}>
       <div class="section-form" ref={body}>{props.children(draft)}</div>
-      <Trouble text={error && (isBesideField ? "Nothing was saved. See above." : inHouseholdWords(error))} />
+      <Trouble text={error && (isBesideField ? "Nothing was saved. See above." : error)} />
       <fieldset class="buttons" disabled={busy}>
         {props.buttons?.(draft, run)}
         {onCancel && <button type="button" onClick={onCancel}>Cancel</button>}

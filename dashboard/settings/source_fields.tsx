@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { DeclaredForm } from "../../routes/schemas/dashboard.ts";
-import { plainHelp } from "../parts/basics.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 import { type DraftProps, textAt } from "./draft.ts";
 import { except, More, only, SettingInput, Settings } from "./fields.tsx";
 import { nameOf } from "./words.ts";
@@ -32,7 +32,7 @@ export function SourceFields({ draft, path, sources, children, more }: SourceFie
       />
       {source && (
         <div class="section-form" key={source.name}>
-          <p class="quiet">{plainHelp(source.summary)}</p>
+          <p class="quiet">{inHouseholdWords(source.summary)}</p>
           <div class="fields">
             <Settings draft={draft} path={path} keys={except(source.keys, "url")} />
           </div>

@@ -1,5 +1,7 @@
 // Settings in the household's words. A key that is not here goes by its name, with its declaration's help.
+import type { RuleKey } from "../../routes/schemas/rules.ts";
 import { title } from "../format.ts";
+import { RULE_WORDS } from "../words/rules.ts";
 
 /** By key, or by a section and a key where a key means several things. */
 const WORDS: Readonly<Record<string, [label: string, help?: string]>> = {
@@ -54,6 +56,8 @@ const WORDS: Readonly<Record<string, [label: string, help?: string]>> = {
 const NAMES: Readonly<Record<string, string>> = {
   true: "Yes",
   false: "No",
+  late: "As late as possible",
+  cheap: "At the cheapest time",
   advise: "Only gives advice",
   command: "Controls the battery",
   writes: "Anyone at home",
@@ -63,6 +67,7 @@ const NAMES: Readonly<Record<string, string>> = {
   influxdb: "InfluxDB",
   log_socket: "Log server",
   mqtt: "MQTT",
+  ocpp: "OCPP",
   pvoutput: "PVOutput",
   awattar: "aWATTar",
   nordpool: "Nord Pool",
@@ -83,19 +88,18 @@ export function nameOf(word: string): string {
   return Object.hasOwn(NAMES, word) ? String(NAMES[word]) : title(word);
 }
 
-const CONFIG_PATH = /\b(?:tariff|battery|location|forecast|house|http|backup|outputs|devices)(?:\.[\w-]+|\[\d+\])+/g;
+/** A choice in a list of a device's or a rule's form. Most are the maker's own terms, and stay as they are. */
+export function choiceName(choice: string): string {
+  return /^(true|false|late|cheap)$/.test(choice) ? nameOf(choice) : choice;
+}
 
-/** One of the hub's messages, with labels for its config paths and none of its examples in YAML. */
-export function inHouseholdWords(message: string): string {
-  return message
-    .replace(/^rules\[(\d+)\]\S*/, (_, index) => `Rule ${Number(index) + 1}, under Rules,`)
-    .replace(/^location is missing\..*/, "This service needs to know where the house is. Set that under Place first.")
-    .replace(/^outputs\.[\w-]+ /, "It ")
-    .replace(/^is command, which/, "choice")
-    .replace(/^is command, but/, "choice is refused, because")
-    .replace(/\bcheck url\b/, "check “Address”")
-    .replace(/because (\w+) has changed/, (_, key) => `because “${wordsFor(key)[0]}” has changed`)
-    .replace(CONFIG_PATH, (path) => `“${wordsFor(path)[0]}”`)
-    .replace(/: true\b/, " set to yes")
-    .replace(/, as in [[{].*[\]}]/, "");
+/** The label of a key in a device's form. */
+export function deviceLabel(key: string): string {
+  return key === "url" ? "Address" : title(key);
+}
+
+/** The label of a key that is named alone: a rule's, a setting's, or one of an inverter's own settings. */
+export function keyLabel(key: string): string {
+  if (Object.hasOwn(RULE_WORDS, key)) return RULE_WORDS[key as RuleKey][0];
+  return wordsFor(key.replace(/_pct$/, " (%)").replace(/^ac_/, "AC_"))[0];
 }

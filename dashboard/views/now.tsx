@@ -5,13 +5,14 @@ import { periodAt } from "../calendar.ts";
 import { useGet } from "../hooks.ts";
 import { headline, partsOf, type ViewProps } from "../house.ts";
 import { Trouble } from "../parts/basics.tsx";
-import { FaultNotice, ownerOf } from "../parts/fault.tsx";
+import { FaultNotice } from "../parts/fault.tsx";
 import { Flow } from "../parts/flow.tsx";
 import { Icon } from "../parts/icon.tsx";
 import { PowerChart } from "../parts/power_chart.tsx";
 import { Tiles } from "../parts/tiles.tsx";
 import { Totals } from "../totals/totals.tsx";
 import { useAccount } from "../totals/use_account.ts";
+import { ownerOf } from "../words/messages.ts";
 
 /** The page for the wall. */
 export function Now(props: ViewProps): JSX.Element {
@@ -32,7 +33,7 @@ export function Now(props: ViewProps): JSX.Element {
         {firstFault && faults.length > (waitingFault ? 1 : 0) && (
           <a href="#devices" class="trouble">
             <Icon name="warning" />
-            {faults.length > 1 ? `${faults.length} faults` : `${ownerOf(firstFault)} has a fault`}
+            {faults.length > 1 ? `${faults.length} faults` : `${ownerOf(firstFault.who)} has a fault`}
           </a>
         )}
         {waitingFault && <FaultNotice fault={waitingFault} onReleased={health.reload} />}

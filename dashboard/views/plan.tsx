@@ -24,9 +24,8 @@ export function Plan({ settings: { timezone } }: ViewProps): JSX.Element {
       {isMissing && (
         <section class="card wide" aria-label="No battery">
           <p>
-            There is no battery to plan for. If you have one, add <code>battery:</code> with its <code>capacity</code>
-            {" "}
-            and <code>max_power</code> to the config file. The hub only advises until you let it command the inverter.
+            There is no battery to plan for. If you have one, give its size under{" "}
+            <a href="#settings">Settings</a>. The hub only advises until you let it command the inverter.
           </p>
         </section>
       )}

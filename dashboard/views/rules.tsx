@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import type { Car } from "../../routes/schemas/cars.ts";
 import type { Forms } from "../../routes/schemas/dashboard.ts";
 import type { Decision, Plug } from "../../routes/schemas/plugs.ts";
 import type { Rule } from "../../routes/schemas/rules.ts";
@@ -10,7 +11,8 @@ import { useAction, useGet } from "../hooks.ts";
 import type { ViewProps } from "../house.ts";
 import { Form, Trouble } from "../parts/basics.tsx";
 import { Preview } from "../parts/preview.tsx";
-import { type Draft, inRuleWords, RuleCard, toDraft, toRule } from "../parts/rule_card.tsx";
+import { type Draft, RuleCard, toDraft, toRule } from "../parts/rule_card.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 
 /** An edit outlives a look at another view. */
 let unsaved: Draft[] | undefined;
@@ -20,13 +22,14 @@ export function Rules({ live, settings }: ViewProps): JSX.Element {
   const saved = useGet<Rule[]>("rules");
   const keys = useGet<Forms>("forms").data?.rule;
   const plugs = useGet<Plug[]>("plugs").data?.map(({ name }) => name);
+  const cars = useGet<Car[]>("cars").data?.map(({ name }) => name);
   const [edited, setShown] = useState(unsaved);
   const setEdited = (drafts: Draft[] | undefined): void => {
     unsaved = drafts;
     setShown(drafts);
   };
   const { busy, error, run } = useAction();
-  if (!saved.data || !keys || !plugs) return <Trouble text={saved.error} />;
+  if (!saved.data || !keys || !plugs || !cars) return <Trouble text={saved.error} />;
 
   const drafts = edited ?? saved.data.map(toDraft);
   const free = plugs.filter((plug) => !drafts.some((it) => it.plug === plug));
@@ -52,6 +55,7 @@ export function Rules({ live, settings }: ViewProps): JSX.Element {
             place={i + 1}
             keys={keys}
             live={live}
+            isCar={cars.includes(draft.plug)}
             onChange={(next) => setEdited(drafts.flatMap((it) => it === draft ? next ?? [] : it))}
             onUp={i > 0 ? () => swap(i - 1) : undefined}
             onDown={i < drafts.length - 1 ? () => swap(i) : undefined}
@@ -64,7 +68,7 @@ export function Rules({ live, settings }: ViewProps): JSX.Element {
           </section>
         )}
         <div class={`buttons ${edited ? "pinned" : ""}`}>
-          <Trouble text={edited && inRuleWords(error)} />
+          <Trouble text={edited && error} />
           {free.map((plug) => (
             <button
               key={plug}
@@ -99,7 +103,7 @@ function Log({ timeZone }: { timeZone: string }): JSX.Element {
           <li key={time + plug + on}>
             <time>{showTime(Date.parse(time) / 1000, timeZone, { day: "numeric", month: "short", ...CLOCK })}</time>
             <b>{title(plug)} {on ? "on" : "off"}</b>
-            <span>{reason}</span>
+            <span>{inHouseholdWords(reason)}</span>
           </li>
         ))}
       </ol>

@@ -21,7 +21,8 @@ import { plainForm } from "../settings/plain_form.tsx";
 import type { SavingProps } from "../settings/sections_form.tsx";
 import { batterySummary, currencyOf, forecastSummary, tariffSummary } from "../settings/summaries.ts";
 import { TariffForm } from "../settings/tariff_form.tsx";
-import { inHouseholdWords, nameOf, wordsFor } from "../settings/words.ts";
+import { nameOf } from "../settings/words.ts";
+import { ownerOf } from "../words/messages.ts";
 
 /** Every setting but those of devices and rules, and the care of history. */
 export function Settings(props: ViewProps): JSX.Element {
@@ -73,9 +74,7 @@ function Cards({ live, settings, reloadSettings }: ViewProps): JSX.Element {
     return (
       <Card heading={heading} summary={summary} onChange={() => edit(heading, (props) => <Form {...props} />)}>
         {lastSaved === heading && <Success text="Saved." />}
-        {faults.map(({ who, message }) => (
-          <Trouble key={who} text={inHouseholdWords(`${wordsFor(who)[0]}: ${message}`)} />
-        ))}
+        {faults.map(({ who, message }) => <Trouble key={who} text={`${ownerOf(who)}: ${message}`} />)}
       </Card>
     );
   }

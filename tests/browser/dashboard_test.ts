@@ -65,7 +65,7 @@ Deno.test("the token is asked for once, again if it is wrong, and then a plug ca
   await page.shows("did not accept the last token");
   assert.equal(it.plug.relays[0].on, false);
   await unlock(page);
-  await page.shows(/On by hand for 59m/);
+  await page.shows(/On by hand for 59\smin/);
   await page.shows(/^59:\d\d$/);
   assert.equal(it.plug.relays[0].on, true);
 
@@ -83,7 +83,7 @@ Deno.test("a change to a rule is tried on history before it is saved", async () 
   await it.post(Array.from({ length: 122 }, (_, i) => ({ time: start + i * 60_000, grid_w: -1500 })));
   await using page = await tablet(`${it.hub.url}/#rules`, { expected: /400/ });
   await page.getByLabel("Share from the sun").fill("lots");
-  await page.shows(/In rule 1, "Share from the sun" must be a share/);
+  await page.shows(/In rule 1, “Share from the sun” must be a share/);
   await page.getByLabel("Share from the sun").fill("40%");
   await page.getByRole("row", { name: /From the sun 0\.0\skWh 3\.0\skWh/ }).waitFor();
   assert.doesNotMatch(it.config(), /40%/);
