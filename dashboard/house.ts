@@ -43,7 +43,7 @@ export function headline(live: Live, plugs: readonly Plug[]): string {
   const { grid_w: gridW, solar_w: solarW, battery_w: batteryW, load_w: loadW } = live.house;
   const watts = (value: number): string => inWords(power(Math.abs(value)));
   const diverting = plugs.filter((it) => it.reason_kind === "surplus" && it.on && it.power_w !== 0).map(({ name }) =>
-    title(name).toLowerCase()
+    `the ${title(name).toLowerCase()}`
   );
   if (Object.values(live.devices).some(({ fields }) => fields.off_grid)) {
     return "The grid is off: use as little as you can";
@@ -58,7 +58,7 @@ export function headline(live: Live, plugs: readonly Plug[]): string {
   if (gridW <= -PLENTY_W && (batteryW ?? 0) < PLENTY_W / 2) {
     return `Exporting ${watts(gridW)}: a good time for the washing`;
   }
-  if (diverting.length > 0) return `Spare sun is going to the ${diverting.join(" and the ")}`;
+  if (diverting.length > 0) return `Spare sun is going to ${new Intl.ListFormat("en-GB").format(diverting)}`;
   if (gridW < -4 * STILL_W) return `Exporting ${watts(gridW)}`;
   if (gridW > 4 * STILL_W) return `Buying ${watts(gridW)} from the grid`;
   if (batteryW && batteryW < -STILL_W) return `The battery is charging at ${watts(batteryW)}`;

@@ -77,7 +77,7 @@ export function RuleCard({ live, draft, place, isCar, keys, onChange, onUp, onDo
     const text = draft[key] ?? "";
     const onInput = (typed: string): void => onChange(withKey(draft, key, typed));
     if (key === "only_if") return <Conditions key={key} live={live} text={text} onInput={onInput} />;
-    if (!declared) return undefined;
+    if (!declared || (key === "battery_above" && !hasBattery && !text)) return undefined;
     const shown: FormKey = {
       ...declared,
       kind: declared.choices ? "choice" : "text",

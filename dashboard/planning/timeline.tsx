@@ -3,6 +3,7 @@ import { useMemo, useState } from "preact/hooks";
 import type { PlanReport } from "../../routes/schemas/plan.ts";
 import { inWords, measure, power, price } from "../format.ts";
 import { Chart } from "../parts/chart.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 import { batteryLayers, powerLayers, priceLayers } from "./layers.ts";
 
 /** Prices, forecasts, charge and modes, one above the other on one time axis. */
@@ -52,7 +53,9 @@ export function Timeline({ plan, timeZone }: { plan: PlanReport; timeZone: strin
         layers={battery}
         show={(it, isExact) => inWords(measure("charge_pct", it, isExact))}
       />
-      <p class="quiet">{pointedSlot?.reason ?? "The strips show the battery's mode. Tap a time for its reason."}</p>
+      <p class="quiet">
+        {inHouseholdWords(pointedSlot?.reason ?? "The strips show the battery's mode. Tap a time for its reason.")}
+      </p>
       {plan.override && <p class="quiet">This is the plan without the mode that is set by hand.</p>}
       {plan.credit.map((line) => <p key={line} class="note">{line}</p>)}
     </section>

@@ -17,7 +17,7 @@ export function InverterForm({ device, onClose }: { device: string; onClose(): v
   return (
     <div class="section-form">
       <Trouble text={error} />
-      {!data && !error && <p class="quiet">Asking the inverter…</p>}
+      {!data && !error && <p class="quiet">Asking the device…</p>}
       {data?.length === 0 && <p>This model has no settings that the hub can change.</p>}
       {data?.map((setting) => <InverterSetting key={setting.name} path={`${path}/${setting.name}`} read={setting} />)}
       <div class="buttons">
@@ -53,7 +53,7 @@ function InverterSetting({ path, read }: { path: string; read: Setting }): JSX.E
         <button type="submit" aria-label={`Set ${label}`} disabled={busy || !isChanged}>Set</button>
       </div>
       <Trouble text={error} />
-      {written && !isChanged && !error && <Success text="The inverter has it." />}
+      {written && !isChanged && !error && <Success text="The device has it." />}
     </Form>
   );
 }

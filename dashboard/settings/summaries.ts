@@ -24,15 +24,20 @@ export function tariffSummary(saved: Sections): string {
   return `You pay ${priceInWords(saved.tariff.import)}. You are paid ${priceInWords(saved.tariff.export)}.`;
 }
 
+/** `13.5kWh` is "13.5 kWh". */
+function spaced(quantity: string): string {
+  return quantity.replace(/(?<=\d) ?(?=[a-z])/i, "\u00a0");
+}
+
 /** Its size, and whether the hub controls it. */
 export function batterySummary({ battery }: Sections): string {
   if (!battery) return "Not set. With its size, the hub plans when to charge it.";
-  return `${battery.capacity}. The plan ${nameOf(String(battery.control ?? "advise")).toLowerCase()}.`;
+  return `${spaced(String(battery.capacity))}. The plan ${nameOf(String(battery.control ?? "advise")).toLowerCase()}.`;
 }
 
 /** The service, and how many roofs. */
 export function forecastSummary({ forecast }: Sections): string {
   if (!forecast) return "Not set. It helps the battery's plan.";
-  const roofs = listAt(forecast, ["roofs"]).map((roof) => textAt(roof, ["peak"])).join(" and ");
+  const roofs = listAt(forecast, ["roofs"]).map((roof) => spaced(textAt(roof, ["peak"]))).join(" and ");
   return `From ${nameOf(String(forecast.source))}${roofs && `, for ${roofs} of panels`}.`;
 }

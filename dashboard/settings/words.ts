@@ -95,7 +95,7 @@ export function choiceName(choice: string): string {
 
 /** The label of a key in a device's form. */
 export function deviceLabel(key: string): string {
-  return key === "url" ? "Address" : title(key);
+  return key === "url" || key === "host" ? "Address" : title(key);
 }
 
 /** The label of a key that is named alone: a rule's, a setting's, or one of an inverter's own settings. */

@@ -14,6 +14,9 @@ export function Plugs({ live, settings }: ViewProps): JSX.Element {
   const fields = plugs.data?.map(({ name }) => `${name}.energy_wh`).join();
   const today = useGet<Table>(fields ? `readings?step=1d&fields=${fields}` : undefined, 30_000).data;
   const hasBattery = live.sources.battery.length > 0;
+  // The hub lists a load that is run by hand first. A card must not move under the finger that pressed it.
+  const names = Object.keys(live.devices);
+  const inOrder = plugs.data?.toSorted((one, other) => names.indexOf(one.name) - names.indexOf(other.name));
 
   function reload(): void {
     plugs.reload();
@@ -36,7 +39,7 @@ export function Plugs({ live, settings }: ViewProps): JSX.Element {
           <a class="button primary" href="#devices">Add a device</a>
         </section>
       )}
-      <div class="cards">{cars.data && plugs.data?.map(cardOf)}</div>
+      <div class="cards">{cars.data && inOrder?.map(cardOf)}</div>
     </>
   );
 }

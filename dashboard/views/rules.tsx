@@ -29,7 +29,9 @@ export function Rules({ live, settings }: ViewProps): JSX.Element {
     setShown(drafts);
   };
   const { busy, error, run } = useAction();
-  if (!saved.data || !keys || !plugs || !cars) return <Trouble text={saved.error} />;
+  if (!saved.data || !keys || !plugs || !cars) {
+    return saved.error ? <Trouble text={saved.error} /> : <p class="quiet">Loading…</p>;
+  }
 
   const drafts = edited ?? saved.data.map(toDraft);
   const free = plugs.filter((plug) => !drafts.some((it) => it.plug === plug));

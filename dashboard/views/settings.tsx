@@ -111,7 +111,7 @@ function Cards({ live, settings, reloadSettings }: ViewProps): JSX.Element {
           <Card
             key={name}
             heading={title(name)}
-            summary="The inverter's own settings."
+            summary="The settings that the device itself keeps."
             onChange={() => openInverter(name)}
           />
         ))}

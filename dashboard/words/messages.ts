@@ -2,7 +2,7 @@
 // This is the one place where its messages and its help are put into the household's words.
 import { CLOCK, DATE } from "../calendar.ts";
 import { columnTitle, fieldTitle } from "../field_names.ts";
-import { title } from "../format.ts";
+import { inWords, price, title } from "../format.ts";
 import { choiceName, deviceLabel, keyLabel, nameOf, wordsFor } from "../settings/words.ts";
 
 /** A pattern, and what stands in its place. */
@@ -15,6 +15,7 @@ const PHRASES: readonly Rewrite[] = [
   [/^rules\[(\d+)\]\.(\w+)\S*/, (_, index, key) => `In rule ${Number(index) + 1}, ${quoted(keyLabel(key))}`],
   [/^rules\[(\d+)\]/, (_, index) => `Rule ${Number(index) + 1}`],
   [/^location is missing\..*/, "This service needs to know where the house is. Set that under Place first."],
+  [/(?<=Check that [^.]*, and )(?=devices\.|outputs\.)/, "check "],
   [/^url /, "“Address” "],
   [/^outputs\.[\w-]+ /, "It "],
   [/^This is command, which/, "This choice"],
@@ -22,7 +23,8 @@ const PHRASES: readonly Rewrite[] = [
   [/ is cheap, which needs/, " at the cheapest time needs"],
   [/top_up: cheap/, "a top-up at the cheapest time"],
   [/tariff\.import to give prices by time of day, or a source/, "prices that change through the day, under Settings"],
-  [/named as house\.grid in the config file\. Take it out/, "the grid meter, under Settings. Choose another"],
+  [/named as house\.\w+ in the config file\. Take/, "chosen under Settings, in Meters. Take"],
+  [/: true or false$/, ""],
   [/run wattshed rebuild --prices/, "choose Mend history"],
   [/(?:[Rr]un|Set it with) `settings \S+ (\w+) (\S+)`/g, inverterSetting],
   [/ \/api\/\w+ lists [\w ]+\./, ""],
@@ -55,6 +57,7 @@ const TERMS: readonly Rewrite[] = [
   [/\b(?:tariff|battery|location|forecast|house|http|backup|outputs)(?:\.[\w-]+|\[\d+\])+/g, settingPath],
   [/(?<![\w.-])[a-z][a-z\d]*(?:_[a-z\d]+)+(?![\w-]|\.\w)/g, snakeName],
   [/(?<![\w.:-]|THOR |only a )(?:\d+(?:ms|[dhms]))+(?![\w-])/g, duration],
+  [/(-?[\d.]+) ([A-Z]{3})(?= a kWh)/g, (_, amount, currency) => inWords(price(Number(amount), currency))],
   [/(\d) (?=(?:[kM]?Wh?|[AVsh%]|min|MB|Hz|°C)(?!\w))/g, "$1\u00a0"],
 ];
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { assertAccessible } from "../support/axe.ts";
-import { tablet } from "../support/browser.ts";
+import { brokenWords, tablet } from "../support/browser.ts";
 import { AUTH, tempFolder } from "../support/hub.ts";
 import { table } from "../support/import.ts";
 import { spawnHub } from "../support/process.ts";
@@ -48,21 +48,6 @@ async function house(hash, options) {
 }
 
 const wordsOf = async (locator) => (await locator.innerText()).replace(/\s+/g, " ");
-
-/** The words of a view that are broken over two lines. A figure and its unit count as one. */
-function brokenWords() {
-  const walker = document.createTreeWalker(document.querySelector("main"), NodeFilter.SHOW_TEXT);
-  const broken = [];
-  while (walker.nextNode()) {
-    for (const { 0: word, index } of walker.currentNode.data.matchAll(/[\w.\u00a0]+/g)) {
-      const range = new Range();
-      range.setStart(walker.currentNode, index);
-      range.setEnd(walker.currentNode, index + word.length);
-      if (new Set([...range.getClientRects()].map(({ top }) => top)).size > 1) broken.push(word);
-    }
-  }
-  return broken;
-}
 
 Deno.test("a day adds up, with its saving, its plugs, exact gridlines, values by keyboard and a CSV", async () => {
   await using it = await house(JUNE_1);

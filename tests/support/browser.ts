@@ -34,3 +34,21 @@ export async function tablet(url, { expected = /^$/, ...options } = {}) {
     },
   });
 }
+
+/** The words on a page that are broken over two lines, for `page.evaluate`. A figure and its unit count as one. */
+export function brokenWords() {
+  const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  const broken = [];
+  while (walker.nextNode()) {
+    const parent = walker.currentNode.parentElement;
+    // A long link has to break.
+    if (parent.closest("pre") || !parent.checkVisibility()) continue;
+    for (const { 0: word, index } of walker.currentNode.data.matchAll(/[\d.]+ (?:k?Wh?|A|h|min)\b|[\w.\u00a0]+/g)) {
+      const range = new Range();
+      range.setStart(walker.currentNode, index);
+      range.setEnd(walker.currentNode, index + word.length);
+      if (new Set([...range.getClientRects()].map(({ top }) => top)).size > 1) broken.push(word);
+    }
+  }
+  return broken;
+}
