@@ -43,7 +43,7 @@ export function toRule(draft: Draft): Rule {
   );
 }
 
-/** `Trouble` does this by itself. */
+/** A refusal of a rule, in the form's words. `Trouble` does this by itself. */
 export function inRuleWords(error: string | undefined): string | undefined {
   return error && inHouseholdWords(error);
 }
@@ -95,19 +95,21 @@ export function RuleCard({ live, draft, place, isCar, keys, onChange, onUp, onDo
   const isSet = (key: RuleKey): boolean => !!draft[key] && draft[key] !== defaultOf(key);
   return (
     <section class="card" aria-label={`Rule for ${name}`}>
-      <div class="heading">
+      <div class="heading wrapping">
         <h2>{place}. {name}</h2>
-        {onUp && (
-          <button type="button" class="square" aria-label={`Give ${name} higher priority`} onClick={onUp}>
-            <Icon name="up" />
-          </button>
-        )}
-        {onDown && (
-          <button type="button" class="square" aria-label={`Give ${name} lower priority`} onClick={onDown}>
-            <Icon name="down" />
-          </button>
-        )}
-        {!isCar && <button type="button" onClick={() => onChange()}>Remove</button>}
+        <div class="row">
+          {onUp && (
+            <button type="button" class="square" aria-label={`Give ${name} higher priority`} onClick={onUp}>
+              <Icon name="up" />
+            </button>
+          )}
+          {onDown && (
+            <button type="button" class="square" aria-label={`Give ${name} lower priority`} onClick={onDown}>
+              <Icon name="down" />
+            </button>
+          )}
+          {!isCar && <button type="button" onClick={() => onChange()}>Remove</button>}
+        </div>
       </div>
       {isCar && <p class="quiet">A car's rule cannot be removed. To stop it charging, choose Off under Plugs.</p>}
       {fields(canVary ? ["watts", "min_watts", "solar_share"] : ["watts", "solar_share"])}

@@ -18,6 +18,7 @@ const PHRASES: readonly Rewrite[] = [
   [/(?<=Check that [^.]*, and )(?=devices\.|outputs\.)/, "check "],
   [/^url /, "“Address” "],
   [/^outputs\.[\w-]+ /, "It "],
+  // Beside its field, a refusal has "This" in place of its path.
   [/^This is command, which/, "This choice"],
   [/^This is command, but/, "This choice is refused, because"],
   [/ is cheap, which needs/, " at the cheapest time needs"],
@@ -36,13 +37,14 @@ const PHRASES: readonly Rewrite[] = [
   [/(?<=\b[a-z]+_[a-z_]+|\.\w+)(?::| to) (true|false)\b/g, (_, value) => ` to ${quoted(nameOf(value))}`],
   [/(?<=\b(?:[Cc]heck|than|than the|has|write) )(?:url|watts|poll)\b/g, (key) => quoted(keyLabel(key))],
   [/(?<=because )\w+(?= has changed)/, (key) => quoted(keyLabel(key))],
+  // Help is Markdown, for the reference.
   [/\[([^\]]+)\]\([\w./#-]+\)/g, (_, words) => /^[A-Z]/.test(words) ? `${quoted(words)} in the manual` : words],
   [/\bdocs\/[\w/-]+\.md(?:#[\w-]+)?/g, manualPage],
   [/`([a-z]+)`/g, (_, word) => quoted(choiceName(word))],
   [/`/g, ""],
 ];
 
-/** What must stay as it is: a quotation, an address, a file or a topic, YAML, an example to type, and another program's key. */
+/** What stays as it is: quotations, addresses, files, topics, YAML, examples to type, and other programs' keys. */
 const VERBATIM =
   /(“.*?”|".*?"|\S*\/\S*|\{.*\}|\S+\.(?:lan|local|home|com|org|net|csv|db|zip|json|xml|txt|yaml)\b|(?:such as|entity) [a-z]+[._][\w.]+|\b(?:on_time|range_map|topic_prefix|own base_topic)\b)/;
 

@@ -40,7 +40,8 @@ const HELP_BY_KIND: Readonly<Record<LoadKind, Partial<Record<RuleKey, string>>>>
 /** The help of a key, for a kind of load. */
 export function ruleHelp(key: RuleKey, kind: LoadKind, hasBattery: boolean): string {
   if (key === "solar_share" && hasBattery) {
-    return "Beside a battery the sun must cover all of the load, so a smaller share does nothing";
+    const covered = kind === "plain" ? "the load" : "its least power";
+    return `Beside a battery the sun must cover all of ${covered}, so a smaller share does nothing`;
   }
   return HELP_BY_KIND[kind][key] ?? RULE_WORDS[key][1];
 }
