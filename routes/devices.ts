@@ -16,7 +16,6 @@ import type { App } from "./env.ts";
 import { json, Problem, problems } from "./problem.ts";
 import { reconfigure } from "./reconfigure.ts";
 import { type DeviceKeys, deviceSchema, type DeviceTest, deviceTestSchema } from "./schemas/devices.ts";
-import { withoutImplied } from "../config/rule_checks.ts";
 
 const changesSchema = z.looseObject({ driver: z.string().optional() })
   .describe("The keys to set. Null removes one, and those left out stay. A list or a map may be given as YAML text");
@@ -83,8 +82,11 @@ export function addDeviceRoutes(app: App, hub: Hub, access: Access): void {
     if (!device) throw new Problem(404, `There is no device called ${quote(name)}.`);
     const { rules, chosen } = hub.config;
     const belongsToDevice = (device: string): boolean => ownerOf(hub.config, device)?.name === name;
-    const rule = withoutImplied(rules, hub.config).find(({ plug, conditions }) =>
-      plug === name || conditions?.some(({ field }) => belongsToDevice(splitColumn(field)[0]))
+    // A charger always has a rule, so that one goes with it.
+    const lasting = rules.filter(({ plug }) => plug !== name || device.levels?.kind !== "currents");
+    if (lasting.some(({ plug }) => plug === name)) throw new Problem(409, `${name} has a rule. Remove that first.`);
+    const rule = lasting.find(({ conditions }) =>
+      conditions?.some(({ field }) => belongsToDevice(splitColumn(field)[0]))
     );
     if (rule) throw new Problem(409, `The rule for ${rule.plug} uses ${name}. Change or remove that first.`);
     const part = PARTS.find((it) => chosen[it]?.some(belongsToDevice));

@@ -6,7 +6,6 @@ import { Trouble } from "../parts/basics.tsx";
 import { PlaceForm } from "../settings/place_form.tsx";
 import type { SavingProps } from "../settings/sections_form.tsx";
 import { TariffForm } from "../settings/tariff_form.tsx";
-import { inHouseholdWords } from "../settings/words.ts";
 import type { StepProps } from "./step.ts";
 
 /** The time zone, which starts as the browser's, and the position. */
@@ -42,7 +41,7 @@ function SettingsStep({ Form, saveLabel, reloadSettings, next }: SettingsStepPro
   return (
     <>
       <Form onSaved={onSaved} saveLabel={saveLabel} />
-      {notes.map((note) => <Trouble key={note} text={inHouseholdWords(note)} />)}
+      {notes.map((note) => <Trouble key={note} text={note} />)}
       {notes.length > 0 && <p ref={reveal}>It is saved. Correct it, or choose {saveLabel} again to keep it.</p>}
     </>
   );

@@ -7,7 +7,9 @@ import { send } from "../api.ts";
 import { checkNewName, storedName } from "../device_names.ts";
 import { inWords, measure, title } from "../format.ts";
 import { useAction } from "../hooks.ts";
-import { Dialog, Field, Form, plainHelp, Trouble } from "./basics.tsx";
+import { deviceLabel } from "../settings/words.ts";
+import { inHouseholdWords } from "../words/messages.ts";
+import { Dialog, Field, Form, Trouble } from "./basics.tsx";
 import { Icon } from "./icon.tsx";
 import { type Model, ModelPicker, presetKeys } from "./model_picker.tsx";
 import { NameField } from "./name_field.tsx";
@@ -82,7 +84,7 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
       <Field
         key={`${driverName} ${formKey.key}`}
         of={formKey}
-        label={/^(url|host)$/.test(formKey.key) ? "Address" : title(formKey.key)}
+        label={deviceLabel(formKey.key)}
         value={typed[formKey.key] ?? device?.keys[formKey.key] ?? ""}
         onClear={device?.hidden.includes(formKey.key) && typed[formKey.key] !== null
           ? () => setTyped({ ...typed, [formKey.key]: null })
@@ -101,8 +103,8 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
           </>
         )}
         {found && <p>Found: {found.maker} {found.model}</p>}
-        {model && <p>{plainHelp(model.turn_on)}</p>}
-        {device && driver && <p>{plainHelp(driver.summary)}</p>}
+        {model && <p>{inHouseholdWords(model.turn_on)}</p>}
+        {device && driver && <p>{inHouseholdWords(driver.summary)}</p>}
         {found?.advice && (
           <p>
             <b>{found.advice}</b>

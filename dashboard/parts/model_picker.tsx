@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { Forms } from "../../routes/schemas/dashboard.ts";
-import { plainHelp } from "./basics.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 
 type Driver = Forms["drivers"][number];
 
@@ -47,7 +47,7 @@ export function ModelPicker({ drivers, chosen, onChoose }: ModelPickerProps): JS
         onChange={(event) => onChoose(models.find(({ id }) => id === event.currentTarget.value))}
       >
         <option value="">Choose…</option>
-        {models.map((it) => <option key={it.id} value={it.id}>{it.maker}: {plainHelp(it.models)}</option>)}
+        {models.map((it) => <option key={it.id} value={it.id}>{it.maker}: {inHouseholdWords(it.models)}</option>)}
       </select>
     </div>
   );

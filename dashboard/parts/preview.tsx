@@ -5,7 +5,6 @@ import type { Rule } from "../../routes/schemas/rules.ts";
 import { send } from "../api.ts";
 import { energy, inWords, money, title } from "../format.ts";
 import { Trouble } from "./basics.tsx";
-import { inRuleWords } from "./rule_card.tsx";
 
 type Result = ReplayReport["plugs"][number];
 
@@ -53,7 +52,7 @@ export function Preview({ saved, edited }: { saved: Rule[]; edited: Rule[] | und
   const cars = columns.flatMap((it) => it?.cars_left_out ?? []);
   const plugs = (edited ?? saved).map(({ plug }) => String(plug));
   const loads = plugs.filter((plug) => !cars.includes(plug));
-  const error = inRuleWords(after.error ?? before.error);
+  const error = after.error ?? before.error;
   return (
     <section class="card preview" aria-label="Preview" aria-live="polite">
       <h2>Over the last 30 days</h2>

@@ -6,6 +6,7 @@ import type { DeviceHealth, Fault, Health } from "../../routes/schemas/health.ts
 import type { DeviceStatus, Live } from "../../routes/schemas/live.ts";
 import { get, needToken } from "../api.ts";
 import { takenNames } from "../device_names.ts";
+import { fieldTitle } from "../field_names.ts";
 import { ago, inWords, measure, title } from "../format.ts";
 import { useAction, useGet } from "../hooks.ts";
 import type { ViewProps } from "../house.ts";
@@ -17,6 +18,7 @@ import { FindDevices } from "../parts/find_devices.tsx";
 import { Icon, type IconName } from "../parts/icon.tsx";
 import { makerOf } from "../parts/model_picker.tsx";
 import { PairTablet } from "../parts/pair_tablet.tsx";
+import { inHouseholdWords } from "../words/messages.ts";
 
 const STATES: Readonly<Record<DeviceStatus, [words: string, icon: IconName]>> = {
   ok: ["Working", "ok"],
@@ -154,7 +156,9 @@ function DeviceCard(
       </p>
       {faults.map((fault) => <FaultNotice key={fault.who} fault={fault} named={false} onReleased={onReleased} />)}
       {faults.length === 0 && health?.last_fault && (
-        <p class="quiet">Last fault, ended {since(health.last_fault.ended)}: {health.last_fault.message}</p>
+        <p class="quiet">
+          Last fault, ended {since(health.last_fault.ended)}: {inHouseholdWords(health.last_fault.message)}
+        </p>
       )}
       <div class="row">
         <details>
@@ -162,7 +166,7 @@ function DeviceCard(
           <dl class="readings">
             {Object.entries(fields).map(([field, value]) => (
               <div key={field}>
-                <dt>{field}</dt>
+                <dt title={field}>{fieldTitle(field)}</dt>
                 <dd>{value === null ? "stale" : inWords(measure(field, value))}</dd>
               </div>
             ))}

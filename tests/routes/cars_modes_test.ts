@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { carHouse } from "../support/car_house.ts";
-import { AUTH } from "../support/hub.ts";
 
 Deno.test("a charger needs no rule, takes each mode at once, and keeps the owner's choices over a restart", async () => {
   await using it = await carHouse();
@@ -63,16 +62,15 @@ Deno.test("a charger that ignores its limit, resends old calls or sends junk has
   assert.equal((await it.hub.get("/api/health")).status, "degraded");
 });
 
-Deno.test("saving the rules does not write a charger's implied rule, so the charger can still be removed", async () => {
+Deno.test("saving the rules does not write a charger's implied rule, so that still follows max_amps", async () => {
   await using it = await carHouse();
   const { hub } = it;
   const [implied] = await hub.get("/api/rules");
-  const remove = async () => (await hub.request("/api/devices/car", { method: "DELETE", headers: AUTH })).status;
-  assert.equal((await hub.put("/api/rules", [{ ...implied, watts: 7400 }])).status, 200);
-  assert.equal(await remove(), 409);
-  assert.equal((await hub.put("/api/rules", [implied])).status, 200);
-  assert.equal(await remove(), 200);
-  assert.deepEqual(await hub.get("/api/rules"), []);
+  for (const [rule, isWritten] of [[{ ...implied, watts: 7400 }, true], [implied, false]]) {
+    assert.equal((await hub.put("/api/rules", [rule])).status, 200);
+    assert.equal(/plug: car/.test(Deno.readTextFileSync(hub.configFile)), isWritten);
+    assert.deepEqual(await hub.get("/api/rules"), [rule]);
+  }
 });
 
 Deno.test("each charge starts from the phases key, whatever the last car used", async () => {
