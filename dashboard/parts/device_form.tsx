@@ -144,7 +144,7 @@ export function DeviceForm({ drivers, device, found, taken, onClose }: DeviceFor
         </div>
       </Form>
       {removing && (
-        <Dialog id="confirm" heading={`Remove ${name}?`} onClose={() => setRemoving(false)}>
+        <Dialog id="confirm" heading={`Remove ${title(name)}?`} onClose={() => setRemoving(false)}>
           <p>The hub stops reading it. Its history stays.</p>
           <div class="buttons">
             <button type="button" onClick={() => setRemoving(false)}>Keep it</button>
