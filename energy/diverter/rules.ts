@@ -1,6 +1,5 @@
 import type { TimeOfDay, Window } from "../calendar/day_times.ts";
-import { HOUR } from "../time.ts";
-import type { CarTerms } from "./car/choice.ts";
+import { HOUR, type Instant } from "../time.ts";
 import type { Levels } from "./levels.ts";
 
 /** So much running: as energy in Wh, or as time in milliseconds. */
@@ -62,4 +61,14 @@ export function comesBeforeBattery({ batteryAbovePct }: Rule, batteryPct: number
 /** How long a load takes to run up an amount. */
 export function runMs({ unit, value }: Amount, watts: number): number {
   return unit === "ms" ? value : value / watts * HOUR;
+}
+
+/** What a rule knows of its car, and of the owner's choices for it. */
+export interface CarTerms {
+  phases: number;
+  keepsMinimum: boolean;
+  mayUseBattery: boolean;
+  batteryCanBeHeld: boolean;
+  /** Tells one plan from the next. Undefined with no plan. */
+  planMadeAt: Instant | undefined;
 }

@@ -22,6 +22,17 @@ export class BriskClock extends FakeClock {
   }
 }
 
+/** For a device that answers everything. It skips the wait after connecting, and no reply can be too late for it. */
+export class PatientClock extends FakeClock {
+  #hasSettled = false;
+
+  after(delayMs, run) {
+    if (delayMs !== 1500 || this.#hasSettled) return super.after(delayMs, run);
+    const timer = setTimeout(() => (this.#hasSettled = true, run()));
+    return () => clearTimeout(timer);
+  }
+}
+
 /** Searches one port of loopback. */
 export function lookAt(port, more = {}) {
   return discover({ address: `${HERE}:${port}`, devices: [], clock: new BriskClock(), ...more });

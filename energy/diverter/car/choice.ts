@@ -31,12 +31,6 @@ export interface CarFacts {
   batteryCanBeHeld: boolean;
 }
 
-/** What a rule knows of its car. */
-export interface CarTerms extends CarFacts, Omit<CarChoice, "plan"> {
-  /** Tells one plan from the next. Undefined with no plan. */
-  planMadeAt: Instant | undefined;
-}
-
 /** Whether a rule is a car charger's. */
 export function isCar({ variable }: Rule): boolean {
   return variable?.levels.kind === "currents";

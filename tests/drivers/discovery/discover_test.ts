@@ -23,7 +23,7 @@ import {
 import { ModbusSimulator } from "../../../drivers/wire/modbus/simulator.ts";
 import { selfSigned } from "../../../drivers/wire/tls/certificate.ts";
 import { FakeClock, until } from "../../support/clock.ts";
-import { BriskClock, deadPort, HERE, lookAt, site, tcpPeer, udpPeer } from "../../support/discovery.ts";
+import { BriskClock, deadPort, HERE, lookAt, PatientClock, site, tcpPeer, udpPeer } from "../../support/discovery.ts";
 import { AUTH, simulated, testHub } from "../../support/hub.ts";
 import { inverter as tableInverter, linkTo, wordsOf } from "../../support/inverters.ts";
 import { hex } from "../../support/modbus.ts";
@@ -202,7 +202,7 @@ Deno.test("every family of every maker on Modbus TCP is found, and the config th
       device.answer = (request) => ownUnits.includes(device.received.at(-1).unit) ? own(request) : { exception: 11 };
       const { config: { driver: name, ...keys } } = await identifyModbus(
         { host: HERE, ...device.listening },
-        new BriskClock(),
+        new PatientClock(),
       );
       assert.equal(name, driver.name, family);
       await using link = linkTo(driver, device, keys);
