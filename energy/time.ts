@@ -39,9 +39,9 @@ export function iso(time: Instant): string {
   return new Date(time).toISOString();
 }
 
-/** Reads `30s`, `1.5h` or `1h30m` as milliseconds. A bare number has no unit, so only 0 is taken. */
+/** Reads `30s`, `1.5h` or `1 h 30 min` as milliseconds. A bare number has no unit, so only 0 is taken. */
 export function parseDuration(text: string): number | undefined {
-  const compact = text.toLowerCase().replaceAll(" ", "").replaceAll("min", "m");
+  const compact = text.toLowerCase().replace(/\s/g, "").replaceAll("min", "m").replace(/days?/, "d");
   if (compact === "0") return 0;
   if (!/^(\d+(\.\d+)?(ms|[dhms]))+$/.test(compact)) return undefined;
   let total = 0;

@@ -33,7 +33,7 @@ export interface Usage {
   unseenMs: number;
   /** While a car has a plan, this counts from when that was made, and the day's own usage waits here. */
   plan?: { madeAt: Instant; before: Usage | undefined } | undefined;
-  /** A charger's own counter when it was last read, and what `wh` was then. */
+  /** A charger's own counter when it last moved, and what `wh` was then. */
   counter?: { totalWh: number; usedWh: number; time: Instant; hasBeenSilent: boolean } | undefined;
 }
 

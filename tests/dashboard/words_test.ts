@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { inHouseholdWords, ownerOf } from "../../dashboard/words/messages.ts";
 import { explain } from "../../energy/diverter/reasons.ts";
-import { HOUR, MINUTE } from "../../energy/time.ts";
+import { HOUR, MINUTE, parseDuration } from "../../energy/time.ts";
 import { carHouse } from "../support/car_house.ts";
 import { AUTH, testHub } from "../support/hub.ts";
 
@@ -106,4 +106,9 @@ Deno.test("a car's rule cannot be removed, so it goes with its charger", async (
     assert.deepEqual(await house.hub.get("/api/rules"), []);
     assert.doesNotMatch(Deno.readTextFileSync(house.hub.configFile), /\bcar\b/);
   }
+});
+
+Deno.test("a duration can be typed back as it is shown", () => {
+  const shown = ["30s", "1h30m", "1d", "2d"].map(inHouseholdWords);
+  assert.deepEqual(shown.map(parseDuration), [30_000, 90 * MINUTE, 24 * HOUR, 48 * HOUR]);
 });

@@ -20,7 +20,8 @@ export function withCounter(usage: Usage, report: RelayReport | undefined, now: 
   const { counter } = usage;
   if (!report) return counter ? { ...usage, counter: { ...counter, hasBeenSilent: true } } : usage;
   const totalWh = report.car?.totalWh;
-  if (totalWh === undefined) return usage;
+  // A counter that has not moved may be an old reading, from before some of `wh`.
+  if (totalWh === undefined || totalWh === counter?.totalWh) return usage;
   const caughtUp = counter?.hasBeenSilent ? withGain(usage, counter, totalWh, now) : usage;
   return { ...caughtUp, counter: { totalWh, usedWh: caughtUp.wh, time: now, hasBeenSilent: false } };
 }
