@@ -19,6 +19,8 @@ export class Access {
   readonly browserKey: string;
   readonly #allowFrom = new WeakMap<Device, (address: string | undefined) => boolean>();
   readonly #hub: { config: Config };
+  /** A test of addresses remembers its answers, so it is made anew only when the settings are edited. */
+  readonly #proxies = new WeakMap<Config["http"], ReturnType<typeof inRanges>>();
   readonly #token: string;
   #reachableFromOutside = false;
 
@@ -129,7 +131,10 @@ export class Access {
   }
 
   #isProxy(address: string | undefined): boolean {
-    return inRanges(this.#http.trusted_proxies ?? [])(address);
+    const http = this.#http;
+    const isProxy = this.#proxies.get(http) ?? inRanges(http.trusted_proxies ?? []);
+    this.#proxies.set(http, isProxy);
+    return isProxy(address);
   }
 
   #otherName(c: Request): Problem | undefined {
