@@ -2,6 +2,7 @@
 import { LEAST_AMPS, type Levels } from "../energy/diverter/levels.ts";
 import type { Rule } from "../energy/diverter/rules.ts";
 import type { Device } from "./devices.ts";
+import { MOST_W } from "./watts.ts";
 
 /** The keys whose defaults depend on the kind of load. A heater with no relay can follow every reading, and a car cannot. */
 const DEFAULTS: Record<Levels["kind"], Readonly<Record<string, string>>> = {
@@ -34,7 +35,7 @@ export function impliedRules(devices: Iterable<Device>, ruled: readonly Rule[]):
   return [...devices].flatMap(({ name, levels, unattended }) => {
     const lacksConsent = unattended?.kind === "stays" && !unattended.isAllowed;
     if (levels?.kind !== "currents" || lacksConsent || ruled.some(({ plug }) => plug === name)) return [];
-    return [{ plug: name, watts: Math.min(Math.ceil(levels.mostAmps * levels.volts * MOST_PHASES), 50_000) }];
+    return [{ plug: name, watts: Math.min(Math.ceil(levels.mostAmps * levels.volts * MOST_PHASES), MOST_W) }];
   });
 }
 

@@ -3,7 +3,8 @@ import { setting } from "../drivers/options.ts";
 import { tidy } from "../energy/fields.ts";
 import { parseNumber } from "../energy/text/text.ts";
 
-const MOST_W = 50_000;
+/** The most that a rule's `watts` can be. */
+export const MOST_W = 50_000;
 
 /** Such as 3,000 or 3 000. */
 const IN_THOUSANDS = /^[1-9]\d{0,2}[,\s]\d{3}$/;

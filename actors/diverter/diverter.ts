@@ -83,7 +83,7 @@ export function startDiverter(system: HubSystem, config: Config, start: KeptByDi
         memory = outcome.memory;
         keep();
         order(outcome.decisions);
-        const ofLoads = loadFaults({ lockedOutAt, memory, decisions }, log.faults, now);
+        const ofLoads = loadFaults({ lockedOutAt, memory, decisions }, now);
         faults.set({ ...guard.faults, ...garage.faults, ...ofLoads });
       }
 

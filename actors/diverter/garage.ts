@@ -25,7 +25,6 @@ export interface CarChange {
 /** The owner's choices for each car, and the rules that they make. */
 export class Garage {
   readonly #choices = new Map<string, CarChoice>();
-  readonly #phases = new Map<string, number>();
   /** A rule keeps its identity while nothing changes, since its day is worked out afresh for each new one. */
   readonly #rules = new Map<string, Rule>();
   readonly #missedPlans = new Map<string, Fault>();
@@ -63,11 +62,10 @@ export class Garage {
     return rules.map((rule) => {
       if (!isCar(rule)) return rule;
       const { plug } = rule;
-      const phases = plugs.get(plug)?.car?.phases ?? this.#phases.get(plug) ?? 1;
-      this.#phases.set(plug, phases);
+      const known = this.#rules.get(plug);
+      const phases = plugs.get(plug)?.car?.phases ?? known?.car?.phases ?? 1;
       const choice = this.#currentChoice(plug, memory.get(plug), plugs.get(plug), now);
       const fitted = carRule(rule, choice, { phases, batteryCanBeHeld });
-      const known = this.#rules.get(plug);
       if (known && isDeepStrictEqual(known, fitted)) return known;
       this.#rules.set(plug, fitted);
       return fitted;
@@ -89,9 +87,8 @@ export class Garage {
     const isOver = plan !== undefined && now >= plan.until;
     const missedWh = isOver ? missedBy(plan, plug, report) : 0;
     if (missedWh >= MISSED_WH) {
-      const message = `missed its plan by up to ${
-        (missedWh / 1000).toFixed(1)
-      } kWh. Check its charge before you drive.`;
+      const kwh = (missedWh / 1000).toFixed(1);
+      const message = `missed its plan by up to ${kwh} kWh. Check its charge before you drive.`;
       this.#missedPlans.set(missedPlanOf(name), { message, since: now, release: "Dismiss" });
     }
     const choice = plan && !isOver ? { ...lasting, plan } : lasting;

@@ -54,17 +54,26 @@ function DeviceTicks({ draft, part }: { draft: Draft; part: "solar" | "battery" 
   );
 }
 
+/** The form of a section that a house can do without. */
+function RemovableForm(
+  { path, ...props }: SavingProps & { path: readonly string[]; children(draft: Draft): JSX.Element },
+): JSX.Element {
+  return (
+    <SectionsForm
+      {...props}
+      sections={path}
+      buttons={(draft, attempt) => <RemoveButton {...props} draft={draft} path={path} attempt={attempt} />}
+    />
+  );
+}
+
 const USUAL_FOR_A_BATTERY = ["capacity", "max_power", "reserve", "may_export", "control"];
 
 /** The battery's size, and what the plan may do with it. */
 export function BatteryForm(props: SavingProps): JSX.Element {
   const path = ["battery"];
   return (
-    <SectionsForm
-      {...props}
-      sections={path}
-      buttons={(draft, attempt) => <RemoveButton {...props} draft={draft} path={path} attempt={attempt} />}
-    >
+    <RemovableForm {...props} path={path}>
       {(draft) => (
         <>
           <div class="fields">
@@ -84,7 +93,7 @@ export function BatteryForm(props: SavingProps): JSX.Element {
           </More>
         </>
       )}
-    </SectionsForm>
+    </RemovableForm>
   );
 }
 
@@ -92,11 +101,7 @@ export function BatteryForm(props: SavingProps): JSX.Element {
 export function ForecastForm(props: SavingProps): JSX.Element {
   const path = ["forecast"];
   return (
-    <SectionsForm
-      {...props}
-      sections={path}
-      buttons={(draft, attempt) => <RemoveButton {...props} draft={draft} path={path} attempt={attempt} />}
-    >
+    <RemovableForm {...props} path={path}>
       {(draft) => (
         <SourceFields
           draft={draft}
@@ -113,6 +118,6 @@ export function ForecastForm(props: SavingProps): JSX.Element {
           </ListFields>
         </SourceFields>
       )}
-    </SectionsForm>
+    </RemovableForm>
   );
 }

@@ -3,6 +3,7 @@ import type { Interval, Zone } from "../calendar/zone.ts";
 import { DAY, HOUR, type Instant, MINUTE } from "../time.ts";
 import type { Condition, Rule } from "./rules.ts";
 import type { Situation } from "./situation.ts";
+import { DEAD_BAND } from "./variable/curve.ts";
 
 /** A plug's stored minute. Each figure is an average, and is undefined if the plug did not give it. */
 export interface PlugMinute {
@@ -20,9 +21,6 @@ export interface RecordedDay extends Interval {
 
 /** A load that takes less than this share of what it is given has been stopped by its own thermostat. */
 const IDLE_SHARE = 0.05;
-
-/** A phase-cutting controller gives next to nothing below this share of its power, so that is no open thermostat. */
-const DEAD_BAND = 0.15;
 
 /** A limit on a lower temperature is about a room or the weather. */
 const COOLEST_TANK_C = 35;

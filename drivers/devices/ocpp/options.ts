@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { LEAST_AMPS } from "../../../energy/diverter/levels.ts";
 import { host, integer, listOf, network, secret, setting } from "../../options.ts";
-import { chargerOptions } from "../../wire/chargers/options.ts";
+import { chargerOptions, hasImpossibleFallback } from "../../wire/chargers/options.ts";
 import { noTimerOptions } from "../../wire/plugs/no_timer.ts";
 
 const chargerId = setting(
@@ -22,9 +22,8 @@ export const ocppOptions = z.strictObject({
   allow_no_timer: noTimerOptions.allow_no_timer.describe(
     "`true` lets the hub offer more than `fallback_amps` to a charger whose limit cannot expire",
   ),
-}).superRefine(({ fallback_amps: amps, max_amps: mostAmps }, context) => {
-  const isTooLow = amps > 0 && amps < LEAST_AMPS;
-  if (!isTooLow && !(amps > mostAmps)) return;
+}).superRefine((options, context) => {
+  if (!hasImpossibleFallback(options)) return;
   const message = `must be 0, or from ${LEAST_AMPS} up to max_amps. No car charges on less than ${LEAST_AMPS} A`;
   context.addIssue({ code: "custom", path: ["fallback_amps"], message });
 });

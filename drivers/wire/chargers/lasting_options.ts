@@ -6,7 +6,7 @@ import { type HttpOptions, pollKey, setUpHttp } from "../../http_device.ts";
 import { integer } from "../../options.ts";
 import { noTimerOptions, staysOn } from "../plugs/no_timer.ts";
 import { connectLasting, type LastingCharger, type LastingOptions } from "./lasting_link.ts";
-import { chargerOptions, currentsOf } from "./options.ts";
+import { chargerOptions, currentsOf, hasImpossibleFallback } from "./options.ts";
 
 /** Spread these into its `options`, and refine those with `checkFallback`. */
 export const lastingOptions = {
@@ -21,10 +21,9 @@ export const lastingOptions = {
 };
 
 /** Refuses a fallback that the charger cannot offer. */
-export function checkFallback({ fallback_amps: amps, max_amps }: LastingOptions, context: z.RefinementCtx): void {
-  const isImpossible = amps > max_amps || (amps > 0 && amps < LEAST_AMPS);
-  if (!isImpossible) return;
-  const message = `must be 0 to pause, or from ${LEAST_AMPS} to max_amps, which is ${max_amps}`;
+export function checkFallback(options: LastingOptions, context: z.RefinementCtx): void {
+  if (!hasImpossibleFallback(options)) return;
+  const message = `must be 0 to pause, or from ${LEAST_AMPS} to max_amps, which is ${options.max_amps}`;
   context.addIssue({ code: "custom", path: ["fallback_amps"], message });
 }
 

@@ -15,3 +15,9 @@ export const chargerOptions = {
 export function currentsOf(options: { max_amps: number; volts: number }, stepAmps: number): Currents {
   return { kind: "currents", mostAmps: options.max_amps, stepAmps, volts: options.volts };
 }
+
+/** Whether `fallback_amps` is neither a pause nor a current that the charger can offer. */
+export function hasImpossibleFallback(options: { fallback_amps: number; max_amps: number }): boolean {
+  const { fallback_amps: amps, max_amps: mostAmps } = options;
+  return amps > mostAmps || (amps > 0 && amps < LEAST_AMPS);
+}

@@ -22,10 +22,11 @@ export function adoptCharging(
     settings: [{ time: 0, watts: setW }],
     draws: [{ time: 0, watts: drawW }],
     change: undefined,
+    ceilingW: undefined,
   };
   return {
     ...plug,
     state: { kind: "on", since: undefined, cause: "surplus" },
-    progress: { ...plug.progress, surplus: undefined, dial: { ...adopted, ceilingW: undefined } },
+    progress: { ...plug.progress, surplus: undefined, dial: adopted },
   };
 }

@@ -24,8 +24,9 @@ export function watchFeeding(rule: Rule, plug: PlugMemory, house: Situation, now
   const since = isFed ? Math.min(feeding.since ?? now, now) : undefined;
   const borneMs = rule.car.batteryCanBeHeld ? BORNE_MS.forHold : BORNE_MS.usually;
   const mustStop = since !== undefined && now - since >= borneMs && isOnFromGrid(plug.state);
+  if (mustStop) return { since, stoppedAt: now };
   const isWaiting = feeding.stoppedAt !== undefined && Math.abs(now - feeding.stoppedAt) < RETRY_MS;
-  return { since, stoppedAt: mustStop ? now : isWaiting ? feeding.stoppedAt : undefined };
+  return { since, stoppedAt: isWaiting ? feeding.stoppedAt : undefined };
 }
 
 /** Whether a car may run on the sun only, because the battery would feed anything more. */

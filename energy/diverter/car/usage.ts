@@ -4,7 +4,7 @@ import type { Usage } from "../rule_day.ts";
 import type { Rule } from "../rules.ts";
 import type { RelayReport } from "../situation.ts";
 
-/** No charger gives more than 32 A on three phases. A counter that gains more has been reset or replaced. */
+/** A home's charger gives up to 32 A on three phases. A counter that gains more is taken to have been replaced. */
 const MOST_W = 25_000;
 
 /** The usage to go on from. A plan starts from nothing, and what it gave joins the day's usage when it ends. */

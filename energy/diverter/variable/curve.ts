@@ -27,6 +27,9 @@ export const SCALES: Record<Levels["kind"], { least: number; most: number }> = {
   currents: { least: 0.8, most: 1.15 },
 };
 
+/** A phase-cutting controller gives next to nothing below this share of its range, so that is no open thermostat. */
+export const DEAD_BAND = 0.15;
+
 /** Each sighting counts this much less than the one after it, and only this many are kept. */
 const FADING = 0.75;
 const SIGHTINGS_KEPT = 8;

@@ -4,7 +4,7 @@ import type { Levels } from "../levels.ts";
 import type { VariableRule } from "../rules.ts";
 import type { GridReading, RelayReport } from "../situation.ts";
 import { watchAppetite } from "./battery_first.ts";
-import { fitted, SCALES, through, within, withSighting } from "./curve.ts";
+import { DEAD_BAND, fitted, SCALES, through, within, withSighting } from "./curve.ts";
 import { type Dial, dialNotAfter, levelAt, settingAt, shownFrom, turnedTo, withCurve } from "./dial.ts";
 import { type Change, type Echo, listen, suppliedW, usualLagMs, withLag } from "./echo.ts";
 import { isSteadySince, newestW, spreadSince } from "./trail.ts";
@@ -22,9 +22,6 @@ const FOLLOWS_MS: Record<Levels["kind"], number> = { any: 5 * SECOND, steps: MIN
 
 /** Up to this much is standby. */
 const STANDBY_W = 30;
-
-/** A phase-cutting controller gives next to nothing below this share of its setting, so that is no open thermostat. */
-const DEAD_BAND = 0.15;
 
 /** A smaller change cannot be told from the house's own. */
 const CLEAR_CHANGE_W = 150;
